@@ -1,0 +1,49 @@
+"""Problems: oracles, regularisers, residuals, generators and data readers."""
+
+from .base import Evaluation, Iterate, Problem, Residuals, Structure
+from .callables import from_callables
+from .composite import CompositeProblem
+from .generator import Generator
+from .gradient_check import check_gradients
+from .l1qp import L1QP, l1qp
+from .lcqp import LCQP, lcqp
+from .mnpc import MNPC, mnpc
+from .parameters import InputError
+from .qcqp import QCQP, qcqp
+from .quadratic import quadratic_program
+from .regularizers import L1, MCP, SCAD, Ball, Box, Regularizer
+from .robust_nls import RobustNLS, robust_nls
+from .saddle import Saddle, saddle
+from .spr import SPR, spr
+
+PROBLEMS: dict[str, type[Generator]] = {
+    family.name: family for family in (LCQP, QCQP, RobustNLS, Saddle, L1QP, SPR, MNPC)
+}
+
+__all__ = [
+    "L1",
+    "MCP",
+    "PROBLEMS",
+    "SCAD",
+    "Ball",
+    "Box",
+    "CompositeProblem",
+    "Evaluation",
+    "Generator",
+    "InputError",
+    "Iterate",
+    "Problem",
+    "Regularizer",
+    "Residuals",
+    "Structure",
+    "check_gradients",
+    "from_callables",
+    "l1qp",
+    "lcqp",
+    "mnpc",
+    "qcqp",
+    "quadratic_program",
+    "robust_nls",
+    "saddle",
+    "spr",
+]

@@ -1,0 +1,166 @@
+"""A user's arrays: read from .npz or .mat, and checked for shape and content."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .linalg import Array, Matrix
+from .parameters import InputError, suggest
+from .regularizers import Box, Penalty, Regularizer
+
+_CSR_PARTS = ("_data", "_indices", "_indptr", "_shape")
+
+
+def _read_npz(path: Path) -> dict[str, Any]:
+    with path.open("rb") as stream:
+        if stream.read(2) != b"PK":
+            raise ValueError("it is not a .npz archive; write one with numpy.savez(path, name=array, ...)")
+    with np.load(path, allow_pickle=False) as archive:
+        try:
+            arrays = {name: archive[name] for name in archive.files}
+        except ValueError as error:
+            if "pickle" not in str(error):
+                raise
+            raise ValueError(
+                "it holds Python objects, which are never unpickled; save numeric arrays, "
+                "and a sparse Q in CSR form as Q_data, Q_indices, Q_indptr and Q_shape"
+            ) from None
+    for name in [key.removesuffix("_indptr") for key in arrays if key.endswith("_indptr")]:
+        data, indices, indptr, shape = (arrays.pop(name + part) for part in _CSR_PARTS)
+        arrays[name] = sparse.csr_array((data, indices, indptr), shape=tuple(shape))
+        arrays[name].check_format(full_check=True)
+    return arrays
+
+
+def _read_mat(path: Path) -> dict[str, Any]:
+    from scipy.io import loadmat
+
+    with path.open("rb") as stream:
+        if stream.read(10) in (b"MATLAB 7.3", b"\x89HDF\r\n\x1a\n\x00\x00"):
+            raise ValueError(
+                "it is a v7.3 (HDF5) file; resave it in MATLAB with "
+                f"load('{path.name}'); save('{path.name}', '-v7')"
+            )
+    return {name: value for name, value in loadmat(path).items() if not name.startswith("__")}
+
+
+class Arrays:
+    """Named arrays. Each accessor returns float64 data of the shape asked for, or says what is wrong."""
+
+    def __init__(self, arrays: Mapping[str, Any], source: str = "") -> None:
+        self.arrays = {name: value for name, value in arrays.items() if value is not None}
+        self.prefix = f"{source}: " if source else ""
+        self.notes: list[str] = []
+
+    @classmethod
+    def read(cls, path: Path, names: str) -> "Arrays":
+        """The arrays of a file. `names` lists those that have a meaning; others get a note."""
+        reader = {".npz": _read_npz, ".mat": _read_mat}.get(path.suffix.lower())
+        if reader is None:
+            raise InputError(f"{path}: data must be a .npz or a .mat file", "file")
+        try:
+            data = cls(reader(path), path.name)
+        except Exception as error:  # the readers raise a dozen kinds on a damaged file
+            raise InputError(f"cannot read {path}: {error}", "file") from None
+        data.notes += [
+            f'{data.prefix}the array "{name}" is not used; {suggest(name, names.split())}'
+            for name in data.arrays
+            if name not in names.split()
+        ]
+        return data
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.arrays
+
+    def error(self, message: str) -> InputError:
+        return InputError(self.prefix + message, "file")
+
+    def _get(self, name: str) -> Any:
+        if name not in self.arrays:
+            raise self.error(f'the array "{name}" is missing; found: {", ".join(self.arrays) or "none"}')
+        return self.arrays[name]
+
+    def _numeric(self, name: str, value: Any, infinite: bool = False) -> Matrix:
+        value = sparse.csr_array(value) if sparse.issparse(value) else np.asarray(value)
+        if value.dtype.kind not in "biuf":
+            raise self.error(f"{name} must hold real numbers, not {value.dtype}")
+        value = value.astype(float, copy=False)
+        entries = value.data if sparse.issparse(value) else value
+        bad = np.isnan(entries) if infinite else ~np.isfinite(entries)
+        if bad.any():
+            first = np.argwhere(np.atleast_1d(bad))[0].tolist()
+            place = "" if sparse.issparse(value) else f", first at index {first}"
+            raise self.error(f"{name} has NaN{'' if infinite else ' or infinite'} entries{place}")
+        return value
+
+    def vector(self, name: str, size: int, default: float | None = None, infinite: bool = False) -> Array:
+        """A row or a column of length `size`. Bounds (`infinite`) may also be one number."""
+        if name not in self and default is not None:
+            return np.full(size, default)
+        value = self._numeric(name, self._get(name), infinite)
+        count = int(np.prod(value.shape))
+        if count not in ((size, 1) if infinite else (size,)) or max(value.shape, default=1) < count:
+            raise self.error(f"{name} has shape {value.shape}; expected a vector of length {size}")
+        return np.broadcast_to((value.toarray() if sparse.issparse(value) else value).ravel(), size).copy()
+
+    def matrix(self, name: str, rows: int | None = None, columns: int | None = None) -> Matrix:
+        value = self._numeric(name, self._get(name))
+        if value.ndim < 2 or (rows == 1 and value.shape[1:] == (1,)):
+            value = value.reshape(1, -1)
+        if value.ndim != 2 or rows not in (None, value.shape[0]) or columns not in (None, value.shape[1]):
+            wanted = ", ".join("any" if size is None else str(size) for size in (rows, columns))
+            raise self.error(f"{name} has shape {value.shape}; expected ({wanted})")
+        return value if sparse.issparse(value) else np.ascontiguousarray(value)
+
+    def _symmetrised(self, name: str, Q: Matrix, d: int) -> Matrix:
+        if Q.shape != (d, d) or d == 0:
+            raise self.error(f"{name} has shape {Q.shape}; expected a square matrix of order {d or 'd >= 1'}")
+        if abs(Q - Q.T).max() > 1e-12 * abs(Q).max():
+            self.notes.append(
+                f"{self.prefix}{name} is not symmetric; it is symmetrised: ({name} + {name}')/2"
+            )
+        return (Q + Q.T) / 2
+
+    def symmetric(self, name: str) -> Matrix:
+        Q = self.matrix(name)
+        return self._symmetrised(name, Q, Q.shape[0])
+
+    def symmetric_stack(self, name: str, d: int | None = None) -> list[Matrix]:
+        """m matrices: an (m, d, d) array, MATLAB's (d, d, m), a cell array, a list, or just one."""
+        value = self._get(name)
+        if isinstance(value, np.ndarray) and value.dtype == object:
+            value = list(value.ravel())
+        if not isinstance(value, list | tuple):
+            value = self._numeric(name, value)
+            if value.ndim == 3 and value.shape[0] == value.shape[1] != value.shape[2]:
+                value = np.moveaxis(value, 2, 0)
+            value = list(value) if value.ndim == 3 else [value]
+        stack = [self._numeric(f"{name}[{j}]", Q) for j, Q in enumerate(value)]
+        if not stack or stack[0].ndim != 2:
+            raise self.error(f"{name} must hold at least one matrix, in an array of shape (m, d, d)")
+        return [self._symmetrised(f"{name}[{j}]", Q, d or stack[0].shape[0]) for j, Q in enumerate(stack)]
+
+    def box(self, d: int, bound: float = np.inf) -> Box:
+        """The box of `lower` and `upper`; a side that is missing is at `bound`."""
+        lower, upper = self.vector("lower", d, -bound, True), self.vector("upper", d, bound, True)
+        empty = np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
+        if len(empty):
+            i = empty[0]
+            raise self.error(
+                f"lower is above upper at index {i}: the box [{lower[i]:g}, {upper[i]:g}] is empty"
+            )
+        return Box(lower, upper)
+
+    def regularizer(self, d: int, h: Regularizer | None) -> Regularizer:
+        """`h` within the bounds, where there are any."""
+        box = self.box(d)
+        if h is None:
+            return box
+        if box.is_free:
+            return h
+        if isinstance(h, Penalty) and h.box.is_free:
+            return Penalty(h.knots, h.slopes, box)
+        raise self.error("lower and upper combine only with an L1, SCAD or MCP penalty without its own box")

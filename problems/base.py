@@ -1,0 +1,164 @@
+"""What a problem is: min f(x) + h(x) subject to c(x) = 0 and g(x) <= 0."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .linalg import EMPTY, Array, Matrix, norm, spectral_norm
+from .regularizers import Box, Regularizer
+
+
+class Structure(Enum):
+    """What a problem can declare and a method can need. The value completes "needs ..."."""
+
+    SUBGRADIENTS = "a (sub)gradient oracle for the whole objective"
+    SMOOTH = "a smooth objective and smooth constraints"
+    QUADRATIC = "a quadratic objective"
+    COMPOSITE = "an objective of the form |F(x)|_1"
+    SPLIT = "an objective of the form f(x) + |Abar x + bbar|_1"
+    AFFINE_CONSTRAINTS = "no constraints other than Ax = b"
+    CONVEX_CONSTRAINTS = "affine equalities and smooth convex inequalities"
+    NO_EQUALITIES = "no equality constraints"
+    PROJECTION = "a projection on the proximal subproblem's feasible set"
+    CONVEX_REGULARIZER = "a convex regulariser"
+    SIMPLE_SET = "a box or a ball as the only regulariser"
+    KNOWN_RHO = "a declared weak convexity modulus rho"
+    KNOWN_LIPSCHITZ = "a declared Lipschitz constant of the gradient"
+
+
+class Evaluation:
+    """f, c and g at one point, and any weighting of their gradients from that same evaluation.
+
+    `pullback(weight, y, z)` returns weight * grad f + Jc' y + Jg' z, where None stands for zeros.
+    """
+
+    __slots__ = ("c", "f", "g", "pullback", "x")
+
+    def __init__(
+        self,
+        x: Array,
+        f: float,
+        c: Array,
+        g: Array,
+        pullback: Callable[[float, Array | None, Array | None], Array],
+    ) -> None:
+        self.x, self.f, self.c, self.g, self.pullback = x, f, c, g, pullback
+
+    def gradient(self, y: Array | None = None, z: Array | None = None, weight: float = 1.0) -> Array:
+        """weight * grad f + Jc' y + Jg' z, as a new array."""
+        return self.pullback(weight, y if len(self.c) else None, z if len(self.g) else None)
+
+    def infeasibility(self) -> float:
+        return math.hypot(norm(self.c), norm(np.maximum(self.g, 0.0)))
+
+
+@dataclass(slots=True)
+class Iterate:
+    """What a method yields after an outer iteration. Multipliers left out are zero."""
+
+    x: Array
+    y: Array | None = None
+    z: Array | None = None
+    info: Mapping[str, float] = field(default_factory=dict)  # the method's own log columns
+    split: Mapping[str, Array] = field(default_factory=dict)  # further variables, stored with x
+    monitor: Callable[[Evaluation], Mapping[str, float]] | None = None  # columns computed off the clock
+    proximal_weight: float = 0.0  # of the step that led here; see `Problem.step_weight`
+
+
+class Residuals(NamedTuple):
+    pres: float
+    dres: float
+    compslack: float
+    info: Mapping[str, float]  # the problem's own log columns
+
+
+class Problem(ABC):
+    """One instance. A subclass supplies `evaluate` and declares its structure.
+
+    An instance is shared between runs, so evaluating must not change it.
+    """
+
+    declares: frozenset[Structure] = frozenset({Structure.SUBGRADIENTS, Structure.SMOOTH})
+
+    def __init__(
+        self,
+        x0: Array,
+        h: Regularizer | None = None,
+        *,
+        A: Matrix = None,
+        b: Array | None = None,
+        y0: Array | None = None,
+    ) -> None:
+        self.h = h or Box()
+        self.x0 = self.h.prox(np.array(x0, dtype=float), 0.0)
+        self.d = len(self.x0)
+        self.A = np.zeros((0, self.d)) if A is None else A  # the affine equalities Ax = b
+        self.b = EMPTY if b is None else b
+        self.y0 = y0
+        self.facts: dict[str, Any] = {}  # recorded with every run of this instance
+        self.notes: list[str] = []  # what the user should be told about the input
+
+    @abstractmethod
+    def evaluate(self, x: Array) -> Evaluation:
+        """The problem's functions at x. This is what `n_oracle` counts."""
+
+    @property
+    def rho(self) -> float:
+        """A weak convexity modulus of f and of every g_i; declared with KNOWN_RHO."""
+        raise NotImplementedError("this problem declares no rho")
+
+    @property
+    def lipschitz(self) -> float:
+        """A Lipschitz constant of grad f; declared with KNOWN_LIPSCHITZ."""
+        raise NotImplementedError("this problem declares no Lipschitz constant")
+
+    @cached_property
+    def norm_A(self) -> float:
+        return spectral_norm(self.A)
+
+    @cached_property
+    def structure(self) -> frozenset[Structure]:
+        """What the problem declares, and what follows from it and from h."""
+        follows = {
+            Structure.CONVEX_CONSTRAINTS: Structure.AFFINE_CONSTRAINTS in self.declares,
+            Structure.CONVEX_REGULARIZER: self.h.rho == 0,
+            Structure.SIMPLE_SET: self.h.is_indicator,
+        }
+        return self.declares | {tag for tag, holds in follows.items() if holds}
+
+    @property
+    def measure(self) -> str:
+        """The name of the residuals: `kkt` for a smooth problem, else `step`."""
+        return "kkt" if Structure.SMOOTH in self.declares else "step"
+
+    @property
+    def step_weight(self) -> float:
+        """The `step` measure is this weight times |x - previous x|.
+
+        A method whose proximal weight is larger takes shorter steps, and is measured with its own.
+        """
+        return self.rho if Structure.KNOWN_RHO in self.declares and self.rho > 0 else 1.0
+
+    def objective(self, at: Evaluation) -> float:
+        return at.f + self.h.value(at.x)
+
+    def residuals(self, at: Evaluation, iterate: Iterate, previous: Array | None) -> Residuals:
+        """The residuals of DPALM Definition 1.3 at `iterate`, whose evaluation is `at`."""
+        compslack = 0.0 if iterate.z is None else float(np.abs(iterate.z * at.g).sum())
+        if Structure.SMOOTH not in self.declares:
+            weight = max(self.step_weight, iterate.proximal_weight)
+            dres = math.nan if previous is None else weight * norm(at.x - previous)
+            return Residuals(at.infeasibility(), dres, compslack, {})
+        gradient = at.gradient(iterate.y, iterate.z)
+        info = {} if self.h.rho else {"gradient_map": norm(at.x - self.h.prox(at.x - gradient, 1.0))}
+        return Residuals(at.infeasibility(), self.h.distance(at.x, gradient), compslack, info)
+
+    def assess(self, x: Array) -> dict[str, float]:
+        """Figures of merit of a final point, beyond the residuals."""
+        return {}

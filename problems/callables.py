@@ -1,0 +1,129 @@
+"""Problems made from a user's own functions."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from scipy import sparse
+
+from .arrays import Arrays
+from .base import Evaluation, Problem, Structure
+from .linalg import EMPTY, Array, Matrix
+from .parameters import InputError
+from .regularizers import Regularizer
+
+Function: TypeAlias = Callable[[Array], Any]
+Pair: TypeAlias = tuple[Function, Function]  # values and Jacobian
+
+
+def _constraints(name: str, pair: Pair | None, x: Array) -> tuple[Array, Matrix]:
+    if pair is None:
+        return EMPTY, None
+    values, jacobian = np.array(pair[0](x.copy()), dtype=float).ravel(), pair[1](x.copy())
+    if not sparse.issparse(jacobian):
+        jacobian = np.array(jacobian, dtype=float, ndmin=2)
+    if jacobian.shape != (len(values), len(x)):
+        raise InputError(f"{name}_jacobian returned shape {jacobian.shape}; expected {(len(values), len(x))}")
+    return values, jacobian
+
+
+class CallableProblem(Problem):
+    """See `from_callables`. The equalities are Ax - b, then the nonlinear ones."""
+
+    objective_and_gradient: Callable[[Array], tuple[Any, Any]]
+    equality: Pair | None = None
+    inequality: Pair | None = None
+    constants: tuple[float | None, float | None] = (None, None)  # rho and the Lipschitz constant
+
+    @property
+    def rho(self) -> float:
+        return super().rho if self.constants[0] is None else self.constants[0]
+
+    @property
+    def lipschitz(self) -> float:
+        return super().lipschitz if self.constants[1] is None else self.constants[1]
+
+    def evaluate(self, x: Array) -> Evaluation:
+        value, slope = self.objective_and_gradient(x.copy())
+        value, slope = np.asarray(value, dtype=float), np.array(slope, dtype=float).ravel()
+        if value.size != 1 or len(slope) != self.d:
+            raise InputError(
+                f"the objective must give one number and its gradient {self.d}; "
+                f"they gave {value.size} and {len(slope)}"
+            )
+        c, c_jacobian = _constraints("equality", self.equality, x)
+        g, g_jacobian = _constraints("inequality", self.inequality, x)
+        n = len(self.b)
+
+        def pullback(weight: float, y: Array | None, z: Array | None) -> Array:
+            gradient = weight * slope
+            if y is not None:
+                gradient += self.A.T @ y[:n]
+                if len(c):
+                    gradient += c_jacobian.T @ y[n:]
+            if z is not None:
+                gradient += g_jacobian.T @ z
+            return gradient
+
+        return Evaluation(x, value.item(), np.concatenate([self.A @ x - self.b, c]), g, pullback)
+
+
+def _pair(name: str, values: Function | None, jacobian: Function | None) -> Pair | None:
+    if values is None and jacobian is None:
+        return None
+    if values is None or jacobian is None:
+        raise InputError(f"give {name} and {name}_jacobian together")
+    return values, jacobian
+
+
+def from_callables(
+    objective: Function,
+    gradient: Function | None,
+    x0: Any,
+    *,
+    A: Any = None,
+    b: Any = None,
+    equality: Function | None = None,
+    equality_jacobian: Function | None = None,
+    inequality: Function | None = None,
+    inequality_jacobian: Function | None = None,
+    lower: Any = None,
+    upper: Any = None,
+    regularizer: Regularizer | None = None,
+    rho: float | None = None,
+    lipschitz: float | None = None,
+    smooth: bool = True,
+    convex_constraints: bool = False,
+) -> Problem:
+    """min objective(x) + regularizer(x) subject to Ax = b, equality(x) = 0, inequality(x) <= 0, bounds.
+
+    With `gradient` None, `objective` returns (value, gradient). A and the Jacobians, one row a
+    constraint, may be dense or sparse. `rho`, `lipschitz` and `convex_constraints` (every inequality
+    is smooth and convex) declare structure that some methods need. With `smooth=False` the gradients
+    are subgradients.
+    """
+    data = Arrays({"x0": x0, "A": A, "b": b, "lower": lower, "upper": upper})
+    d = int(np.size(x0))
+    if "A" in data or "b" in data:
+        A = data.matrix("A", columns=d)
+        b = data.vector("b", A.shape[0])
+    problem = CallableProblem(data.vector("x0", d), data.regularizer(d, regularizer), A=A, b=b)
+    problem.objective_and_gradient = (
+        objective if gradient is None else lambda x: (objective(x.copy()), gradient(x))
+    )
+    problem.equality = _pair("equality", equality, equality_jacobian)
+    problem.inequality = _pair("inequality", inequality, inequality_jacobian)
+    problem.constants = (rho, lipschitz)
+    if not all(value is None or 0 <= value < np.inf for value in problem.constants):
+        raise InputError(f"rho and lipschitz must be finite and not negative; got {rho} and {lipschitz}")
+    holds = {
+        Structure.SUBGRADIENTS: True,
+        Structure.SMOOTH: smooth,
+        Structure.NO_EQUALITIES: equality is None and A is None,
+        Structure.AFFINE_CONSTRAINTS: equality is None and inequality is None,
+        Structure.CONVEX_CONSTRAINTS: equality is None and convex_constraints,
+        Structure.KNOWN_RHO: rho is not None,
+        Structure.KNOWN_LIPSCHITZ: lipschitz is not None,
+    }
+    problem.declares = frozenset(tag for tag in holds if holds[tag])
+    return problem

@@ -1,0 +1,168 @@
+"""Fashion-MNIST and CIFAR-10: finding, downloading and reading their files."""
+
+import gzip
+import hashlib
+import math
+import os
+import shutil
+import struct
+import tarfile
+import tempfile
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from .linalg import Array
+from .parameters import InputError
+
+
+class DataUnavailable(InputError):
+    """A data set that is neither on this machine nor could be downloaded."""
+
+
+class Labelled(NamedTuple):
+    """Samples in rows, and their classes."""
+
+    X: Array
+    y: Array
+
+
+def _damaged(path: Path, why: object) -> InputError:
+    return InputError(f"{path} is truncated or damaged ({why}); put a whole copy in its place", "data_dir")
+
+
+def _idx(path: Path, rank: int) -> Array:
+    try:
+        content = path.read_bytes()
+        content = gzip.decompress(content) if content[:2] == b"\x1f\x8b" else content
+        magic, *shape = struct.unpack_from(f">{rank + 1}I", content)
+    except (OSError, EOFError, zlib.error, struct.error) as error:
+        raise _damaged(path, error) from None
+    if magic != 0x800 + rank or len(content) != 4 * (rank + 1) + math.prod(shape):
+        raise _damaged(path, "its size does not match its IDX header")
+    return np.frombuffer(content, np.uint8, offset=4 * (rank + 1)).reshape(shape)
+
+
+def _read_fashion(files: list[Path]) -> tuple[Labelled, Labelled]:
+    def part(image_file: Path, label_file: Path) -> Labelled:
+        images, labels = _idx(image_file, 3), _idx(label_file, 1)
+        if len(images) != len(labels):
+            raise _damaged(label_file, f"{len(labels)} labels for {len(images)} images")
+        return Labelled(images.reshape(len(images), -1), labels)
+
+    return part(*files[:2]), part(*files[2:])
+
+
+def _read_cifar(files: list[Path]) -> tuple[Labelled, Labelled]:
+    def batch(path: Path) -> Array:
+        content = np.fromfile(path, np.uint8)
+        if len(content) == 0 or len(content) % 3073 or content[::3073].max() > 9:
+            raise _damaged(path, "it is not a whole number of 3073-byte records")
+        return content.reshape(-1, 3073)
+
+    train, test = np.vstack([batch(path) for path in files[:-1]]), batch(files[-1])
+    return Labelled(train[:, 1:], train[:, 0]), Labelled(test[:, 1:], test[:, 0])
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """`downloads` maps each file at `url` to its published MD5. A .tar.gz holds the `files`."""
+
+    folder: str
+    files: tuple[str, ...]
+    url: str
+    downloads: dict[str, str]
+    read: Callable[[list[Path]], tuple[Labelled, Labelled]]
+    system: Path
+
+    @property
+    def cache(self) -> Path:
+        return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "fomrun" / self.folder
+
+    def _found_in(self, folder: Path) -> list[Path]:
+        """The files that are in `folder` or its subfolder of the usual name, compressed or not."""
+        found = []
+        for name in self.files:
+            places = [f / n for f in (folder, folder / self.folder) for n in (name, name.removesuffix(".gz"))]
+            found += [path for path in places if path.is_file()][:1]
+        return found
+
+    def locate(self, data_dir: Path | None) -> list[Path]:
+        """The files in `data_dir` if it is given; else a system copy, the cache, or a download."""
+        for folder in [data_dir] if data_dir else [self.system, self.cache]:
+            if len(found := self._found_in(folder)) == len(self.files):
+                return found
+        remedy = f"put {', '.join(self.files)} (from {self.url}) in "
+        if data_dir:
+            raise DataUnavailable(f"files of {self.folder} are missing; {remedy}{data_dir}", "data_dir")
+        try:
+            if os.environ.get("FOMRUN_OFFLINE", "0") not in ("", "0"):
+                raise OSError("FOMRUN_OFFLINE is set")
+            for name, md5 in self.downloads.items():
+                self._download(name, md5)
+        except (OSError, tarfile.TarError) as error:
+            raise DataUnavailable(
+                f"{self.folder} is not on this machine and was not downloaded ({error}); "
+                f"{remedy}{self.cache}, or in a folder named by data_dir",
+                "dataset",
+            ) from None
+        return self.locate(self.cache)
+
+    def _download(self, name: str, md5: str) -> None:
+        """Files reach the cache whole and verified, or not at all."""
+        import http.client
+        import urllib.request
+
+        self.cache.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=self.cache) as scratch:
+            received = Path(scratch, name)
+            try:
+                with (
+                    urllib.request.urlopen(self.url + name, timeout=30) as source,
+                    received.open("wb") as out,
+                ):
+                    shutil.copyfileobj(source, out)
+            except http.client.HTTPException as error:
+                raise OSError(f"{name}: {error!r}") from None
+            with received.open("rb") as stream:
+                if hashlib.file_digest(stream, lambda: hashlib.md5(usedforsecurity=False)).hexdigest() != md5:
+                    raise OSError(f"{name} arrived with a wrong checksum")
+            if name.endswith(".tar.gz"):
+                with tarfile.open(received) as archive:
+                    for member in archive:
+                        base = member.name.rsplit("/", 1)[-1]
+                        if base in self.files and (content := archive.extractfile(member)):
+                            Path(scratch, base).write_bytes(content.read())
+            for path in self._found_in(Path(scratch)):
+                path.replace(self.cache / path.name)
+
+
+_FASHION_MD5 = {
+    "train-images-idx3-ubyte.gz": "8d4fb7e6c68d591d4c3dfef9ec88bf0d",
+    "train-labels-idx1-ubyte.gz": "25c81989df183df01b3e8a0aad5dffbe",
+    "t10k-images-idx3-ubyte.gz": "bef4ecab320f06d8554ea6380940ec79",
+    "t10k-labels-idx1-ubyte.gz": "bb300cfdad3c16e7a12a480ee83cd310",
+}
+
+DATASETS = {
+    "fashion_mnist": Dataset(
+        folder="fashion-mnist",
+        files=tuple(_FASHION_MD5),
+        url="https://raw.githubusercontent.com/zalandoresearch/fashion-mnist/master/data/fashion/",
+        downloads=_FASHION_MD5,
+        read=_read_fashion,
+        system=Path("/usr/share/datasets/fashion-mnist"),
+    ),
+    "cifar10": Dataset(
+        folder="cifar-10-batches-bin",
+        files=(*(f"data_batch_{k}.bin" for k in range(1, 6)), "test_batch.bin"),
+        url="https://www.cs.toronto.edu/~kriz/",
+        downloads={"cifar-10-binary.tar.gz": "c32a1d4ab5d03f1284b67883e8d87530"},
+        read=_read_cifar,
+        system=Path("/usr/share/datasets/cifar-10"),
+    ),
+}

@@ -1,0 +1,54 @@
+"""A family of problems: validated parameters that, with a seed, make an instance."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from .base import Problem
+from .parameters import Parameters
+
+
+class Generator(Parameters):
+    """Subclasses list their parameters as fields and implement `build`."""
+
+    name: ClassVar[str]
+    drawn: ClassVar[frozenset[str]] = frozenset()  # parameters of the random draw, unused with `file`
+
+    @abstractmethod
+    def build(self, rng: np.random.Generator) -> Problem:
+        """Draw an instance, or read it from its file."""
+
+    def make(self, seed: int = 0) -> Problem:
+        return self.build(np.random.default_rng(seed))
+
+    def memory(self) -> float:
+        """An estimate of the peak bytes that an instance takes."""
+        return 0.0
+
+    def miniature(self) -> Self:
+        """Parameters of a cheap instance with the same structure; itself if there is none."""
+        return self
+
+    def inputs(self) -> dict[str, Path | list[Path]]:
+        """The files read, by parameter: one path, or the files in the folder that it names."""
+        file = getattr(self, "file", None)
+        return {} if file is None else {"file": file}
+
+    def resolved(self) -> dict[str, Any]:
+        """The parameters that bear on the instance, as plain values."""
+        unused = set(self.drawn) if getattr(self, "file", None) else set()
+        return self.model_dump(mode="json", exclude=unused)
+
+    @classmethod
+    def function(cls) -> Callable[..., Problem]:
+        """The family as a function of its parameters and `seed`."""
+
+        def make(*, seed: int = 0, **parameters: Any) -> Problem:
+            return cls.parse(parameters, cls.name).make(seed)
+
+        make.__name__ = make.__qualname__ = cls.name
+        make.__doc__ = f"{cls.__doc__}\n\nTakes `seed` and: {', '.join(cls.model_fields)}."
+        return make

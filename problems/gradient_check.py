@@ -1,0 +1,100 @@
+"""A finite-difference check of a problem's gradients."""
+
+import numpy as np
+
+from .base import Evaluation, Problem
+from .linalg import Array, norm
+from .parameters import InputError
+
+_STEPS = (1e-5, 1e-7, 1e-3)  # a derivative passes if it agrees at any of these relative steps
+_TOLERANCE = 1e-4
+_EACH_UP_TO = 30  # more variables or constraints than this are checked in groups
+
+
+def _values(at: Evaluation) -> Array:
+    return np.concatenate([[at.f], at.c, at.g])
+
+
+class _Check:
+    """Compares derivatives of weighted sums of (f, c, g) along directions, at one point."""
+
+    def __init__(self, problem: Problem, x: Array) -> None:
+        self.problem, self.x, self.at = problem, x, problem.evaluate(x)
+        self.values = _values(self.at)
+
+    def gradient(self, weights: Array) -> Array:
+        n = 1 + len(self.at.c)
+        return self.at.gradient(weights[1:n], weights[n:], weights[0])
+
+    def mismatch(self, weights: Array, direction: Array) -> tuple[float, float] | None:
+        """The claimed and the measured derivative, if they differ."""
+        claimed, measured = float(self.gradient(weights) @ direction), []
+        for step in _STEPS:
+            ends = [self.problem.h.prox(self.x + sign * step * direction, 0.0) for sign in (1, -1)]
+            high, low = (weights @ _values(self.problem.evaluate(end)) for end in ends)
+            # A bound may cut the step short, so compare along the step that was taken.
+            expected = self.gradient(weights) @ (ends[0] - ends[1])
+            rounding = 1e-13 * (np.abs(weights) @ np.abs(self.values) + step)
+            if abs(high - low - expected) <= _TOLERANCE * abs(expected) + rounding:
+                return None
+            measured.append(claimed + (high - low - expected) / (2 * step))
+        return claimed, measured[0]
+
+    def narrow(self, weights: Array, direction: Array) -> tuple[Array, Array]:
+        """Halve the two supports for as long as the mismatch stays."""
+        pair = [weights, direction]
+        for side in (0, 1):
+            while len(support := np.flatnonzero(pair[side])) > 1:
+                halves = [
+                    pair[side] * np.isin(np.arange(len(pair[side])), s) for s in np.array_split(support, 2)
+                ]
+                trials = [[half, pair[1]] if side == 0 else [pair[0], half] for half in halves]
+                wrong = next((trial for trial in trials if self.mismatch(*trial)), None)
+                if wrong is None:
+                    break
+                pair = wrong
+        return pair[0], pair[1]
+
+    def name(self, row: int) -> str:
+        n = len(self.at.c)
+        if row == 0:
+            return "the objective"
+        return f"equality {row - 1}" if row <= n else f"inequality {row - 1 - n}"
+
+
+def _groups(rng: np.random.Generator, size: int, first: int = 0) -> list[Array]:
+    """Random positive weights on at most `_EACH_UP_TO` groups that cover first, ..., size - 1."""
+    parts = np.array_split(np.arange(first, size), max(1, min(size - first, _EACH_UP_TO)))
+    return [np.bincount(part, rng.uniform(0.5, 1.0, len(part)), size) for part in parts if len(part)]
+
+
+def check_gradients(problem: Problem) -> None:
+    """Raise an InputError that gives the place and size of a wrong derivative.
+
+    The point is a small random move from x0, because at x0 itself (often 0) errors tend to vanish.
+    """
+    rng = np.random.default_rng(0)
+    size = np.maximum(np.abs(problem.x0), 1.0)
+    for spread in (1e-1, 1e-3, 1e-6):
+        x = problem.h.prox(problem.x0 + spread * size * rng.uniform(-1, 1, problem.d), 0.0)
+        with np.errstate(all="ignore"):
+            check = _Check(problem, 0.5 * (x + problem.x0))
+            if np.isfinite(norm(check.values)):
+                break
+    else:
+        raise InputError("the problem's functions are NaN or infinite near x0; choose another start")
+    rows = len(check.values)
+    constraints = _groups(rng, rows, first=1)
+    for weights in [np.eye(1, rows)[0], *([sum(constraints)] if constraints else [])]:
+        for direction in _groups(rng, problem.d):
+            if check.mismatch(weights, size * direction):
+                weights, direction = check.narrow(weights, size * direction)
+                row, i = int(weights.argmax()), int(direction.argmax())
+                claimed, measured = np.divide(
+                    check.mismatch(weights, direction) or (), weights[row] * direction[i]
+                )
+                raise InputError(
+                    f"the gradient of {check.name(row)} is wrong in component {i} (counting from 0): near x0 "
+                    f"it gives {claimed:.6g}, finite differences give {measured:.6g}, "
+                    f"an error of {abs(claimed - measured):.3g}"
+                )

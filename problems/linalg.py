@@ -1,0 +1,84 @@
+"""Matrices as the oracles need them: fast symmetric products, norms and extreme eigenvalues."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.linalg import blas
+
+Array: TypeAlias = NDArray[Any]
+Matrix: TypeAlias = Any  # a two-dimensional Array, or a SciPy sparse array
+Operator: TypeAlias = Callable[[Array], Array]
+
+EMPTY: Array = np.zeros(0)
+_FULL_SPECTRUM = 2000  # the largest order at which a full eigendecomposition is used
+_CACHED_STACK = 2**17  # below this many entries one dense product beats a BLAS call a matrix
+
+
+def norm(v: Array) -> float:
+    """The Euclidean norm, without the overhead of `np.linalg.norm`."""
+    return math.sqrt(v.dot(v))
+
+
+def dense(M: Matrix) -> Array:
+    return M.toarray() if sparse.issparse(M) else M
+
+
+def symmetric_product(Q: Matrix) -> Operator:
+    """x -> Qx. A dense product reads one triangle only."""
+    if sparse.issparse(Q):
+        return Q.dot
+    return partial(blas.dsymv, 1.0, np.ascontiguousarray(Q).T, lower=1)
+
+
+def stacked_product(matrices: Iterable[Matrix], count: int, d: int) -> Operator:
+    """x -> the (count, d) array of the products Q_j x, for symmetric Q_j.
+
+    The products are memory-bound, so large dense matrices are kept as packed triangles. They are
+    taken from the iterable one at a time: the full stack is never held.
+    """
+    if count * d * d <= _CACHED_STACK:
+        stack = np.vstack([dense(Q) for Q in matrices])
+        return lambda x: stack.dot(x).reshape(count, d)
+    products = [
+        Q.dot if sparse.issparse(Q) else partial(blas.dspmv, d, 1.0, Q[np.tri(d, dtype=bool)])
+        for Q in matrices
+    ]
+    return lambda x: np.array([product(x) for product in products])
+
+
+def eigenvalue_range(Q: Matrix) -> tuple[float, float]:
+    """The least and greatest eigenvalues of a symmetric matrix; for a large one, slightly widened."""
+    d = Q.shape[0]
+    if d <= _FULL_SPECTRUM:
+        values = np.linalg.eigvalsh(dense(Q))
+        return float(values[0]), float(values[-1])
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    # ARPACK's test is relative to the eigenvalue, so keep both ends away from zero.
+    shift = 2.0 * float(abs(Q).sum(axis=1).max()) + 1e-300
+    shifted = LinearOperator((d, d), lambda v: Q @ v + shift * v, dtype=float)
+    start, tol = np.random.default_rng(0).standard_normal(d), 1e-5
+    low, high = sorted(eigsh(shifted, 2, which="BE", v0=start, tol=tol, return_eigenvectors=False) - shift)
+    return float(low - 2 * tol * shift), float(high + 2 * tol * shift)
+
+
+def spectral_norm(A: Matrix) -> float:
+    if min(A.shape) == 0:
+        return 0.0
+    if sparse.issparse(A) and min(A.shape) > _FULL_SPECTRUM:  # its Gram matrix may be dense
+        from scipy.sparse.linalg import svds
+
+        start = np.random.default_rng(0).standard_normal(min(A.shape))
+        return 1.001 * float(svds(A, 1, v0=start, tol=1e-4, return_singular_vectors=False)[0])
+    return math.sqrt(eigenvalue_range(A @ A.T if A.shape[0] <= A.shape[1] else A.T @ A)[1])
+
+
+def curvature_bounds(low: float, high: float) -> tuple[float, float]:
+    """(rho, L) of a quadratic with these extreme eigenvalues; rounding does not make it nonconvex."""
+    lipschitz = max(abs(low), abs(high))
+    return (-low if low < -1e-12 * lipschitz else 0.0), lipschitz

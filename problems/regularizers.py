@@ -1,0 +1,140 @@
+"""The nonsmooth term h: its value, its prox and the distance to its subdifferential."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .linalg import Array, norm
+
+
+class Regularizer(ABC):
+    """A closed, `rho`-weakly convex function with a cheap prox."""
+
+    rho: float = 0.0
+    is_indicator: bool = False
+
+    @abstractmethod
+    def value(self, x: Array) -> float:
+        """h(x), for x in the domain."""
+
+    @abstractmethod
+    def prox(self, v: Array, step: float) -> Array:
+        """argmin h(x) + |x - v|^2 / (2 step), for step < 1/rho. Step 0 projects on the domain."""
+
+    @abstractmethod
+    def distance(self, x: Array, gradient: Array) -> float:
+        """dist(0, gradient + subdifferential of h at x), for x in the domain."""
+
+    def contains(self, x: Array) -> bool:
+        return norm(self.prox(x, 0.0) - x) <= 1e-12 * (1.0 + norm(x))
+
+
+class Box(Regularizer):
+    """The indicator of lower <= x <= upper. With no bounds it is h = 0."""
+
+    is_indicator = True
+
+    def __init__(self, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
+        self.lower, self.upper = np.asarray(lower, dtype=float), np.asarray(upper, dtype=float)
+        self.is_free = bool(np.all(self.lower == -np.inf) and np.all(self.upper == np.inf))
+
+    def value(self, x: Array) -> float:
+        return 0.0
+
+    def prox(self, v: Array, step: float) -> Array:
+        return v if self.is_free else np.minimum(np.maximum(v, self.lower), self.upper)
+
+    def blocked(self, x: Array, gradient: Array) -> Array:
+        """The variables that rest on a bound which the gradient pushes them against."""
+        return ((x <= self.lower) & (gradient >= 0)) | ((x >= self.upper) & (gradient <= 0))
+
+    def distance(self, x: Array, gradient: Array) -> float:
+        return norm(gradient if self.is_free else gradient * ~self.blocked(x, gradient))
+
+
+class Penalty(Regularizer):
+    """sum s(|x_i|) on a box, where s(0) = 0 and s' is piecewise linear.
+
+    s' takes the values `slopes` at `knots` (the first is 0) and is constant beyond the last.
+    """
+
+    def __init__(self, knots: ArrayLike, slopes: ArrayLike, box: Box | None = None) -> None:
+        self.knots, self.slopes = np.asarray(knots, dtype=float), np.asarray(slopes, dtype=float)
+        self.box = box or Box()
+        self._bends = np.diff(self.slopes) / np.diff(self.knots)
+        self.rho = float(-self._bends.min(initial=0.0)) + 0.0
+
+    def terms(self, x: Array) -> Array:
+        """s(|x_i|) for each i."""
+        size = np.abs(x)
+        total = self.slopes[0] * size
+        for left, right, bend in zip(self.knots, self.knots[1:], self._bends):
+            if bend:
+                inside = np.minimum(np.maximum(size, left), right) - left
+                total += bend * inside * (size - left - 0.5 * inside)
+        return total
+
+    def value(self, x: Array) -> float:
+        return float(self.terms(x).sum())
+
+    def subgradient(self, x: Array) -> Array:
+        """The derivative of the penalty without the box; 0 where x_i = 0."""
+        return np.sign(x) * np.interp(np.abs(x), self.knots, self.slopes)
+
+    def prox(self, v: Array, step: float) -> Array:
+        if step * self.rho >= 1.0:
+            raise ValueError(f"this prox needs a step below 1/rho = {1 / self.rho:g}, not {step:g}")
+        # |v| = t + step s'(t) is piecewise linear in t, so the amount of shrinkage is too in |v|.
+        size = np.abs(v)
+        shrinkage = step * np.interp(size, self.knots + step * self.slopes, self.slopes)
+        return self.box.prox(np.sign(v) * np.maximum(size - shrinkage, 0.0), step)
+
+    def distance(self, x: Array, gradient: Array) -> float:
+        kink = np.minimum(np.maximum(-gradient, -self.slopes[0]), self.slopes[0])
+        return self.box.distance(x, gradient + np.where(x == 0, kink, self.subgradient(x)))
+
+
+class L1(Penalty):
+    """weight |x|_1 on a box."""
+
+    def __init__(self, weight: float = 1.0, box: Box | None = None) -> None:
+        super().__init__([0.0], [weight], box)
+
+
+class SCAD(Penalty):
+    """`scale` times the smoothly clipped absolute deviation, flat beyond a * weight; a > 1."""
+
+    def __init__(
+        self, weight: float = 1.0, a: float = 3.7, box: Box | None = None, scale: float = 1.0
+    ) -> None:
+        super().__init__([0.0, weight, a * weight], [scale * weight, scale * weight, 0.0], box)
+
+
+class MCP(Penalty):
+    """The minimax concave penalty, flat beyond a * weight."""
+
+    def __init__(self, weight: float = 1.0, a: float = 3.7, box: Box | None = None) -> None:
+        super().__init__([0.0, a * weight], [weight, 0.0], box)
+
+
+class Ball(Regularizer):
+    """The indicator of |x| <= radius."""
+
+    is_indicator = True
+
+    def __init__(self, radius: float = 1.0) -> None:
+        self.radius = radius
+
+    def value(self, x: Array) -> float:
+        return 0.0
+
+    def prox(self, v: Array, step: float) -> Array:
+        size = norm(v)
+        return v if size <= self.radius else v * (self.radius / size)
+
+    def distance(self, x: Array, gradient: Array) -> float:
+        size = norm(x)
+        if size < self.radius * (1.0 - 1e-12):
+            return norm(gradient)
+        return norm(gradient - min(gradient.dot(x), 0.0) / size**2 * x)
