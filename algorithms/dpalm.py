@@ -1,0 +1,74 @@
+"""DPALM: Dahal, Liu, Xu, "Damped proximal augmented Lagrangian method for weakly-convex problems
+with convex constraints", Algorithm 1."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from ..problems.base import Iterate, Problem, Structure
+from ..problems.linalg import norm
+from .method import Method, modulus
+from .oracle import Oracle
+from .primal_steps import Step, compositional_step, smooth_step, subgradient_step
+
+_CASES = {"smooth": Structure.SMOOTH, "compositional": Structure.COMPOSITE, "general": Structure.SUBGRADIENTS}
+
+
+def _damped(beta: float, allowance: float, violation: float) -> float:
+    return min(beta, allowance / violation) if violation > 0 else beta
+
+
+class DPALM(Method):
+    """Damped proximal augmented Lagrangian method."""
+
+    name = "dpalm"
+    title = "DPALM"
+    needs = frozenset({Structure.SUBGRADIENTS, Structure.CONVEX_CONSTRAINTS, Structure.CONVEX_REGULARIZER})
+
+    beta0: float = Field(0.1, gt=0, description="penalty: beta_k = beta0 sqrt(k + 1)")
+    v0: float = Field(200.0, gt=0, description="damping: v_k = w_k = v0 / (k + 1)^v_power")
+    v_power: float = Field(1.1, ge=0, description="above 1 the damping is summable, as the theory needs")
+    rho: float | None = Field(None, gt=0, description="weak convexity; by default the problem's")
+    case: Literal["auto", "smooth", "compositional", "general"] = Field(
+        "auto", description="how subproblems are solved; auto takes the first that fits"
+    )
+    nu: float = Field(1e-3, gt=0, description="compositional case: smoothing")
+    inner_steps: int = Field(1000, ge=10, description="general case: subgradient steps a subproblem")
+
+    def _case(self, structure: frozenset[Structure]) -> str:
+        if self.case != "auto":
+            return self.case
+        return next((case for case, tag in _CASES.items() if tag in structure), "general")
+
+    def requires(self, problem: Problem) -> set[Structure]:
+        needs = {*self.needs, _CASES[self._case(problem.structure)]}
+        return needs if self.rho else needs | {Structure.KNOWN_RHO}
+
+    def _step(self, problem: Oracle, rho: float) -> Step:
+        case = self._case(problem.structure)
+        if case == "compositional":
+            return compositional_step(problem, rho, self.nu)
+        return (
+            smooth_step(problem, rho)
+            if case == "smooth"
+            else subgradient_step(problem, rho, self.inner_steps)
+        )
+
+    def iterates(self, problem: Oracle) -> Iterator[Iterate]:
+        rho = modulus(problem, self.rho)
+        step = self._step(problem, rho)
+        x, y, z = problem.x0, problem.y0, problem.z0
+        for k in itertools.count():
+            beta = self.beta0 * math.sqrt(k + 1)  # (1.3)
+            x = step(x, y, z, beta, min(problem.tol / 8, math.sqrt(rho / (2 * beta))))  # Step 1, (3.4)
+            at = problem.evaluate(x)
+            y_bar, z_bar = y + beta * at.c, np.maximum(z + beta * at.g, 0.0)  # Theorem 3.3
+            v = self.v0 / (k + 1) ** self.v_power
+            y = y + _damped(beta, v, norm(at.c)) * at.c  # Step 2
+            z = z + _damped(beta, v, norm(np.maximum(at.g, 0.0))) * np.maximum(-z / beta, at.g)  # Step 3
+            info = {"beta": beta, "y_norm": norm(y), "z_norm": norm(z)}
+            yield Iterate(x, y_bar, z_bar, info, proximal_weight=rho)

@@ -1,0 +1,179 @@
+"""The one loop that runs every method: it counts, times, logs, enforces budgets and judges."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from ..problems.base import Iterate, Problem, Structure
+from ..problems.linalg import Array, norm
+from .method import Method
+from .oracle import BudgetSpent, Oracle, Stop
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Row: TypeAlias = dict[str, float]
+
+MESSAGES = {
+    "converged": "every residual is within the tolerance",
+    "max_iter": "the limit on outer iterations was reached",
+    "max_grad": "the limit on gradients was reached",
+    "max_time": "the time limit was reached",
+    "stalled": "the method can make no further progress",
+    "diverged": "the iterates grew without bound or became NaN",
+}
+_IDLE_LIMIT = 1000  # iterations without a gradient or a move, after which a run has stalled
+
+
+@dataclass
+class Result:
+    """The end of a run. `last` is the last log row, and `facts` what is recorded beside it."""
+
+    x: Array
+    y: Array
+    z: Array
+    split: dict[str, Array]
+    status: str
+    measure: str
+    last: Row
+    facts: dict[str, Any]
+    rows: list[Row] = field(default_factory=list, repr=False)
+
+    @property
+    def message(self) -> str:
+        return MESSAGES[self.status]
+
+    @cached_property
+    def log(self) -> "pd.DataFrame":
+        """One row an outer iteration; iter 0 is the starting point."""
+        import pandas as pd
+
+        return pd.DataFrame(self.rows)
+
+
+def _snapshot(iterate: Any, oracle: Oracle) -> Iterate:
+    """A checked copy of what a method yielded, which the method can no longer change."""
+    if not isinstance(iterate, Iterate):
+        raise TypeError(f"a method must yield Iterate(x, y, z), not {type(iterate).__name__}")
+
+    def own(name: str, value: Array | None, like: Array) -> Array:
+        if value is not None and np.shape(value) != like.shape:
+            raise ValueError(f"the method yielded {name} of shape {np.shape(value)}; expected {like.shape}")
+        return np.zeros(like.shape) if value is None else np.array(value, dtype=float)
+
+    return replace(
+        iterate,
+        x=own("x", iterate.x, oracle.x0),
+        y=own("y", iterate.y, oracle.y0),
+        # A negative multiplier would certify a point that is not a KKT point.
+        z=np.maximum(own("z", iterate.z, oracle.z0), 0.0),
+        split={name: np.array(value, dtype=float) for name, value in iterate.split.items()},
+    )
+
+
+def _row(k: int, oracle: Oracle, iterate: Iterate, previous: Array | None) -> Row:
+    problem, at = oracle.problem, oracle.observe(iterate.x)
+    pres, dres, compslack, info = problem.residuals(at, iterate, previous)
+    if not problem.h.contains(iterate.x):
+        dres = math.inf  # the subdifferential is empty there
+    row = {
+        "iter": k,
+        "n_grad": oracle.n_grad,
+        "n_oracle": oracle.n_oracle,
+        "time": oracle.time,
+        "objective": problem.objective(at),
+        "pres": pres,
+        "dres": dres,
+        "compslack": compslack,
+    }
+    own = {**iterate.info, **(iterate.monitor(at) if iterate.monitor else {})}
+    # The driver's and the problem's columns come last in the merge, so a method cannot replace them.
+    return {**row, **{name: float(v) for name, v in own.items()}, **info, "cpu_time": oracle.cpu_time, **row}
+
+
+def _worst(row: Row) -> float:
+    """The largest residual; NaN if any is."""
+    residuals = (row["pres"], row["dres"], row["compslack"])
+    return math.nan if math.isnan(sum(residuals)) else max(residuals)
+
+
+def _has_diverged(row: Row, x: Array, first: Row, start: Array) -> bool:
+    """Not finite, or both the point and its residuals a million times those at the start."""
+    if not math.isfinite(row["objective"] + row["pres"] + row["compslack"]):
+        return True
+    if row["iter"] == 0:
+        return False
+    growth = norm(x) / max(1.0, norm(start))
+    if math.isnan(row["dres"]) or not growth < 1e20:
+        return True
+    return growth > 1e6 and _worst(row) > 1e6 * max(1.0, first["pres"], first["dres"])
+
+
+def drive(
+    problem: Problem,
+    method: Method,
+    stop: Stop,
+    record: Callable[[Row, Iterate], None],
+    heartbeat: Callable[[int], None] | None = None,
+) -> Result:
+    """Run `method`, which must fit `problem`, and hand each log row to `record`.
+
+    When a budget ends a run inside an iteration, a closing row repeats the last point with the full
+    cost. `heartbeat` gets `n_grad` twice a second during long iterations.
+    """
+    facts = {**problem.facts, **method.prepare(problem)}
+    # Constants of the instance are computed on first use: do that before the clock starts.
+    constants = {
+        Structure.KNOWN_RHO: "rho",
+        Structure.KNOWN_LIPSCHITZ: "lipschitz",
+        Structure.CONVEX_CONSTRAINTS: "norm_A",
+        Structure.AFFINE_CONSTRAINTS: "norm_A",
+    }
+    for tag in method.requires(problem) & constants.keys():
+        getattr(problem, constants[tag])
+
+    with np.errstate(all="ignore"):  # overflow is reported as `diverged`
+        oracle = Oracle(problem, stop)
+        if heartbeat:
+            oracle.heartbeat = lambda: heartbeat(oracle.n_grad)
+        iterate = _snapshot(Iterate(oracle.x0, oracle.y0), oracle)
+        iterates = iter(method.iterates(oracle))
+        row = first = _row(0, oracle, iterate, None)
+        status, idle = "", 0
+        while True:
+            record(row, iterate)
+            if status:
+                break
+            if _has_diverged(row, iterate.x, first, problem.x0):
+                status = "diverged"
+            elif stop.tol > 0 and _worst(row) <= stop.tol:
+                status = "converged"
+            elif row["iter"] >= stop.iterations:
+                status = "max_iter"
+            elif idle >= _IDLE_LIMIT and stop.iterations == math.inf:
+                status = "stalled"
+            if status:
+                break
+            try:
+                following = oracle.advance(iterates)
+                status = "stalled" if following is None else ""
+            except BudgetSpent as spent:
+                status = spent.args[0]
+            k = int(row["iter"]) + 1
+            if not status:
+                previous, iterate = iterate.x, _snapshot(following, oracle)
+                resting = oracle.n_grad == row["n_grad"] and np.array_equal(previous, iterate.x)
+                idle = idle + 1 if resting else 0
+                row = _row(k, oracle, iterate, previous)
+            elif oracle.n_grad > row["n_grad"]:
+                cost = {name: getattr(oracle, name) for name in ("n_grad", "n_oracle", "time", "cpu_time")}
+                row = {**row, "iter": k, **cost}
+            else:
+                break
+        facts |= problem.assess(iterate.x)
+    assert iterate.y is not None and iterate.z is not None
+    return Result(iterate.x, iterate.y, iterate.z, dict(iterate.split), status, problem.measure, row, facts)

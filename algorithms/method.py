@@ -1,0 +1,47 @@
+"""What a method is: frozen parameters and a generator of iterates."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar
+
+from ..problems.base import Iterate, Problem, Structure
+from ..problems.parameters import Parameters
+from .oracle import Oracle, Stop
+
+
+class Method(Parameters):
+    """Subclasses list their parameters as fields, declare `needs` and implement `iterates`.
+
+    A method does not print, time, count, log or decide that it has converged: the driver does.
+    """
+
+    name: ClassVar[str] = ""
+    title: ClassVar[str] = ""  # as a legend spells it
+    needs: ClassVar[frozenset[Structure] | set[Structure]] = frozenset({Structure.SUBGRADIENTS})
+
+    @abstractmethod
+    def iterates(self, problem: Oracle) -> Iterator[Iterate]:
+        """Yield after each outer iteration, without end. Returning ends the run as `stalled`."""
+
+    def requires(self, problem: Problem) -> set[Structure]:
+        """`needs`, for these parameter values and this problem."""
+        return set(self.needs)
+
+    def check(self, problem: Problem) -> None:
+        """Raise an InputError if the parameters or the start do not suit this instance."""
+
+    def prepare(self, problem: Problem) -> dict[str, str]:
+        """Set-up that is not timed, such as compiling. What it returns is recorded with the run."""
+        return {}
+
+    def advice(self, problem: Problem, stop: Stop) -> str | None:
+        """Something the user should hear once before such a run."""
+        return None
+
+
+def modulus(problem: Oracle | Problem, given: float | None = None) -> float:
+    """A positive weak convexity modulus: the one given, the problem's, or a small one if it is convex."""
+    if given or problem.rho > 0:
+        return given or problem.rho
+    known = Structure.KNOWN_LIPSCHITZ in problem.structure and problem.lipschitz > 0
+    return 0.01 * problem.lipschitz if known else 1.0

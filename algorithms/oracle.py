@@ -1,0 +1,131 @@
+"""A method's access to its problem. All counting and all budgets go through here."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from ..problems.base import Evaluation, Problem
+from ..problems.linalg import Array
+from ..problems.parameters import Parameters
+
+T = TypeVar("T")
+
+
+class Stop(Parameters):
+    """When a run ends."""
+
+    tol: float = Field(1e-3, ge=0, description="on every residual; 0 runs to the budget")
+    max_iter: int | None = Field(None, ge=0, description="outer iterations; 10000 if no budget is given")
+    max_grad: int | None = Field(None, ge=1, description="gradients, inner steps included")
+    max_time: float | None = Field(None, gt=0, description="seconds in the method")
+
+    @property
+    def iterations(self) -> float:
+        if self.max_iter is not None:
+            return self.max_iter
+        return math.inf if self.max_grad or self.max_time else 10_000
+
+
+class BudgetSpent(BaseException):
+    """Unwinds a method from any depth. Its argument is the run's status.
+
+    Not an Exception, so that a method's own `except Exception` cannot swallow it.
+    """
+
+
+class Oracle:
+    """The problem as a method sees it: its attributes, with evaluations counted.
+
+    `tol` is the accuracy the run asks for, from which inner tolerances derive; `x0` and `y0` are the
+    method's own copies of the start.
+    """
+
+    def __init__(self, problem: Problem, stop: Stop) -> None:
+        self.problem, self.h, self.x0 = problem, problem.h, problem.x0.copy()
+        self.tol = stop.tol or 1e-9
+        self.n_grad = self.n_oracle = 0
+        self.time = self.cpu_time = 0.0
+        self.heartbeat: Callable[[], None] = lambda: None  # called now and then inside inner loops
+        self._max_grad, self._max_time = stop.max_grad or math.inf, stop.max_time or math.inf
+        self._deadline = self._alarm = math.inf
+        self._key = b""
+        self._unpaid: tuple[float, float] | None = None  # the cost of an evaluation the monitor made
+        self._last = start = self.observe(self.x0)
+        self.y0 = np.zeros(len(start.c)) if problem.y0 is None else problem.y0.copy()
+        self.z0 = np.zeros(len(start.g))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.problem, name)
+
+    def spend(self, gradients: int = 1) -> None:
+        """Count gradients that are about to be computed, or end the run if the budget is spent."""
+        if self.n_grad + gradients > self._max_grad:
+            raise BudgetSpent("max_grad")
+        if (now := time.perf_counter()) > self._alarm:
+            if now > self._deadline:
+                raise BudgetSpent("max_time")
+            self._alarm = min(self._deadline, now + 0.5)
+            self.heartbeat()
+        self.n_grad += gradients
+
+    def evaluate(self, x: Array) -> Evaluation:
+        """The problem's functions at x. Asking again for the latest point is free."""
+        key = np.asarray(x, dtype=float).tobytes()
+        if key != self._key:
+            self.spend()
+            # A read-only copy: the method may go on to change its own x in place.
+            self._last, self._key = self.problem.evaluate(np.frombuffer(key)), key
+        elif self._unpaid:
+            self.spend()
+            self.time, self.cpu_time = self.time + self._unpaid[0], self.cpu_time + self._unpaid[1]
+        else:
+            return self._last
+        self.n_oracle += 1
+        self._unpaid = None
+        return self._last
+
+    def model(self, function: Callable[[Array], T]) -> Callable[[Array], T]:
+        """Wrap a function that stands in for the problem's: a call counts in `n_grad` alone."""
+
+        def counted(x: Array) -> T:
+            self.spend()
+            return function(x)
+
+        return counted
+
+    def batches(self, steps: int, size: int) -> Iterator[range]:
+        """`steps` evaluations that a compiled kernel makes itself, counted a batch at a time."""
+        done = 0
+        while done < steps:
+            count = int(max(1, min(size, steps - done, self._max_grad - self.n_grad)))
+            self.spend(count)
+            self.n_oracle += count
+            self._key = b""
+            yield range(done, done + count)
+            done += count
+
+    def observe(self, x: Array) -> Evaluation:
+        """The driver's evaluation: counted and timed only if the method then asks for it too."""
+        key = np.asarray(x, dtype=float).tobytes()
+        if key != self._key:
+            wall, cpu = time.perf_counter(), time.process_time()
+            self._last, self._key = self.problem.evaluate(np.frombuffer(key)), key
+            self._unpaid = (time.perf_counter() - wall, time.process_time() - cpu)
+        return self._last
+
+    def advance(self, iterates: Iterator[T]) -> T | None:
+        """The method's next iterate, with the clocks running; None if it has no more."""
+        if self.time >= self._max_time:
+            raise BudgetSpent("max_time")
+        wall, cpu = time.perf_counter(), time.process_time()
+        self._deadline = wall + self._max_time - self.time
+        self._alarm = min(self._deadline, wall + 0.5)
+        try:
+            return next(iterates, None)
+        finally:
+            self.time += time.perf_counter() - wall
+            self.cpu_time += time.process_time() - cpu

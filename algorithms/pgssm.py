@@ -1,0 +1,141 @@
+"""PGSSM: Jia, Grimmer, "First-order methods for nonsmooth nonconvex functional constrained
+optimization with or without Slater points", Algorithms 1 and 2."""
+
+import importlib.util
+from collections.abc import Callable, Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from ..problems.base import Evaluation, Iterate, Problem, Structure
+from ..problems.linalg import Array, norm
+from ..problems.parameters import InputError
+from ..problems.spr import PhaseRetrieval
+from .method import Method
+from .oracle import Oracle, Stop
+
+_ASSUMED_RHO = 3.0  # the paper's, for a problem that declares none
+
+
+class Sums(NamedTuple):
+    """What an inner loop accumulates. I and J are its objective and constraint steps."""
+
+    points: Array  # sum over I of (t + 1) z_t
+    weight: float  # sum over I of t + 1
+    objective_steps: float  # sum over I of alpha_t
+    constraint_steps: Array  # for each constraint, the sum of alpha_t over its steps in J
+
+
+def switching(problem: Oracle, center: Array, rho_hat: float, tau: float, alphas: Array) -> Sums:
+    """Algorithm 1 on the subproblem (2.11), with g the largest of the constraints."""
+    points, weight, objective_steps = np.zeros(problem.d), 0.0, 0.0
+    constraint_steps, z = np.zeros(len(problem.z0)), center
+    for t, alpha in enumerate(alphas):
+        at, offset = problem.evaluate(z), z - center
+        if at.g.max(initial=-np.inf) + 0.5 * rho_hat * offset.dot(offset) <= tau:
+            zeta = at.gradient()
+            points, weight, objective_steps = points + (t + 1) * z, weight + t + 1, objective_steps + alpha
+        else:
+            worst = np.zeros(len(at.g))
+            worst[at.g.argmax()] = 1.0
+            zeta = at.gradient(z=worst, weight=0.0)
+            constraint_steps += alpha * worst
+        z = problem.h.prox(z - alpha * (zeta + rho_hat * offset), 0.0)
+    return Sums(points, weight, objective_steps, constraint_steps)
+
+
+def projected(problem: Oracle, center: Array, rho_hat: float, tau: float, alphas: Array) -> Sums:
+    """Remark 1. A projection with multiplier lambda is a constraint step of length lambda."""
+    points, constraint_steps, z = np.zeros(problem.d), np.zeros(1), center
+    for t, alpha in enumerate(alphas):
+        points += (t + 1) * z
+        zeta = problem.evaluate(z).gradient() + rho_hat * (z - center)
+        z, multiplier = problem.project(z - alpha * zeta, center, rho_hat)
+        constraint_steps += multiplier
+    return Sums(points, len(alphas) * (len(alphas) + 1) / 2, alphas.sum(), constraint_steps)
+
+
+class StoppingRule:
+    """Section 5.1.1: fires at the first iterate that is infeasible or does not lower the objective."""
+
+    def __init__(self, objective: float) -> None:
+        self.objective, self.fired = objective, False
+
+    def __call__(self, at: Evaluation) -> dict[str, float]:
+        constraint = float(at.g.max(initial=-np.inf))
+        self.fired |= constraint > 0 or at.f >= self.objective
+        self.objective = at.f
+        return {"constraint": constraint, "stop_rule": self.fired}
+
+
+class PGSSM(Method):
+    """Proximally guided switching subgradient method; needs a feasible start."""
+
+    name = "pgssm"
+    title = "PGSSM"
+    needs = frozenset({Structure.SUBGRADIENTS, Structure.NO_EQUALITIES, Structure.SIMPLE_SET})
+
+    inner_steps: int = Field(1000, ge=2, le=10**8, description="T, subgradient steps a subproblem")
+    rho: float | None = Field(None, gt=0, description="weak convexity; by default the problem's, or 3")
+    rho_hat: float | None = Field(None, gt=1, description="proximal weight; by default 2 max(rho, 1)")
+    eps: float = Field(0.01, gt=0, description="target accuracy, which sets tau by eq. (3.3)")
+    inner: Literal["switching", "projected"] = Field("switching", description="Algorithm 1, or Remark 1")
+    stop_on_rule: bool = Field(False, description="end the run where the rule of section 5.1.1 fires")
+    kernel: Literal["auto", "numpy"] = Field("auto", description="auto uses numba on spr if it is installed")
+
+    def requires(self, problem: Problem) -> set[Structure]:
+        return {*self.needs, Structure.PROJECTION} if self.inner == "projected" else set(self.needs)
+
+    def _moduli(self, problem: Problem | Oracle) -> tuple[float, float]:
+        rho = self.rho or (problem.rho if Structure.KNOWN_RHO in problem.structure else _ASSUMED_RHO)
+        return rho, self.rho_hat or 2.0 * max(rho, 1.0)
+
+    def check(self, problem: Problem) -> None:
+        rho, rho_hat = self._moduli(problem)
+        if self.inner == "projected":
+            rho = max(rho, problem.rho)
+        if rho_hat <= rho:
+            raise InputError(f"pgssm: rho_hat = {rho_hat:g} must exceed rho = {rho:g}", "rho_hat")
+        g = problem.evaluate(problem.x0).g
+        if g.max(initial=0.0) > 0:
+            raise InputError(
+                f"pgssm needs a feasible start, but x0 violates inequality {g.argmax()} by {g.max():.6g}"
+            )
+
+    def _compilable(self, problem: Problem) -> bool:
+        wanted = self.kernel == "auto" and self.inner == "switching"
+        return wanted and type(problem) is PhaseRetrieval and isinstance(problem.sensing, np.ndarray)
+
+    def _inner(self, problem: Problem) -> Callable[[Oracle, Array, float, float, Array], Sums]:
+        if self._compilable(problem) and importlib.util.find_spec("numba"):
+            from .pgssm_kernel import compiled_switching
+
+            return lambda *arguments: Sums(*compiled_switching(*arguments))
+        return projected if self.inner == "projected" else switching
+
+    def prepare(self, problem: Problem) -> dict[str, str]:
+        return {"kernel": "numpy" if self._inner(problem) in (projected, switching) else "numba"}
+
+    def advice(self, problem: Problem, stop: Stop) -> str | None:
+        steps = min(stop.max_grad or np.inf, stop.iterations * self.inner_steps)
+        if steps >= 1e6 and self._compilable(problem) and not importlib.util.find_spec("numba"):
+            return "pgssm is many times faster with numba: install the `fast` extra, or `pip install numba`"
+        return None
+
+    def iterates(self, problem: Oracle) -> Iterator[Iterate]:
+        rho, rho_hat = self._moduli(problem)
+        mu, t = rho_hat - rho, np.arange(self.inner_steps)
+        tau = mu * self.eps**2 / (4.0 * rho_hat * (2.0 * rho_hat - rho))  # (3.3)
+        alphas = 2.0 / (mu * (t + 2) + 36.0 * rho_hat**2 / (mu * (t + 1)))
+        inner, x = self._inner(problem.problem), problem.x0
+        rule = StoppingRule(problem.observe(x).f)
+        while not (self.stop_on_rule and rule.fired):
+            sums = inner(problem, x, rho_hat, tau, alphas)
+            if sums.weight == 0:  # no feasible point was met: rho is too small, or the values are NaN
+                return
+            x, last = problem.h.prox(sums.points / sums.weight, 0.0), x
+            z = sums.constraint_steps / sums.objective_steps  # section 5.1.2
+            fj, total = rho_hat * norm(x - last), float(z.sum())
+            info = {"fj": fj, "kkt": (1 + total) * fj, "multiplier": total, "gamma0": 1 / (1 + total)}
+            yield Iterate(x, z=z, info=info, monitor=rule, proximal_weight=rho_hat)

@@ -1,0 +1,70 @@
+"""Step 1 of DPALM for its three kinds of objective (Dahal, Liu, Xu, sections 3.1 to 3.3).
+
+Each step maps (x, y, z, beta, tol) to an approximate minimiser of the proximal augmented Lagrangian.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from ..problems.composite import CompositeEvaluation
+from ..problems.linalg import Array
+from .apg import LineSearchAPG
+from .lagrangian import AugmentedLagrangian, affine_model, jacobian_norm
+from .oracle import Oracle
+from .subproblem import SubproblemSolver
+
+Step: TypeAlias = Callable[[Array, Array, Array, float, float], Array]
+
+
+def smooth_step(problem: Oracle, rho: float) -> Step:
+    """Eqs. (3.1) to (3.4): APG on the augmented Lagrangian plus rho |x - x^k|^2."""
+    minimize = SubproblemSolver(problem, rho)
+
+    def step(x: Array, y: Array, z: Array, beta: float, tol: float) -> Array:
+        return minimize(AugmentedLagrangian(problem.evaluate, y, z, beta, x, 2.0 * rho), x, tol)
+
+    return step
+
+
+def compositional_step(problem: Oracle, rho: float, nu: float) -> Step:
+    """Eqs. (3.19) to (3.22): F linearised at x^k, and the l1 norm replaced by its Moreau envelope.
+
+    The inner steps use F(x^k) and the m x d Jacobian alone.
+    """
+    minimize = LineSearchAPG(rho)
+
+    def step(x: Array, y: Array, z: Array, beta: float, tol: float) -> Array:
+        at = problem.evaluate(x)
+        assert isinstance(at, CompositeEvaluation)
+
+        def huber(point: Array) -> tuple[float, Array]:
+            values = at.inner + at.jacobian.dot(point - x)
+            dual = np.minimum(np.maximum(values / nu, -1.0), 1.0)
+            return dual.dot(values - 0.5 * nu * dual), dual.dot(at.jacobian)
+
+        model = problem.model(affine_model(huber, problem.A, problem.b))
+        return minimize(AugmentedLagrangian(model, y, z, beta, x, rho).gradient, problem.h, x, rho, tol)
+
+    return step
+
+
+def subgradient_step(problem: Oracle, rho: float, steps: int) -> Step:
+    """Remark 3.3: a proximal subgradient method for the rho-strongly convex subproblem.
+
+    Step t has length 1 / (L + rho (t + 1) / 2), with L the curvature of the smooth terms, and the
+    result is the mean of the iterates weighted by t. No tolerance can be checked, so the step count is fixed.
+    """
+
+    def step(x: Array, y: Array, z: Array, beta: float, tol: float) -> Array:
+        phi = AugmentedLagrangian(problem.evaluate, y, z, beta, x, 2.0 * rho)
+        L = 2.0 * rho + beta * jacobian_norm(problem.evaluate(x)) ** 2
+        mean = x
+        for t in range(1, steps + 1):
+            length = 1.0 / (L + 0.5 * rho * t)
+            x = problem.h.prox(x - length * phi.gradient(x), length)
+            mean = mean + 2.0 / (t + 1) * (x - mean)
+        return problem.h.prox(mean, 0.0)
+
+    return step

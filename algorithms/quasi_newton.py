@@ -1,0 +1,136 @@
+"""Limited-memory quasi-Newton solvers for min phi(x) + h(x), with phi smooth and perhaps nonconvex."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from ..problems.base import Evaluation
+from ..problems.linalg import Array, norm
+from ..problems.regularizers import Box, Regularizer
+from .lbfgs import Memory
+
+_ARMIJO = 1e-4
+_NOISE = 1e-12  # differences of values below this share of their size are not trusted
+_STEPS_A_CALL = 2000
+_FAR = 1e30  # an iterate this large is running off to infinity
+
+
+class Smooth(Protocol):
+    def evaluate(self, x: Array, /) -> Evaluation: ...
+    def value_at(self, at: Evaluation) -> float: ...
+    def gradient_at(self, at: Evaluation) -> Array: ...
+
+
+class Point:
+    """phi and its gradient at one point. Where either is not finite, the value is +infinity."""
+
+    def __init__(self, phi: Smooth, at: Evaluation) -> None:
+        self.at, self.x, self.value, self.gradient = at, at.x, phi.value_at(at), phi.gradient_at(at)
+        if not math.isfinite(self.value + self.gradient.dot(self.gradient)):
+            self.value = math.inf
+
+
+class QuasiNewton:
+    """Projected L-BFGS on a box, PANOC for any other convex h. Curvature is kept between calls."""
+
+    def __init__(self, h: Regularizer, d: int, memory: int = 10) -> None:
+        self.h, self.memory = h, Memory(d, memory)
+        self.step = 0.0  # a gradient step length that suits the curvature; 0 until one is known
+
+    def __call__(self, phi: Smooth, start: Evaluation, tol: float, steps: int = _STEPS_A_CALL) -> Evaluation:
+        """A point with dist(0, subdifferential) <= tol, or the best one reached in `steps` steps."""
+        point = Point(phi, start)
+        self.step = self.step or 0.1 * max(1.0, norm(point.x)) / max(norm(point.gradient), 1e-8)
+        if point.value == math.inf:
+            return start
+        if isinstance(self.h, Box):
+            return self._projected(phi, self.h, point, tol, steps).at
+        return self._panoc(phi, point, tol, steps).at
+
+    def _projected(self, phi: Smooth, box: Box, point: Point, tol: float, steps: int) -> Point:
+        """L-BFGS on the variables that no bound holds, with a search along the projected path."""
+        for _ in range(steps):
+            free = None if box.is_free else ~box.blocked(point.x, point.gradient)
+            reduced = point.gradient if free is None else point.gradient * free
+            if norm(reduced) <= tol or norm(point.x) > _FAR:
+                break
+            found = self._search(phi, box, point, -self.memory.apply(reduced, self.step, free))
+            if found is None:
+                if not self.memory:
+                    break
+                self.memory.clear()
+                continue
+            s, y = found.x - point.x, found.gradient - point.gradient
+            y_free = y if free is None else y * free
+            if self.memory.push(s, y):
+                self.step = s.dot(y) / y_free.dot(y_free)
+            point = found
+        return point
+
+    def _search(self, phi: Smooth, box: Box, start: Point, direction: Array) -> Point | None:
+        """A point of sufficient decrease on the projected path; None if there is none."""
+        t, best = 1.0, None
+        for _ in range(60):
+            x = box.prox(start.x + t * direction, 0.0)
+            move = x - start.x
+            slope = start.gradient.dot(move)
+            if not slope < 0:  # the projection has turned the step uphill, or it is lost in rounding
+                if best or not move.any():
+                    break
+                t *= 0.25
+                continue
+            if best and np.array_equal(x, best.x):
+                break
+            point = Point(phi, phi.evaluate(x))
+            end_slope, change = point.gradient.dot(move), point.value - start.value
+            if abs(change) <= _NOISE * abs(start.value):
+                change = 0.5 * (slope + end_slope)  # exact for a quadratic, and free of cancellation
+            if change <= _ARMIJO * slope and not (best and point.value > best.value):
+                best = point
+                if end_slope > 0.9 * slope or t < 1.0 or norm(x) > _FAR:
+                    break
+                t *= 4.0  # the slope has hardly eased: the curvature is small or negative
+            elif best:
+                break
+            else:
+                t *= min(max(0.5 * slope / (slope - change), 0.1), 0.5)
+        return best
+
+    def _forward_backward(self, phi: Smooth, point: Point) -> tuple[Array, float]:
+        """The proximal gradient step from `point`, and the forward-backward envelope there."""
+        x = self.h.prox(point.x - self.step * point.gradient, self.step)
+        move = x - point.x
+        return x, point.value + point.gradient.dot(move) + move.dot(move) / (2 * self.step) + self.h.value(x)
+
+    def _panoc(self, phi: Smooth, point: Point, tol: float, steps: int) -> Point:
+        """Stella, Themelis, Sopasakis, Patrinos: L-BFGS on the proximal gradient step's fixed-point map."""
+        best = point
+        self.step *= 2.0
+        self.memory.clear()
+        for _ in range(steps):
+            x, envelope = self._forward_backward(phi, point)
+            residual, noise = point.x - x, _NOISE * abs(envelope)
+            following = Point(phi, phi.evaluate(x))
+            bend = (point.gradient - following.gradient).dot(residual)
+            descends = following.value + self.h.value(x) <= envelope + noise
+            if not (descends and bend * self.step <= residual.dot(residual)):
+                self.step *= 0.5
+                self.memory.clear()
+                point = best
+                continue
+            best = following
+            if self.h.distance(x, best.gradient) <= tol or not residual.any() or norm(x) > _FAR:
+                break
+            newton = point.x - self.memory.apply(residual, self.memory.scale)
+            for share in (1.0, 0.5, 0.125) if self.memory else ():
+                trial = Point(phi, phi.evaluate(x + share * (newton - x)))
+                wanted = envelope - _ARMIJO * residual.dot(residual) / self.step + noise
+                if self._forward_backward(phi, trial)[1] <= wanted:
+                    following = trial
+                    break
+            change = following.x - self._forward_backward(phi, following)[0] - residual
+            if not self.memory.push(following.x - point.x, change) and not self.memory:
+                self.step *= 1.5  # no curvature to be seen at this length
+            point = following
+        return best

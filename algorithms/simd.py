@@ -1,0 +1,129 @@
+"""Eight float64 lanes as one numba value, for loops too short for the compiler's own vectoriser.
+
+LLVM maps the type on whatever vector registers the processor has. Lanes support +, - and *, with
+lanes or with a float.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_model
+
+WIDTH = 8
+_VECTOR, _INDEX = ir.VectorType(ir.DoubleType(), WIDTH), ir.IntType(32)
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_LANES = _Lanes()
+register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _shuffle(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(_INDEX, WIDTH), order))
+
+
+def _lanes(builder: Any, value: Any) -> Any:
+    """`value`, or a float repeated in every lane."""
+    if value.type == _VECTOR:
+        return value
+    return _shuffle(builder, builder.insert_element(_VECTOR(None), value, _INDEX(0)), [0] * WIDTH)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = cgutils.create_struct_proxy(signature.args[0])(context, builder, arguments[0]).data
+    return builder.bitcast(builder.gep(data, [arguments[1]]), _VECTOR.as_pointer())
+
+
+@intrinsic
+def load(typing: Any, array: Any, index: Any) -> Any:
+    """The eight entries of a contiguous array from the flat `index` on. Bounds are not checked."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return _LANES(array, types.intp), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(
+            _lanes(builder, arguments[2]), _address(context, builder, signature, arguments), align=8
+        )
+
+    return types.void(array, types.intp, value), emit
+
+
+@intrinsic
+def total(typing: Any, value: Any) -> Any:
+    """The sum of the lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = arguments[0]
+        for shift in (4, 2, 1):
+            vector = builder.fadd(vector, _shuffle(builder, vector, [i ^ shift for i in range(WIDTH)]))
+        return builder.extract_element(vector, _INDEX(0))
+
+    return types.float64(value), emit
+
+
+@intrinsic
+def totals(typing: Any, values: Any) -> Any:
+    """From a tuple of eight values, the one whose lane i is the sum of the lanes of value i."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vectors = cgutils.unpack_tuple(builder, arguments[0])
+        evens, odds = (ir.VectorType(_INDEX, WIDTH)(list(range(k, 2 * WIDTH, 2))) for k in (0, 1))
+        while len(vectors) > 1:
+            vectors = [
+                builder.fadd(builder.shuffle_vector(a, b, evens), builder.shuffle_vector(a, b, odds))
+                for a, b in zip(vectors[::2], vectors[1::2])
+            ]
+        return vectors[0]
+
+    return _LANES(values), emit
+
+
+@intrinsic
+def zeros(typing: Any) -> Any:
+    return _LANES(), lambda *_: _VECTOR(None)
+
+
+def _binary(instruction: Callable[[Any, Any, Any], Any]) -> Any:
+    @intrinsic
+    def function(typing: Any, a: Any, b: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            return instruction(builder, *(_lanes(builder, value) for value in arguments))
+
+        return _LANES(*(kind if kind == _LANES else types.float64 for kind in (a, b))), emit
+
+    return function
+
+
+def _times_sign(builder: Any, a: Any, b: Any) -> Any:
+    zero = _VECTOR(None)
+    negative = builder.select(builder.fcmp_ordered("<", b, zero), builder.fneg(a), zero)
+    return builder.select(builder.fcmp_ordered(">", b, zero), a, negative)
+
+
+minimum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
+maximum = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+times_sign = _binary(_times_sign)  # a * sign(b), with sign(0) = 0
+
+
+def _arithmetic(symbol: Any, name: str) -> None:
+    function = _binary(lambda builder, a, b: getattr(builder, name)(a, b, flags=("contract",)))
+    overload(symbol)(lambda a, b: (lambda a, b: function(a, b)) if _LANES in (a, b) else None)
+
+
+_arithmetic(operator.add, "fadd")
+_arithmetic(operator.sub, "fsub")
+_arithmetic(operator.mul, "fmul")
