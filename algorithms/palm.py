@@ -39,17 +39,19 @@ class PALM(Method):
     needs = frozenset({Structure.SPLIT, Structure.KNOWN_RHO, Structure.KNOWN_LIPSCHITZ})
 
     c: float | None = Field(None, gt=0, description="penalty; by default 1 / rho")
-    weight: float | None = Field(None, gt=0, description="proximal weight; by default 1 / c")
+    weight: float | None = Field(
+        None, gt=0, description="proximal weight; by default 1 / c, but at least 2 rho"
+    )
     inner_tol: float | None = Field(None, gt=0, description="on the subproblem; by default tol / 10")
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         d, nbar, Abar = problem.d, len(problem.bbar), problem.Abar
-        c = self.c or 1.0 / modulus(problem)
-        weight, tol = self.weight or 1.0 / c, self.inner_tol or problem.tol / 10
+        rho, tol = modulus(problem), self.inner_tol or problem.tol / 10
+        c = self.c or 1.0 / rho
+        # The paper's weight 1/c = rho leaves the subproblem merely convex, and it can be unbounded.
+        weight = self.weight or max(1.0 / c, 2.0 * rho)
         L = problem.lipschitz + weight + c * (problem.norm_M**2 + 1.0)
-        # At the paper's weight rho, the bound weight - rho on the strong convexity is 0. The penalty
-        # supplies the rest in practice, so the momentum assumes at least half the weight.
-        mu = max(weight - problem.rho, weight / 2)
+        mu = weight - rho if weight > rho else weight / 2  # a guess, where there is no bound
 
         def lifted(point: Array) -> Evaluation:
             at = problem.evaluate(point[:d])

@@ -13,6 +13,9 @@ from .lbfgs import Memory
 _ARMIJO = 1e-4
 _NOISE = 1e-12  # differences of values below this share of their size are not trusted
 _STEPS_A_CALL = 2000
+# A step crosses at most this share of the box. Along negative curvature a longer one lands in an
+# arbitrary corner, and on LCQP such corners are about 2% worse than the ones short steps lead to.
+_STRIDE = 0.1
 _FAR = 1e30  # an iterate this large is running off to infinity
 
 
@@ -30,30 +33,39 @@ class Point:
         if not math.isfinite(self.value + self.gradient.dot(self.gradient)):
             self.value = math.inf
 
+    def has_strayed(self, leash: float) -> bool:
+        return norm(self.x) > _FAR or self.at.infeasibility() > leash
+
 
 class QuasiNewton:
     """Projected L-BFGS on a box, PANOC for any other convex h. Curvature is kept between calls."""
 
     def __init__(self, h: Regularizer, d: int, memory: int = 10) -> None:
         self.h, self.memory = h, Memory(d, memory)
+        widths = np.broadcast_to(h.upper - h.lower if isinstance(h, Box) else np.inf, d)
+        bounded = np.isfinite(widths)
+        self.per_stride = bounded / (_STRIDE * widths[bounded].max(initial=0.0) or 1.0)
         self.step = 0.0  # a gradient step length that suits the curvature; 0 until one is known
 
-    def __call__(self, phi: Smooth, start: Evaluation, tol: float, steps: int = _STEPS_A_CALL) -> Evaluation:
-        """A point with dist(0, subdifferential) <= tol, or the best one reached in `steps` steps."""
+    def __call__(self, phi: Smooth, start: Evaluation, tol: float, leash: float = math.inf) -> Evaluation:
+        """A point with dist(0, subdifferential) <= tol, or the best one that could be reached.
+
+        It returns early with any iterate whose infeasibility exceeds `leash`.
+        """
         point = Point(phi, start)
         self.step = self.step or 0.1 * max(1.0, norm(point.x)) / max(norm(point.gradient), 1e-8)
         if point.value == math.inf:
             return start
         if isinstance(self.h, Box):
-            return self._projected(phi, self.h, point, tol, steps).at
-        return self._panoc(phi, point, tol, steps).at
+            return self._projected(phi, self.h, point, tol, leash).at
+        return self._panoc(phi, point, tol, leash).at
 
-    def _projected(self, phi: Smooth, box: Box, point: Point, tol: float, steps: int) -> Point:
+    def _projected(self, phi: Smooth, box: Box, point: Point, tol: float, leash: float) -> Point:
         """L-BFGS on the variables that no bound holds, with a search along the projected path."""
-        for _ in range(steps):
+        for _ in range(_STEPS_A_CALL):
             free = None if box.is_free else ~box.blocked(point.x, point.gradient)
             reduced = point.gradient if free is None else point.gradient * free
-            if norm(reduced) <= tol or norm(point.x) > _FAR:
+            if norm(reduced) <= tol or point.has_strayed(leash):
                 break
             found = self._search(phi, box, point, -self.memory.apply(reduced, self.step, free))
             if found is None:
@@ -70,7 +82,8 @@ class QuasiNewton:
 
     def _search(self, phi: Smooth, box: Box, start: Point, direction: Array) -> Point | None:
         """A point of sufficient decrease on the projected path; None if there is none."""
-        t, best = 1.0, None
+        longest = 1.0 / max(float(np.abs(direction * self.per_stride).max()), 1e-300)
+        t, best = min(1.0, longest), None
         for _ in range(60):
             x = box.prox(start.x + t * direction, 0.0)
             move = x - start.x
@@ -88,9 +101,9 @@ class QuasiNewton:
                 change = 0.5 * (slope + end_slope)  # exact for a quadratic, and free of cancellation
             if change <= _ARMIJO * slope and not (best and point.value > best.value):
                 best = point
-                if end_slope > 0.9 * slope or t < 1.0 or norm(x) > _FAR:
+                if end_slope > 0.9 * slope or t < 1.0 or t >= longest or norm(x) > _FAR:
                     break
-                t *= 4.0  # the slope has hardly eased: the curvature is small or negative
+                t = min(4.0 * t, longest)  # the slope has hardly eased: the curvature is small or negative
             elif best:
                 break
             else:
@@ -103,12 +116,12 @@ class QuasiNewton:
         move = x - point.x
         return x, point.value + point.gradient.dot(move) + move.dot(move) / (2 * self.step) + self.h.value(x)
 
-    def _panoc(self, phi: Smooth, point: Point, tol: float, steps: int) -> Point:
+    def _panoc(self, phi: Smooth, point: Point, tol: float, leash: float) -> Point:
         """Stella, Themelis, Sopasakis, Patrinos: L-BFGS on the proximal gradient step's fixed-point map."""
         best = point
         self.step *= 2.0
         self.memory.clear()
-        for _ in range(steps):
+        for _ in range(_STEPS_A_CALL):
             x, envelope = self._forward_backward(phi, point)
             residual, noise = point.x - x, _NOISE * abs(envelope)
             following = Point(phi, phi.evaluate(x))
@@ -120,7 +133,7 @@ class QuasiNewton:
                 point = best
                 continue
             best = following
-            if self.h.distance(x, best.gradient) <= tol or not residual.any() or norm(x) > _FAR:
+            if self.h.distance(x, best.gradient) <= tol or not residual.any() or best.has_strayed(leash):
                 break
             newton = point.x - self.memory.apply(residual, self.memory.scale)
             for share in (1.0, 0.5, 0.125) if self.memory else ():

@@ -1,0 +1,50 @@
+"""`solve`: one method on one problem, from Python."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from ..problems.base import Iterate, Problem
+from ..problems.parameters import InputError
+from .driver import Result, Row, drive
+from .method import Method
+from .oracle import Stop
+from .registry import fitting, make_method, require_fit
+
+
+def solve(
+    problem: Problem,
+    method: str | Method | None = None,
+    *,
+    tol: float = 1e-3,
+    max_iter: int | None = None,
+    max_grad: int | None = None,
+    max_time: float | None = None,
+    callback: Callable[[Row, Iterate], Any] | None = None,
+    **parameters: Any,
+) -> Result:
+    """Run a method, named or given as an object, until the residuals are within `tol` or a budget ends.
+
+    Without `method`, the first that fits is taken: `qnalm` on a smooth problem. Other keywords are
+    the method's parameters. `callback(row, iterate)` is called, off the clock, for each log row.
+    Without any budget, `max_iter` is 10000.
+    """
+    stop = Stop.parse({"tol": tol, "max_iter": max_iter, "max_grad": max_grad, "max_time": max_time}, "solve")
+    if not isinstance(method, Method):
+        method = make_method(method or [*fitting(problem), "qnalm"][0], parameters)
+    elif parameters:
+        raise InputError(f"give {', '.join(parameters)} to the method object, or pass the method by name")
+    require_fit(method, problem)
+    method.check(problem)
+    for note in filter(None, [*problem.notes, method.advice(problem, stop)]):
+        warnings.warn(note, stacklevel=2)
+    rows: list[Row] = []
+
+    def record(row: Row, iterate: Iterate) -> None:
+        rows.append(row)
+        if callback:
+            callback(row, iterate)
+
+    result = drive(problem, method, stop, record)
+    result.rows = rows
+    return result

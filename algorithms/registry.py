@@ -1,0 +1,67 @@
+"""The built-in methods by name, and which of them fit a problem."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..problems.base import Problem
+from ..problems.parameters import InputError, canonical, suggest
+from .admm import ADMM
+from .alm import ALM
+from .dpalm import DPALM
+from .gdpa import GDPA
+from .hiapem import HiAPeM
+from .meal import IMEAL, MEAL, LiMEAL
+from .method import Method
+from .nl_iapial import NLIAPIAL
+from .palm import PALM
+from .pg_rpd import PGRPD
+from .pgssm import PGSSM
+from .ppala import PPALA
+from .prox_ialm import ProxIALM
+from .prox_linear import ProxLinear
+from .qnalm import QNALM
+
+# `solve` takes the first that fits as its default.
+METHODS: dict[str, type[Method]] = {
+    method.name: method
+    for method in (
+        QNALM,
+        DPALM,
+        HiAPeM,
+        NLIAPIAL,
+        ProxLinear,
+        LiMEAL,
+        MEAL,
+        IMEAL,
+        ProxIALM,
+        ALM,
+        PGRPD,
+        ADMM,
+        PALM,
+        PPALA,
+        GDPA,
+        PGSSM,
+    )
+}
+
+
+def make_method(name: str, parameters: Mapping[str, Any]) -> Method:
+    key = canonical(name)
+    if key not in METHODS:
+        raise InputError(f'unknown method "{name}"; {suggest(key, METHODS)}', "name")
+    return METHODS[key].parse(parameters, key)
+
+
+def fitting(problem: Problem) -> list[str]:
+    """The names of the methods that fit with their default parameters."""
+    return [name for name, method in METHODS.items() if method().requires(problem) <= problem.structure]
+
+
+def require_fit(method: Method, problem: Problem, problem_name: str = "this problem") -> None:
+    missing = sorted(tag.value for tag in method.requires(problem) - problem.structure)
+    if missing:
+        raise InputError(
+            f"{method.name or type(method).__name__} does not fit {problem_name}: it needs "
+            f"{' and '.join(missing)}. Methods that fit: {', '.join(fitting(problem)) or 'none'}",
+            "name",
+        )
