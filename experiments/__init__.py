@@ -1,0 +1,1 @@
+"""From a config to a frozen list of runs, through an executor, into the result store."""

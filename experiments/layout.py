@@ -1,0 +1,54 @@
+"""The `report` section of a config: which tables and figures to draw. It has no bearing on any run."""
+
+from typing import Any, Literal
+
+from pydantic import Field, field_validator
+
+from ..problems.parameters import Parameters
+
+_FILE_NAME = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,80}$"
+
+
+class _Item(Parameters):
+    name: str = Field(pattern=_FILE_NAME, description="the file name")
+    title: str = Field("", description="the caption")
+
+    @field_validator(
+        "columns", "statistics", "at", "y", "linear", "methods", mode="before", check_fields=False
+    )
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        return value if isinstance(value, list | tuple) else [value]
+
+
+class TableLayout(_Item):
+    """Statistics over seeds, for each grid point and method."""
+
+    kind: Literal["statistics", "classes"] = Field(
+        "statistics", description="classes: mnpc's losses and errors"
+    )
+    columns: tuple[str, ...] = Field((), description="log columns; by default residuals, time and counts")
+    statistics: tuple[Literal["median", "mean", "var"], ...] = Field(("mean", "var"), min_length=1)
+    at: tuple[int, ...] = Field((), description="read the logs at these gradient counts, not at their ends")
+
+
+class FigureLayout(_Item):
+    """Panels of `y` against `x`: a row for each y unless `rows` names a swept key."""
+
+    kind: Literal["curves", "final", "profile", "scad"] = Field(
+        "curves", description="final: last values against a swept key; scad: that beside the SCAD curve"
+    )
+    x: str = Field("n_grad", description="a log column; for `final`, a swept key; for `profile`, the cost")
+    y: tuple[str, ...] = Field((), description="log columns; by default the residuals")
+    rows: str | None = Field(None, description="a swept key that makes the rows of panels")
+    split: str | None = Field(None, description="a swept key that makes one file for each of its values")
+    methods: tuple[str, ...] = Field((), description="the labels to draw; by default all")
+    linear: tuple[str, ...] = Field(("objective",), description="the columns that get a linear axis")
+    until: float | None = Field(None, gt=0, description="the right end of the x axis")
+    mark: str | None = Field(None, description="a dotted line where this log column first becomes 1")
+
+
+class Layout(Parameters):
+    title: str = Field("", description="the heading of report.html")
+    tables: tuple[TableLayout, ...] | None = Field(None, description="by default one table of statistics")
+    figures: tuple[FigureLayout, ...] | None = Field(None, description="by default the residual curves")

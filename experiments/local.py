@@ -1,0 +1,95 @@
+"""Runs on this machine's cores."""
+
+import os
+from collections.abc import Callable, Generator
+from concurrent.futures import FIRST_COMPLETED, wait
+from pathlib import Path
+from typing import Any
+
+from loky import ProcessPoolExecutor
+from loky.process_executor import BrokenProcessPool
+
+from . import worker
+from .runs import Run
+from .store import Store, write_record
+
+_ONE_THREAD = {
+    f"{library}_THREADS": "1"
+    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMBA_NUM")
+}
+
+
+def record_death(run: Run, folder: Path, error: BaseException) -> None:
+    """Store a run whose worker died, in place of the files it left half written."""
+    for path in folder.iterdir():
+        path.unlink()
+    message = "its worker process died (a crash, or killed for lack of memory)"
+    write_record(folder, run, {"status": "error", "message": message, "traceback": f"{message}\n{error}"})
+
+
+class _Slot:
+    """One worker in a pool of its own, so that its death takes no other run with it."""
+
+    def __init__(self) -> None:
+        self.pool: Any = None
+        self.instance = ""
+
+    def submit(self, run: Run, folder: Path) -> Any:
+        self.instance = run.instance
+        if self.pool is None:
+            self.pool = ProcessPoolExecutor(
+                1, initializer=worker.attach, initargs=(os.getpid(),), env=_ONE_THREAD
+            )
+        try:
+            return self.pool.submit(worker.compute, run, folder)
+        except BrokenProcessPool:  # it died while idle
+            self.close()
+            return self.submit(run, folder)
+
+    def close(self) -> None:
+        if self.pool is not None:
+            self.pool.shutdown(kill_workers=True)
+        self.pool = None
+
+
+def _take(queues: dict[str, list[Run]], slot: _Slot, slots: list[_Slot]) -> Run:
+    """A run of the instance this worker holds; else of one nobody holds; else help with the longest queue."""
+    key = slot.instance
+    if key not in queues:
+        held = {other.instance for other in slots}
+        key = next((k for k in queues if k not in held), "") or max(queues, key=lambda k: len(queues[k]))
+    run = queues[key].pop(0)
+    if not queues[key]:
+        del queues[key]
+    return run
+
+
+def execute(
+    runs: list[Run], store: Store, jobs: int, tick: Callable[[list[tuple[Run, Path]]], None]
+) -> Generator[tuple[Run, Path], None, None]:
+    """Yield each run with the folder it was computed in. `tick` gets the runs in progress."""
+    queues: dict[str, list[Run]] = {}
+    for run in runs:
+        queues.setdefault(run.instance, []).append(run)
+    slots = [_Slot() for _ in range(min(jobs, len(runs)))]
+    idle = list(slots)
+    busy: dict[Any, tuple[_Slot, Run, Path]] = {}
+    try:
+        while queues or busy:
+            while queues and idle:
+                slot = idle.pop()
+                run, folder = _take(queues, slot, slots), store.stage()
+                busy[slot.submit(run, folder)] = (slot, run, folder)
+            tick([(run, folder) for _, run, folder in busy.values()])
+            for future in wait(busy, 0.5, FIRST_COMPLETED).done:
+                slot, run, folder = busy.pop(future)
+                try:
+                    future.result()
+                except BrokenProcessPool as error:
+                    slot.close()
+                    record_death(run, folder, error)
+                idle.append(slot)
+                yield run, folder
+    finally:
+        for slot in slots:
+            slot.close()

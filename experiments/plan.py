@@ -1,0 +1,202 @@
+"""Every run of a command, expanded, validated and frozen before the first one starts."""
+
+import json
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..algorithms.oracle import Stop
+from ..algorithms.registry import make_method
+from ..problems import PROBLEMS
+from ..problems.generator import Generator
+from ..problems.parameters import InputError, Parameters, canonical, suggest
+from . import plugins
+from .config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
+from .fingerprint import file_digest
+from .layout import FigureLayout, Layout, TableLayout
+from .preflight import Preflight
+from .runs import Component, Input, Run, sources_of
+from .yaml_reader import ConfigError, Text
+
+P = TypeVar("P", bound=Parameters)
+
+_PATH_KEYS = ("file", "data_dir")
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
+
+
+@dataclass
+class Plan:
+    """`entries` pairs each label with its run; two labels may share one. `memory` is a worker's peak."""
+
+    config: Config
+    layout: Layout = field(default_factory=Layout)
+    entries: list[tuple[str, Run]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    memory: float = 0.0
+
+    @property
+    def runs(self) -> list[Run]:
+        return list({run.id: run for _, run in self.entries}.values())
+
+
+@contextmanager
+def located(section: Tree, fallback: Any) -> Iterator[None]:
+    """Turn an InputError into a ConfigError at the key that it blames."""
+    try:
+        yield
+    except ConfigError:
+        raise
+    except InputError as error:
+        where = key_of(section, error.key) or key_of(section, "name", fallback)
+        raise ConfigError(where, str(error)) from error
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    return str(value) if isinstance(value, str) else value
+
+
+def _absolute(text: Text, path: str) -> Path:
+    """A path as written, relative to where it was written; Windows' separators work everywhere."""
+    full = text.origin.folder / os.path.expanduser(path)
+    return Path(os.path.abspath(full if os.path.exists(full) else str(full).replace("\\", "/")))
+
+
+def _values(section: Tree, *skipped: str) -> dict[str, Any]:
+    """A section's parameters as plain values, with absolute paths."""
+    values = {}
+    for key, value in section.items():
+        if key in skipped:
+            continue
+        if isinstance(value, Text) and key != "title" and _DECIMAL_COMMA.fullmatch(value):
+            raise ConfigError(key, f'{key}: "{value}" has a decimal comma; write {value.replace(",", ".")}')
+        if value is None and ":" in key:
+            raise ConfigError(key, f'"{key}" needs a space after the colon')
+        is_path = key in _PATH_KEYS and isinstance(value, Text)
+        values[str(key)] = str(_absolute(value, value)) if is_path else _plain(value)
+    return values
+
+
+def _parse(kind: type[P], section: Tree, owner: str, fallback: Any, *skipped: str) -> P:
+    with located(section, fallback):
+        return kind.parse(_values(section, *skipped), owner)
+
+
+def _layout(section: Tree, fallback: Any) -> Layout:
+    for key, kind in (("tables", TableLayout), ("figures", FigureLayout)):
+        items = section.get(key)
+        for item in items if isinstance(items, list) else ():
+            if isinstance(item, dict):
+                _parse(kind, item, f"an entry of {key}", next(iter(item), fallback))
+    return _parse(Layout, section, "report", fallback)
+
+
+class _Resolver:
+    """Turns the sections of a grid point into components. Each file is hashed once."""
+
+    def __init__(self) -> None:
+        self._digest = cache(file_digest)
+
+    def _input(self, key: str, folder: Path, files: list[Path]) -> Input:
+        try:
+            return Input(folder, {path.relative_to(folder).as_posix(): self._digest(path) for path in files})
+        except OSError as error:
+            raise InputError(f"cannot read {error.filename}: {error.strerror}", key) from None
+
+    def plugin(self, section: Tree) -> Component:
+        written = section["name"]
+        file, attribute = plugins.split(written)
+        file = _absolute(written, str(file))
+        name, values = f"{file}:{attribute}", _values(section, "name", "label")
+        inputs = {"name": self._input("name", file.parent, plugins.sources(file))}
+        for key, value in section.items():  # a parameter that names a file makes it an input
+            if key in values and isinstance(value, Text):
+                path = _absolute(value, value)
+                if key == "file" or (path.suffix and os.path.isfile(path)):
+                    values[key], inputs[str(key)] = str(path), self._input(key, path.parent, [path])
+        return Component(name, plugins.arguments(plugins.load(name), values, str(written)), inputs)
+
+    def generator(self, section: Tree) -> Generator:
+        name = canonical(section.get("name"))
+        if name not in PROBLEMS:
+            raise InputError(f'unknown problem "{section.get("name")}"; {suggest(name, PROBLEMS)}', "name")
+        return PROBLEMS[name].parse(_values(section, "name"), name)
+
+    def problem(self, section: Tree) -> Component:
+        if plugins.is_plugin(str(section.get("name"))):
+            return self.plugin(section)
+        generator = self.generator(section)
+        values, inputs = generator.resolved(), {}
+        for key, found in generator.inputs().items():
+            files = found if isinstance(found, list) else [found]
+            folder = Path(os.path.commonpath([path.parent for path in files]))
+            values[key] = str(folder if isinstance(found, list) else found)
+            inputs[key] = self._input(key, folder, files)
+        return Component(generator.name, values, inputs)
+
+    def method(self, section: Tree) -> Component:
+        if not isinstance(section.get("label", ""), str | None):
+            raise InputError("a label must be text", "label")
+        if plugins.is_plugin(str(section.get("name"))):
+            return self.plugin(section)
+        method = make_method(str(section.get("name")), _values(section, "name", "label"))
+        return Component(method.name, method.model_dump(mode="json"), {})
+
+    def default(self, key: Text, section: Tree, name: Text) -> Any:
+        """The value that a case's `when` compares with, where the config leaves it unwritten."""
+        if key.startswith("stop."):
+            known = Stop().model_dump()
+        else:
+            with located(section, key):
+                known = (self.problem if key.startswith("problem.") else self.method)(section).parameters
+        others = {field for family in PROBLEMS.values() for field in family.model_fields}
+        if name not in known and not (key.startswith("problem.") and name in others):
+            raise ConfigError(key, f'"{key}" names no parameter; {suggest(name, known)}')
+        return known.get(name)
+
+
+def make_plan(config: Config, *, local: bool = True) -> Plan:
+    """With `local`, an instance must fit in this machine's memory."""
+    plan, resolver, preflight = Plan(config), _Resolver(), Preflight(local)
+    entries: dict[tuple[str, str], Run] = {}
+    points = []
+    for tree in config.points(resolver.default):
+        plan.layout = _layout(tree["report"], key_of(tree, "report"))
+        stop = _parse(Stop, tree["stop"], "stop", key_of(tree, "stop"))
+        seeds = seed_list(tree["seeds"], key_of(tree, "seeds"))
+        with located(tree["problem"], key_of(tree, "problem")):
+            problem = resolver.problem(tree["problem"])
+        methods: dict[str, tuple[Tree, Component]] = {}
+        for section in tree["methods"]:
+            with located(section, key_of(tree, "methods")):
+                method = resolver.method(section)
+                if (label := label_of(section)) in methods:
+                    raise InputError(f'two methods are called "{label}"; give each its own label', "label")
+            methods[label] = (section, method)
+        if len(entries) + len(seeds) * len(methods) > MAX_RUNS:
+            raise ConfigError(config.path, f"this makes more than the limit of {MAX_RUNS:,} runs a command")
+        points.append((tree, problem, methods, stop, seeds[0]))
+        for seed in seeds:
+            for label, (_, method) in methods.items():
+                run = Run(problem, method, seed, stop.model_dump(), sources_of(problem, method))
+                entries[label, run.id] = run
+
+    # Instances are built only after everything cheaper to check has passed.
+    points.sort(key=lambda point: json.dumps(point[1].identity(), sort_keys=True))
+    for tree, problem, methods, stop, seed in points:
+        with located(tree["problem"], key_of(tree, "problem")):
+            preflight.problem(problem, seed)
+        for section, method in methods.values():
+            with located(section, key_of(tree, "methods")):
+                preflight.method(method, stop)
+    plan.entries = [(label, run) for (label, _), run in entries.items()]
+    plan.notes, plan.memory = list(preflight.notes), preflight.memory
+    return plan

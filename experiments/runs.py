@@ -1,0 +1,105 @@
+"""One run, frozen: all that decides its result, as plain values."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..algorithms.method import Method
+from ..algorithms.registry import METHODS, make_method
+from ..problems import PROBLEMS
+from ..problems.base import Problem
+from . import plugins
+from .fingerprint import digest, source_digests
+
+
+@dataclass(frozen=True)
+class Input:
+    """Files that a parameter names: one file, or those in a folder. `digests` is keyed by relative path."""
+
+    folder: Path
+    digests: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Component:
+    """A problem or a method, by name and resolved parameters.
+
+    `inputs` maps a parameter, or `name` for a plug-in, to the files behind it.
+    """
+
+    name: str
+    parameters: dict[str, Any]
+    inputs: dict[str, Input]
+
+    @property
+    def short_name(self) -> str:
+        return Path(self.name).name
+
+    def identity(self) -> dict[str, Any]:
+        """Files count by content and not by place, so that a project can move."""
+        name = self.name.rpartition(":")[2]
+        values = {"name": name, **self.parameters}
+        files = {key: sorted(files.digests.values()) for key, files in self.inputs.items()}
+        return values | {key: [name, *found] if key == "name" else found for key, found in files.items()}
+
+    def resolved(self) -> dict[str, Any]:
+        return {"name": self.name, **self.parameters}
+
+    def relocated(self, folders: dict[str, Path]) -> "Component":
+        """The same, with each input in the folder given for its key."""
+        values = self.resolved()
+        for key, files in self.inputs.items():
+            values[key] = str(folders[key] / Path(values[key]).relative_to(files.folder))
+        inputs = {key: Input(folders[key], files.digests) for key, files in self.inputs.items()}
+        return Component(values.pop("name"), values, inputs)
+
+
+def build_problem(problem: Component, seed: int) -> Problem:
+    if plugins.is_plugin(problem.name):
+        return plugins.make_problem(problem.name, problem.parameters, seed)
+    return PROBLEMS[problem.name].parse(problem.parameters, problem.name).make(seed)
+
+
+def build_method(method: Component) -> Method:
+    build = plugins.make_method if plugins.is_plugin(method.name) else make_method
+    return build(method.name, method.parameters)
+
+
+def sources_of(problem: Component, method: Component) -> dict[str, str]:
+    """Digests of the numerical source that is installed here. A plug-in may use any of its kind."""
+    family, kind = PROBLEMS.get(problem.name), METHODS.get(method.name)
+    return source_digests(
+        family.__module__ if family else "fomrun.problems.__init__",
+        kind.__module__ if kind else "fomrun.algorithms.__init__",
+    )
+
+
+@dataclass(frozen=True)
+class Run:
+    problem: Component
+    method: Component
+    seed: int
+    stop: dict[str, Any]
+    sources: dict[str, str]
+
+    @cached_property
+    def instance(self) -> str:
+        return digest([self.problem.identity(), self.seed])
+
+    @property
+    def inputs(self) -> list[Input]:
+        return [*self.problem.inputs.values(), *self.method.inputs.values()]
+
+    @property
+    def dependencies(self) -> dict[str, str]:
+        """A digest for each input file and source file."""
+        return {name: value for files in self.inputs for name, value in files.digests.items()} | self.sources
+
+    @cached_property
+    def id(self) -> str:
+        return digest([self.instance, self.method.identity(), self.stop, self.sources])
+
+    def resolved(self) -> dict[str, Any]:
+        problem, method = self.problem.resolved(), self.method.resolved()
+        return {"problem": problem, "method": method, "seed": self.seed, "stop": self.stop}

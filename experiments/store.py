@@ -1,0 +1,143 @@
+"""The result folder. A run appears in it whole or not at all."""
+
+import json
+import math
+import shutil
+import uuid
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from filelock import FileLock, Timeout
+
+from ..problems.parameters import InputError
+from .runs import Run
+
+FORMAT_VERSION = 1
+
+Record: TypeAlias = dict[str, Any]  # the content of run.json
+
+
+def _checksum(path: Path) -> str:
+    value = 0
+    with path.open("rb") as stream:
+        while block := stream.read(1 << 20):
+            value = zlib.crc32(block, value)
+    return f"{path.stat().st_size}:{value:08x}"
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no NaN or infinity; they become the strings that `float` reads back."""
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(_strict(value), indent=1, default=str) + "\n"
+
+
+def require_known_format(record: Record, path: Path) -> None:
+    if record.get("format_version", FORMAT_VERSION) > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {record['format_version']}, and this fomrun reads up to "
+            f"{FORMAT_VERSION}; upgrade fomrun"
+        )
+
+
+def write_record(folder: Path, run: Run, outcome: Record) -> None:
+    """Write run.json, with a checksum of each file beside it."""
+    record = {"format_version": FORMAT_VERSION, "run_id": run.id, "config": run.resolved()}
+    record |= {"traceback": None, **outcome, "dependencies": run.dependencies}
+    record["files"] = {path.name: _checksum(path) for path in sorted(folder.iterdir())}
+    (folder / "run.json").write_text(to_json(record), encoding="utf-8")
+
+
+def replace_file(path: Path, write: Callable[[Path], Any]) -> None:
+    """Write a file through a temporary one, so that a failure leaves the old content."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".partial-{path.name}")
+    try:
+        write(partial)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def replace_text(path: Path, text: str) -> None:
+    replace_file(path, lambda partial: partial.write_text(text, encoding="utf-8"))
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.absolute()
+        self.runs, self._staging = self.folder / "runs", self.folder / ".staging"
+
+    @contextmanager
+    def locked(self, waiting: Callable[[], None] = lambda: None) -> Iterator[None]:
+        """One command at a time writes to a folder. The system frees the lock if its holder is killed."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(self.folder / ".lock")
+        try:
+            lock.acquire(timeout=0)
+        except Timeout:
+            waiting()
+            lock.acquire()
+        try:
+            shutil.rmtree(self._staging, ignore_errors=True)
+            yield
+        finally:
+            shutil.rmtree(self._staging, ignore_errors=True)
+            lock.release()
+
+    def record(self, run_id: str) -> Record | None:
+        """A stored run's record, unchecked; None if it cannot be read."""
+        try:
+            record = json.loads((self.runs / run_id / "run.json").read_bytes())
+        except (OSError, ValueError):
+            return None
+        return record if isinstance(record, dict) and {"status", "config", "files"} <= record.keys() else None
+
+    def finished(self, run_id: str) -> Record | None:
+        """The record of a run that ended without an error and whose files are whole."""
+        record = self.record(run_id)
+        if record is None or record["status"] == "error":
+            return None
+        require_known_format(record, self.runs / run_id)
+        try:
+            whole = all(
+                _checksum(self.runs / run_id / name) == kept for name, kept in record["files"].items()
+            )
+        except OSError:
+            return None
+        return record if whole else None
+
+    def records(self) -> Iterator[Record]:
+        names = sorted(path.name for path in self.runs.iterdir()) if self.runs.is_dir() else []
+        return filter(None, map(self.record, names))
+
+    def stage(self) -> Path:
+        """A new empty folder to compute a run in."""
+        folder = self._staging / uuid.uuid4().hex
+        folder.mkdir(parents=True)
+        return folder
+
+    def publish(self, staged: Path) -> Record:
+        """Move a computed run into place. An error never replaces a finished run: it is stored beside it."""
+        record = json.loads((staged / "run.json").read_bytes())
+        if record["status"] == "error" and self.finished(record["run_id"]):
+            record["run_id"] += "-error"
+        target = self.runs / record["run_id"]
+        self.runs.mkdir(exist_ok=True)
+        if target.exists():
+            target.rename(replaced := staged.with_suffix(".replaced"))
+            staged.rename(target)
+            shutil.rmtree(replaced, ignore_errors=True)
+        else:
+            staged.rename(target)
+        return record

@@ -1,0 +1,137 @@
+"""summary.parquet and experiment.json: the runs of the latest command, and what they were."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..problems.parameters import InputError
+from .fingerprint import digest
+from .layout import Layout
+from .plan import Plan
+from .runs import Component, Run
+from .store import FORMAT_VERSION, Record, Store, replace_file, replace_text, require_known_format, to_json
+
+LOG_COLUMNS = ("iter", "n_grad", "n_oracle", "time", "objective", "pres", "dres", "compslack")
+
+
+def _shown(component: Component, base: Path) -> dict[str, Any]:
+    """Its parameters, with paths relative to the config, or bare, so that a summary can be shared."""
+    values = component.resolved()
+    for key in component.inputs:
+        path = Path(values[key])
+        values[key] = path.relative_to(base).as_posix() if path.is_relative_to(base) else path.name
+    return values
+
+
+def _row(label: str, run: Run, record: Record, base: Path) -> dict[str, Any]:
+    problem, method = _shown(run.problem, base), _shown(run.method, base)
+    row = {
+        "run_id": record["run_id"],
+        "problem": problem["name"],
+        "method": method.pop("name"),
+        "label": label,
+    }
+    row |= {"seed": run.seed, "status": record["status"], "measure": record.get("measure")}
+    last = {name: float(value) for name, value in record.get("last", {}).items()}
+    extra = {**dict.fromkeys(LOG_COLUMNS, float("nan")), **last, **record.get("facts", {})}
+    row |= {name: value for name, value in extra.items() if name not in row}
+    for prefix, values in (
+        ("problem", problem),
+        ("stop", run.stop),
+        ("method", method),
+        (f"methods.{label}", method),
+    ):
+        row |= {f"{prefix}.{key}": value for key, value in values.items()}
+    return row
+
+
+def _plain(column: pd.Series) -> pd.Series:
+    """One type a column: lists, and columns that mix text with numbers, become text."""
+    if column.dtype != object:
+        return column
+    kinds = {type(value) for value in column.dropna()}
+    if kinds == {bool}:
+        return column.astype("boolean")
+    if not kinds:
+        return column.astype(float)
+    return column.map(lambda v: v if isinstance(v, str) else json.dumps(v), na_action="ignore").astype(
+        "string"
+    )
+
+
+def write(store: Store, plan: Plan, records: dict[str, Record]) -> None:
+    base = plan.config.path.absolute().parent
+    table = pd.DataFrame([_row(label, run, records[run.id], base) for label, run in plan.entries])
+    table = pd.DataFrame({name: _plain(table[name]) for name in table})
+    for name in LOG_COLUMNS[:3]:
+        table[name] = table[name].astype("int64" if table[name].notna().all() else "Int64")
+
+    points: dict[str, dict[str, Any]] = {}
+    for label, run in plan.entries:
+        point: dict[str, Any] = {"problem": _shown(run.problem, base), "stop": run.stop}
+        point = points.setdefault(digest(point), point | {"seeds": {}, "methods": {}})
+        point["seeds"][run.seed] = None
+        method = {"label": label, **_shown(run.method, base)}
+        point["methods"][digest(method)] = method
+    machines = [
+        {key: r[key] for key in ("versions", "platform", "cpu", "blas", "threads")}
+        for r in records.values()
+        if "cpu" in r
+    ]
+    manifest = {
+        "format_version": FORMAT_VERSION,
+        "name": plan.config.name,
+        "reduced": plan.config.quick,
+        "axes": [str(key) for key in plan.config.axes if key != "seeds"],
+        "report": plan.layout.model_dump(mode="json"),
+        "points": [
+            p | {"seeds": list(p["seeds"]), "methods": list(p["methods"].values())} for p in points.values()
+        ],
+        "environments": list({digest(machine): machine for machine in machines}.values()),
+    }
+    summary = store.folder / "summary.parquet"
+
+    def write_both(path: Path) -> None:
+        table.to_parquet(path, index=False)
+        summary.unlink(missing_ok=True)  # a kill must not leave the old summary beside the new manifest
+        replace_text(store.folder / "experiment.json", to_json(manifest))
+
+    replace_file(summary, write_both)
+
+
+@dataclass
+class Experiment:
+    """A result folder, opened for reading."""
+
+    folder: Path
+    manifest: dict[str, Any]
+    summary: pd.DataFrame
+
+    @property
+    def layout(self) -> Layout:
+        return Layout.parse(self.manifest["report"], "report")
+
+    def log_path(self, run_id: str) -> Path:
+        return self.folder / "runs" / Path(run_id).name / "log.parquet"
+
+
+def read(folder: Path) -> Experiment:
+    if not (folder / "summary.parquet").exists():
+        raise InputError(
+            f"{folder} holds no results (no summary.parquet); `fomrun run` or `fomrun sweep` makes them"
+        )
+    try:
+        manifest = json.loads((folder / "experiment.json").read_bytes())
+        require_known_format(manifest, folder)
+        summary = pd.read_parquet(folder / "summary.parquet")
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"cannot read the results in {folder} ({error}); repeat the command that made them, "
+            "which reuses the finished runs"
+        ) from None
+    return Experiment(folder, manifest, summary)

@@ -1,0 +1,128 @@
+"""Computing one run into a folder. This is all that a worker process does."""
+
+import errno
+import json
+import os
+import signal
+import threading
+import time
+import traceback
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+import threadpoolctl
+
+from ..algorithms.driver import Result, Row, drive
+from ..algorithms.oracle import Stop
+from ..algorithms.registry import require_fit
+from ..problems.base import Iterate, Problem
+from .fingerprint import file_digest
+from .log_writer import LogWriter
+from .machine import environment
+from .runs import Run, build_method, build_problem, sources_of
+from .store import write_record
+
+PROGRESS = "progress.json"
+
+_latest = threading.local()  # the instance this thread built last
+
+
+def attach(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does, however it ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@cache
+def _one_thread() -> None:
+    threadpoolctl.threadpool_limits(1)
+
+
+def _instance(run: Run) -> Problem:
+    if getattr(_latest, "key", None) != run.instance:
+        _latest.key = _latest.problem = None  # free the old one first
+        _latest.problem = build_problem(run.problem, run.seed)
+        _latest.key = run.instance
+    return _latest.problem
+
+
+@cache
+def _digest_at(path: Path, modified: int, size: int) -> str:
+    return file_digest(path)
+
+
+def _require_planned_inputs(run: Run) -> None:
+    """A file edited during a sweep must not be stored under the id of its earlier content."""
+    for files in run.inputs:
+        for name, planned in files.digests.items():
+            state = (path := files.folder / name).stat()
+            if _digest_at(path, state.st_mtime_ns, state.st_size) != planned:
+                raise RuntimeError(f"{name} changed after the command started; repeat the command")
+    if sources_of(run.problem, run.method) != run.sources:
+        raise RuntimeError(
+            "this worker's fomrun source differs from the command's; install one version on both"
+        )
+
+
+class _Recorder:
+    """Logs each row, and twice a second leaves the latest where the progress bar finds it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.log, self.file = LogWriter(folder / "log.parquet"), folder / PROGRESS
+        self.row: Row = {}
+        self.due = time.monotonic() + 0.5
+
+    def __call__(self, row: Row, iterate: Iterate) -> None:
+        self.log.append(row)
+        self.row = row
+        if time.monotonic() > self.due:
+            self.show(int(row["n_grad"]))
+
+    def show(self, n_grad: int) -> None:
+        self.due = time.monotonic() + 0.5
+        self.file.write_text(json.dumps({**self.row, "n_grad": n_grad}, default=float))
+
+
+def _solve(run: Run, recorder: _Recorder) -> Result:
+    _require_planned_inputs(run)
+    problem, method = _instance(run), build_method(run.method)
+    require_fit(method, problem)
+    method.check(problem)
+    return drive(problem, method, Stop(**run.stop), recorder, recorder.show)
+
+
+def compute(run: Run, folder: Path, relocated: Run | None = None) -> None:
+    """Write the run's three files. What the run raises is recorded; a failure to write is raised.
+
+    `relocated` is the same run with its input files where this machine has them.
+    """
+    _one_thread()
+    recorder = _Recorder(folder)
+    outcome: dict[str, Any]
+    try:
+        result = _solve(relocated or run, recorder)
+    except (Exception, SystemExit) as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+            raise
+        message = f"{type(error).__name__}: {error}"
+        outcome = {"status": "error", "message": message, "traceback": traceback.format_exc()}
+    else:
+        arrays: dict[str, Any] = result.split | {"x": result.x, "y": result.y, "z": result.z}
+        np.savez(folder / "solution.npz", **arrays)
+        outcome = {"status": result.status, "message": result.message, "measure": result.measure}
+        outcome |= {"kernel": result.facts.pop("kernel", "numpy"), "facts": result.facts}
+    recorder.log.close()
+    recorder.file.unlink(missing_ok=True)
+    write_record(folder, run, outcome | {"last": recorder.row} | environment())
