@@ -1,0 +1,95 @@
+"""`list` and `init`: what ships with fomrun."""
+
+import inspect
+import shutil
+from pathlib import Path
+
+from .. import configs
+from ..algorithms.registry import METHODS, fitting
+from ..experiments import yaml_reader
+from ..experiments.config import shipped
+from ..problems import PROBLEMS
+from ..problems.base import Problem
+from ..problems.parameters import InputError, Parameters, canonical, suggest
+
+_TEMPLATES = {
+    "problem": ("my_problem.py", "my_problem.yaml"),
+    "method": ("my_method.py", "my_method.yaml"),
+    "plugin": ("my_problem.py", "my_method.py", "my_experiment.yaml"),
+}
+
+
+def _columns(rows: list[tuple[str, ...]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return "\n".join("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def _headline(kind: type) -> str:
+    return (inspect.getdoc(kind) or "").partition("\n")[0]
+
+
+def _samples() -> dict[str, Problem]:
+    return {name: family.parse({}, name).miniature().make() for name, family in PROBLEMS.items()}
+
+
+def overview() -> str:
+    titles = [(name, yaml_reader.read(path)["report"]["title"]) for name, path in shipped().items()]
+    sections = {
+        "Problems": [(name, _headline(family)) for name, family in PROBLEMS.items()],
+        "Methods": [(name, _headline(method)) for name, method in METHODS.items()],
+        "Which methods fit which problem": [(name, ", ".join(fitting(p))) for name, p in _samples().items()],
+        "Shipped configs": titles,
+    }
+    parts = [f"{title}\n{_columns(list(rows))}" for title, rows in sections.items()]
+    return "\n\n".join([*parts, "`fomrun list NAME` shows parameters and defaults."])
+
+
+def _parameters(kind: type[Parameters]) -> str:
+    rows: list[tuple[str, ...]] = [("parameter", "default", "")]
+    for name, field in kind.model_fields.items():
+        default = f"{field.default:g}" if isinstance(field.default, float) else str(field.default)
+        choices = [value for value in getattr(field.annotation, "__args__", ()) if isinstance(value, str)]
+        listed = f" ({' | '.join(choices)})" if choices else ""
+        rows.append((name, "-" if field.default is None else default, f"{field.description}{listed}"))
+    return _columns(rows) if len(rows) > 1 else "  no parameters"
+
+
+def describe(word: str) -> str:
+    name, parts = canonical(word), []
+    if name in PROBLEMS:
+        family, fits = PROBLEMS[name], ", ".join(fitting(_samples()[name]))
+        parts.append(
+            f"Problem {name}: {inspect.getdoc(family)}\n\n{_parameters(family)}\n\nMethods that fit: {fits}"
+        )
+    if name in METHODS:
+        method = METHODS[name]
+        needs = "; ".join(sorted(tag.value for tag in method.needs))
+        fits = ", ".join(key for key, problem in _samples().items() if name in fitting(problem))
+        parts.append(
+            f"Method {name}: {inspect.getdoc(method)}\n\n{_parameters(method)}\n\nNeeds: {needs}\nFits: {fits}"
+        )
+    if name in shipped():
+        parts.append(f"Config {name}:\n\n{shipped()[name].read_text(encoding='utf-8').rstrip()}")
+    if not parts:
+        raise InputError(f'nothing is called "{word}"; {suggest(name, [*PROBLEMS, *METHODS, *shipped()])}')
+    return "\n\n".join(parts)
+
+
+def copy_here(word: str) -> str:
+    """Nothing is overwritten."""
+    name = canonical(word).removesuffix(".yaml")
+    if name in _TEMPLATES:
+        sources = [Path(configs.__file__).parent / "templates" / file for file in _TEMPLATES[name]]
+    elif name in shipped():
+        sources = [shipped()[name]]
+    else:
+        raise InputError(
+            f'no config or template is called "{word}"; {suggest(name, [*_TEMPLATES, *shipped()])}'
+        )
+    for source in sources:
+        if (target := Path(source.name)).exists() and target.read_bytes() != source.read_bytes():
+            raise InputError(f"{target} already exists here; move it away first")
+    for source in sources:
+        if not Path(source.name).exists():
+            shutil.copyfile(source, source.name)
+    return f"Wrote {', '.join(source.name for source in sources)}. Try: fomrun run {sources[-1].name}"

@@ -1,0 +1,182 @@
+"""The commands and their flags. Each imports what it needs when called, so that --help starts at once."""
+
+import errno
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+app = typer.Typer(
+    help="Run, compare and verify first-order methods on nonconvex constrained problems.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+ConfigName = Annotated[str, typer.Argument(metavar="CONFIG", help="A YAML file, or a shipped config's name.")]
+Sets = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one value; repeatable.")
+]
+Grids = Annotated[
+    list[str] | None,
+    typer.Option("--grid", metavar="KEY=A,B,...", help="Add or replace an axis; repeatable."),
+]
+Quick = Annotated[bool, typer.Option("--quick", help="Apply the config's quick block: a reduced size.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Result folder. [default: results/<config name>]")
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="Workers. [default: the cores, fewer if memory is short]"),
+]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+Force = Annotated[bool, typer.Option("--force", help="Recompute runs that are already stored.")]
+DryRun = Annotated[
+    bool, typer.Option("--dry-run", help="List the runs, and which are done; compute nothing.")
+]
+
+
+@contextmanager
+def _exit_status() -> Iterator[None]:
+    """Expected failures end in one message and their exit status, without a traceback."""
+
+    def fail(message: str, status: int) -> typer.Exit:
+        print(message, file=sys.stderr)
+        return typer.Exit(status)
+
+    kept = "finished runs are kept, and repeating the command does the rest"
+    try:
+        from ..problems.parameters import InputError
+
+        try:
+            yield
+        except InputError as error:
+            raise fail(f"error: {error}", 2) from None
+    except KeyboardInterrupt:
+        raise fail(f"interrupted; {kept}", 130) from None
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        raise fail(f"error: {f'the disk is full ({error})' if full else error}; {kept}", 1) from None
+
+
+@app.command()
+def run(
+    config: ConfigName,
+    sets: Sets = None,
+    quick: Quick = False,
+    out: Out = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    force: Force = False,
+    dry_run: DryRun = False,
+) -> None:
+    """Run the config's base point; print the table; write logs, tables and figures."""
+    with _exit_status():
+        from ..experiments.config import load
+        from .running import execute
+
+        raise typer.Exit(
+            execute(load(config, quick=quick, sets=sets or ()), out, jobs, scheduler, force, dry_run)
+        )
+
+
+@app.command()
+def sweep(
+    config: ConfigName,
+    grids: Grids = None,
+    sets: Sets = None,
+    quick: Quick = False,
+    out: Out = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    force: Force = False,
+    dry_run: DryRun = False,
+) -> None:
+    """The same over the config's sweep."""
+    with _exit_status():
+        from ..experiments.config import load
+        from .running import execute
+
+        swept = load(config, sweep=True, quick=quick, sets=sets or (), grids=grids or ())
+        raise typer.Exit(execute(swept, out, jobs, scheduler, force, dry_run))
+
+
+@app.command()
+def report(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="An experiment's results, or a folder of them.")
+    ],
+) -> None:
+    """Redraw tables, figures and report.html from stored results."""
+    with _exit_status():
+        from . import running
+
+        running.report(folder)
+
+
+@app.command()
+def verify(
+    folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Results, or folders of them.")],
+) -> None:
+    """Set stored results beside the published values and claims."""
+    with _exit_status():
+        from ..reports.verify import verify_text
+
+        print(verify_text(folders))
+
+
+@app.command()
+def figures(
+    paper: Annotated[bool, typer.Option("--paper", help="The papers' sizes, in place of --quick.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="[default: results/quick, or results/paper]")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Sweep every shipped config, and write an index over the reports."""
+    with _exit_status():
+        from .running import everything
+
+        raise typer.Exit(
+            everything(out or Path("results", "paper" if paper else "quick"), paper, jobs, scheduler)
+        )
+
+
+@app.command("list")
+def list_(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None) -> None:
+    """Problems, methods, shipped configs and which fits which; with NAME, its parameters."""
+    with _exit_status():
+        from .catalogue import describe, overview
+
+        print(overview() if name is None else describe(name))
+
+
+@app.command()
+def init(
+    name: Annotated[
+        str,
+        typer.Argument(metavar="NAME", help="A shipped config, or `problem`, `method` or `plugin` (both)."),
+    ] = "plugin",
+) -> None:
+    """Copy a shipped config, or a plug-in template, into the current folder."""
+    with _exit_status():
+        from .catalogue import copy_here
+
+        print(copy_here(name))
+
+
+def main() -> None:
+    # A scheduler's SIGTERM ends a sweep as cleanly as Ctrl-C; a background job starts with SIGINT ignored.
+    for kind in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(kind, signal.default_int_handler)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="fomrun")

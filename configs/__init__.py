@@ -1,0 +1,1 @@
+"""The shipped experiments, plug-in templates and published values."""

@@ -1,0 +1,17 @@
+# PG-RPD section 4, Figs. 1 to 3: a nonconvex quadratic plus |Abar x + bbar|_1, subject to Ax + b = 0.
+problem: {name: l1qp, d: 1000, rho: 1, kappa: 2}
+methods:
+  - {name: pg_rpd}
+  - {name: admm}
+  - {name: palm}
+stop: {tol: 1e-3, max_iter: 10000, max_grad: 1e6}
+sweep:
+  problem.rho: [0.1, 1, 5]
+  problem.d: [100, 1000, 2000]
+  problem.kappa: [2, 10, 100, 10000]
+quick: {problem.d: 40, sweep.problem.d: [40, 100], sweep.problem.kappa: [2, 100]}
+report:
+  title: Quadratic programs with an l1 term (PG-RPD, section 4)
+  figures:
+    - {name: kkt_n_grad, x: n_grad, y: kkt, split: problem.rho, rows: problem.d}
+    - {name: kkt_n_oracle, x: n_oracle, y: kkt, split: problem.rho, rows: problem.d}

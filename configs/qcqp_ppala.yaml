@@ -1,0 +1,19 @@
+# PPALA section V-A, Fig. 1, with the paper's step sizes. `gradient_map` and `multiplier_gap` are the
+# paper's measures; the runs are judged by the KKT residuals.
+problem: {name: qcqp, variant: gaussian, d: 200, m: 10}
+methods:
+  - {name: ppala, eta: 5e-4}
+  - {name: gdpa, alpha0: 1e-3}
+  - {name: nl_iapial, beta0: 0.1}
+stop: {tol: 1e-3, max_iter: 50000}
+sweep:
+  problem.d: [200, 1000]
+  seeds: 5
+cases:
+  - when: {problem.d: 1000}
+    set: {methods.ppala.eta: 2e-5, methods.gdpa.alpha0: 1e-4}
+quick: {sweep.problem.d: [100, 200], sweep.seeds: 2}
+report:
+  title: Quadratically constrained quadratic programs (PPALA, Fig. 1)
+  figures:
+    - {name: residuals, x: cpu_time, y: [gradient_map, multiplier_gap]}

@@ -1,0 +1,12 @@
+# DPALM section 4.3, Fig. 3. The authors' program divides A and b by d, which reverses the ranking,
+# so the sweep runs both scalings.
+problem: {name: robust_nls, d: 1000, m: 10, n: 10, constraint_scale: 1}
+methods:
+  - {name: prox_linear, nu: 1e-3}
+  - {name: dpalm, beta0: 1, nu: 1e-3}
+stop: {tol: 1e-2, max_iter: 100000}
+sweep:
+  problem.constraint_scale: [1, 1e-3]
+quick: {problem.d: 50, sweep.problem.constraint_scale: [1, 0.02]}
+report:
+  title: Robust nonlinear least squares (DPALM, section 4.3)

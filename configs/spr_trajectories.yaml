@@ -1,0 +1,18 @@
+# PGSSM section 5.2, Figs. 3 to 5: one instance, three kinds of limit point.
+problem: {name: spr, d: 120, m: 120, p: 91}
+method: {name: pgssm, inner_steps: 10000}
+stop: {tol: 0, max_iter: 1000}
+sweep:
+  problem.p: [90, 91, 320]
+quick: {methods.pgssm.inner_steps: 1000, stop.max_iter: 300}
+report:
+  title: PGSSM on one instance (Figs. 3 to 5)
+  tables:
+    - {name: summary, columns: [objective, constraint, fj, kkt, multiplier, n_grad]}
+  figures:
+    - name: trajectory
+      x: iter
+      y: [objective, constraint, fj, kkt, gamma0, multiplier]
+      linear: [constraint, gamma0, multiplier]
+      split: problem.p
+      mark: stop_rule

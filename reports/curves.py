@@ -1,0 +1,57 @@
+"""The numbers behind the figures: curves over seeds, and performance profiles."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..problems.linalg import Array
+
+_GRID = 300
+_MOST_POINTS = 4000
+
+
+class Curve(NamedTuple):
+    x: Array
+    middle: Array
+    band: tuple[Array, Array] | None = None
+
+
+def thinned(x: Array, y: Array) -> Curve:
+    """At most a few thousand points, spaced evenly on both a linear and a logarithmic axis."""
+    if len(x) <= _MOST_POINTS:
+        return Curve(x, y)
+    spaced = [space(1, len(x), _MOST_POINTS // 2) for space in (np.linspace, np.geomspace)]
+    keep = np.unique(np.concatenate(spaced).round().astype(int)) - 1
+    return Curve(x[keep], y[keep])
+
+
+def over_seeds(curves: list[Curve], logarithmic: bool) -> Curve:
+    """The median and quartiles on a common grid of costs.
+
+    A run holds its latest value between iterates and after its end. The grid starts when every run
+    has a value and ends when most have finished.
+    """
+    if len(curves) == 1:
+        return curves[0]
+    start = max(curve.x[0] for curve in curves)
+    end = max(start, sorted(curve.x[-1] for curve in curves)[len(curves) // 2])
+    grid = (np.geomspace if logarithmic else np.linspace)(start, end, _GRID)
+    held = np.array(
+        [curve.middle[np.searchsorted(curve.x, grid * (1 + 1e-12), "right") - 1] for curve in curves]
+    )
+    with np.errstate(invalid="ignore"):
+        low, middle, high = np.quantile(np.where(np.isnan(held), np.inf, held), [0.25, 0.5, 0.75], axis=0)
+    return Curve(grid, middle, (low, high))
+
+
+def performance_ratios(runs: pd.DataFrame, instance: list[str], cost: str) -> dict[str, Array]:
+    """Dolan and Moré's ratios: each series' cost over the least on the same instance, sorted.
+
+    A run that did not converge has an infinite ratio. A series is rated on the instances it ran on.
+    """
+    spent = runs[cost].astype(float).where(runs["status"] == "converged", np.inf)
+    spent = spent.clip(lower=1e-9 if "time" in cost else 1.0)
+    best = spent.groupby([runs[key] for key in instance], dropna=False).transform("min")
+    ratios = (spent / best).fillna(np.inf)
+    return {str(series): np.sort(values.to_numpy()) for series, values in ratios.groupby(runs["series"])}

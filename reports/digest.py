@@ -1,0 +1,82 @@
+"""digest.parquet: the few values of each log that tables and verdicts need.
+
+With it a result folder can be read, and judged, after its per-run logs are left behind.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from ..experiments.store import replace_file
+from ..experiments.summary import Experiment
+from ..problems.linalg import Array
+from .view import View
+
+Log = dict[str, Array]
+
+
+def _first(values: Array) -> float:
+    return float(values[0]) if len(values) else np.nan
+
+
+def _typical(values: Array) -> float:
+    """The geometric mean over the run, counting anything below 1e-3 as 1e-3."""
+    return float(np.exp(np.log(np.maximum(values, 1e-3)).mean()))
+
+
+# name: (the problem it is kept for, the log column that it needs, its value)
+_FACTS: dict[str, tuple[str, str, Callable[[Log], float]]] = {
+    "rule_iter": ("spr", "stop_rule", lambda log: _first(log["iter"][log["stop_rule"] == 1])),
+    "fj_at_rule": ("spr", "fj", lambda log: _first(log["fj"][log["stop_rule"] == 1])),
+    "greatest_pres": ("spr", "pres", lambda log: float(log["pres"].max())),
+    "least_late_pres": ("saddle", "pres", lambda log: float(log["pres"][len(log["pres"]) // 2 :].min())),
+    "iter_to_1e-4": ("saddle", "envelope", lambda log: _first(log["iter"][log["envelope"] <= 1e-4])),
+    "iter_to_1e-8": ("saddle", "envelope", lambda log: _first(log["iter"][log["envelope"] <= 1e-8])),
+    "iter_to_1e-6": ("lcqp", "envelope", lambda log: _first(log["iter"][log["envelope"] <= 1e-6])),
+    "typical_dres": ("mnpc", "dres", lambda log: _typical(log["dres"])),
+    "typical_pres": ("mnpc", "pres", lambda log: _typical(log["pres"])),
+}
+
+
+def checkpoint(column: str, n_grad: int) -> str:
+    return f"{column}@{n_grad}"
+
+
+def _at(log: Log, column: str, n_grad: int, status: str) -> float:
+    """The last value within this many gradients. A run that stopped short has one only if it converged."""
+    if column not in log or (log["n_grad"][-1] < n_grad and status != "converged"):
+        return np.nan
+    return float(log[column][np.searchsorted(log["n_grad"], n_grad, side="right") - 1])
+
+
+def write(view: View) -> None:
+    tables = view.experiment.layout.tables or ()
+    wanted = [
+        (column, n) for table in tables for column in table.columns or view.residuals() for n in table.at
+    ]
+    runs = view.runs[view.runs["status"] != "error"].drop_duplicates("run_id")
+    rows = []
+    for _, run in runs.iterrows():
+        facts = {
+            name: (column, value)
+            for name, (problem, column, value) in _FACTS.items()
+            if problem == run["problem"] and pd.notna(run.get(column))
+        }
+        row = {"run_id": run["run_id"]}
+        needed = (*(column for column, _ in [*wanted, *facts.values()]), "iter", "n_grad", "pres")
+        if (wanted or facts) and (log := view.log(run["run_id"], needed)):
+            row |= {checkpoint(column, n): _at(log, column, n, run["status"]) for column, n in wanted}
+            row |= {name: value(log) for name, (_, value) in facts.items()}
+        rows.append(row)
+    table = pd.DataFrame(rows) if rows else pd.DataFrame({"run_id": pd.Series(dtype="string")})
+    replace_file(view.experiment.folder / "digest.parquet", lambda path: table.to_parquet(path, index=False))
+
+
+def joined(experiment: Experiment, runs: pd.DataFrame) -> pd.DataFrame:
+    """`runs` with the digest's columns, where there is a digest."""
+    try:
+        digest = pd.read_parquet(experiment.folder / "digest.parquet")
+    except (OSError, ValueError):
+        return runs
+    return runs.join(digest.set_index("run_id"), on="run_id")

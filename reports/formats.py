@@ -1,0 +1,127 @@
+"""A table as text, Markdown, LaTeX, HTML and CSV. Whatever a cell holds stays text in each."""
+
+import html
+import itertools
+import re
+from dataclasses import dataclass
+
+import pandas as pd
+
+_LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+
+
+@dataclass
+class Grid:
+    """Cells as text. The first `keys` columns name a row; `groups`, if any, heads each column above `header`."""
+
+    header: list[str]
+    rows: list[list[str]]
+    keys: int = 1
+    groups: list[str] | None = None
+
+    def spans(self) -> list[tuple[str, int]]:
+        return [(name, len(list(run))) for name, run in itertools.groupby(self.groups or [])]
+
+    def flat_header(self) -> list[str]:
+        groups = self.groups or [""] * len(self.header)
+        return [", ".join(filter(None, pair)) for pair in zip(groups, self.header)]
+
+
+@dataclass
+class Table:
+    """`narrow` suits a terminal, `wide` is the paper's layout, and `numbers` holds the values in full."""
+
+    name: str
+    title: str
+    narrow: Grid
+    wide: Grid
+    numbers: pd.DataFrame
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f]+", " ", text)
+
+
+def _aligned(rows: list[list[str]], keys: int) -> list[list[str]]:
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    return [
+        [c.ljust(w) if k < keys else c.rjust(w) for k, (c, w) in enumerate(zip(row, widths))] for row in rows
+    ]
+
+
+def text(grid: Grid) -> str:
+    header = [grid.groups, grid.header] if grid.groups else [grid.header]
+    rows = _aligned([list(map(_one_line, row)) for row in [*header, *grid.rows]], grid.keys)
+    rows.insert(len(header), ["-" * len(cell) for cell in rows[0]])
+    return "\n".join("  ".join(row).rstrip() for row in rows)
+
+
+def markdown_text(cell: str) -> str:
+    # An underscore inside a word has no meaning in Markdown, and is common in names.
+    escaped = re.sub(r"[\\`*\[\]|$~#]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", _one_line(cell))
+    return html.escape(escaped, quote=False)
+
+
+def markdown(grid: Grid) -> str:
+    rows = _aligned([list(map(markdown_text, row)) for row in [grid.flat_header(), *grid.rows]], grid.keys)
+    dashes = ["-" * max(len(cell) - 1, 2) for cell in rows[0]]
+    rows.insert(1, [f":{rule}" if k < grid.keys else f"{rule}:" for k, rule in enumerate(dashes)])
+    return "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def _latex_text(cell: str) -> str:
+    return "".join(_LATEX.get(char, char) for char in _one_line(cell))
+
+
+def latex(grid: Grid, title: str) -> str:
+    def line(cells: list[str]) -> str:
+        return " & ".join(cells) + r" \\"
+
+    alignment = "l" * grid.keys + "r" * (len(grid.header) - grid.keys)
+    lines = [r"% Needs \usepackage{booktabs}.", r"\begin{table}", r"\centering"]
+    lines += [rf"\caption{{{_latex_text(title)}}}", rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
+    if spans := grid.spans():
+        ends = list(itertools.accumulate(width for _, width in spans))
+        lines.append(line([rf"\multicolumn{{{width}}}{{c}}{{{_latex_text(name)}}}" for name, width in spans]))
+        lines.append(
+            "".join(rf"\cmidrule(lr){{{e - w + 1}-{e}}}" for (name, w), e in zip(spans, ends) if name)
+        )
+    lines.append(line(list(map(_latex_text, grid.header))))
+    for k, row in enumerate(grid.rows):
+        lines += [r"\midrule"] * (k == 0 or (grid.keys > 1 and bool(row[0])))
+        lines.append(line(list(map(_latex_text, row))))
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+
+
+def html_table(grid: Grid) -> str:
+    def line(tag: str, cells: list[str]) -> str:
+        kinds = [' class="key"' if k < grid.keys else "" for k in range(len(cells))]
+        return (
+            "<tr>"
+            + "".join(f"<{tag}{kind}>{html.escape(c)}</{tag}>" for kind, c in zip(kinds, cells))
+            + "</tr>\n"
+        )
+
+    spans = "".join(f'<th class="group" colspan="{w}">{html.escape(name)}</th>' for name, w in grid.spans())
+    head = (f"<tr>{spans}</tr>" if spans else "") + line("th", grid.header)
+    body = "".join(line("td", row) for row in grid.rows)
+    return f'<div class="scroll"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+
+
+def csv(numbers: pd.DataFrame) -> str:
+    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
+
+    def inert(cell: object) -> object:
+        return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+
+    return numbers.map(inert).rename(columns=inert).to_csv(index=False, lineterminator="\n")

@@ -1,0 +1,59 @@
+"""Everything that is drawn from one result folder. No run is computed here."""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..experiments import summary
+from ..experiments.store import replace_text
+from . import digest, formats
+from .figures import write_figures
+from .page import report_page
+from .tables import tables
+from .verify import examine
+from .view import View
+
+
+@dataclass
+class Rendered:
+    text: str  # the tables, for a terminal
+    notes: list[str]
+
+
+def _remove_outdated(folder: Path, current: list[str]) -> None:
+    """Delete what an earlier report drew and this one does not. A user's own files stay."""
+    listing, earlier = folder / ".rendered.json", []
+    with suppress(OSError, ValueError):
+        earlier = json.loads(listing.read_bytes())
+    for path in [*folder.glob("tables/*"), *folder.glob("figures/*")]:
+        if (name := path.relative_to(folder).as_posix()) in earlier and name not in current:
+            path.unlink()
+    replace_text(listing, json.dumps(current, indent=1) + "\n")
+
+
+def render(folder: Path) -> Rendered:
+    view = View(summary.read(folder))
+    if view.has_logs:
+        digest.write(view)
+        figures = write_figures(view, folder / "figures")
+    else:
+        figures = sorted(folder.glob("figures/*.png"))
+        view.notes["this folder has no per-run logs, so its figures are kept as they are"] = None
+    made, files = tables(view), {}
+    for table in made:
+        files[f"tables/{table.name}.md"] = (
+            f"**{formats.markdown_text(table.title)}**\n\n{formats.markdown(table.narrow)}"
+        )
+        files[f"tables/{table.name}.tex"] = formats.latex(table.wide, table.title)
+        reduced = {"size": "reduced"} if view.experiment.manifest["reduced"] else {}
+        files[f"tables/{table.name}.csv"] = formats.csv(table.numbers.assign(**reduced))
+    for name, content in files.items():
+        replace_text(folder / name, content)
+    _remove_outdated(
+        folder, [*files, *(f"figures/{path.stem}.{kind}" for path in figures for kind in ("png", "pdf"))]
+    )
+    replace_text(folder / "report.html", report_page(view, made, figures, examine([view.experiment])))
+    return Rendered(
+        "\n".join(f"{table.title}\n{formats.text(table.narrow)}\n" for table in made), list(view.notes)
+    )

@@ -1,0 +1,120 @@
+"""How figures look: one colour and line style a method, and the names of the axes."""
+
+import itertools
+import re
+import zlib
+from typing import Any
+
+from ..algorithms.registry import METHODS
+from .view import View
+
+RC: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-3, 4),
+    "grid.color": "0.9",
+    "grid.linewidth": 0.6,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "xtick.minor.visible": False,
+    "lines.linewidth": 1.4,
+    "legend.frameon": False,
+    "legend.handlelength": 3.0,
+    "pdf.fonttype": 42,
+}
+
+# Okabe and Ito's colour-blind-safe palette, and three of Paul Tol's.
+_BLUE, _VERMILION, _GREEN, _ORANGE, _PINK, _SKY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
+_INDIGO, _WINE, _OLIVE = "#332288", "#882255", "#999933"
+_DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)), (0, (3, 1, 1, 1, 1, 1))]
+_MARKERS = "os^vDPX"
+
+# Methods that are compared with each other differ in colour and in dashes.
+_STYLES = {
+    "dpalm": (_BLUE, 0),
+    "hiapem": (_ORANGE, 1),
+    "nl_iapial": (_GREEN, 2),
+    "limeal": (_PINK, 3),
+    "meal": (_WINE, 1),
+    "imeal": (_OLIVE, 2),
+    "prox_ialm": (_SKY, 4),
+    "alm": (_INDIGO, 4),
+    "prox_linear": (_VERMILION, 1),
+    "pg_rpd": (_VERMILION, 4),
+    "admm": (_BLUE, 1),
+    "palm": (_GREEN, 0),
+    "ppala": (_VERMILION, 0),
+    "gdpa": (_SKY, 1),
+    "pgssm": (_INDIGO, 0),
+    "qnalm": ("#000000", 0),
+}
+
+_AXES = {
+    "iter": "outer iterations",
+    "n_grad": "gradient evaluations",
+    "n_oracle": "oracle calls",
+    "time": "time (s)",
+    "cpu_time": "CPU time (s)",
+    "pres": "primal residual",
+    "dres": "dual residual",
+    "compslack": "complementarity",
+    "fj": "FJ stationarity",
+    "kkt": "KKT residual",
+    "gamma0": r"FJ multiplier $\gamma_0$",
+    "constraint": "constraint $g(x)$",
+    "envelope": "envelope gradient",
+    "gap": r"$\|x^{k+1} - z^k\|$",
+    "gradient_map": r"$\|x - \Pi(x - \nabla L)\|$",
+    "multiplier_gap": "multiplier change",
+    "beta": r"penalty $\beta$",
+}
+
+
+def literal(text: str) -> str:
+    """Text that Matplotlib will not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def axis_name(column: str) -> str:
+    return _AXES.get(column) or symbols(column.removeprefix("problem."))
+
+
+def symbols(text: str) -> str:
+    """`rho = 1` with a Greek letter; all else literal."""
+    text = re.sub(r"\b(rho|kappa|eta|beta|gamma|theta)\b(?= = |$)", r"$\\\1$", literal(text))
+    return re.sub(r"(?<![\w\\])([dmnp])(?= = |$)", r"$\1$", text)
+
+
+def series_styles(view: View) -> dict[str, dict[str, Any]]:
+    """Line properties by series. Further series of one method keep its colour, and change dashes and marker."""
+    first = view.runs.drop_duplicates("series").set_index("series")
+    styles, seen = {}, dict[str, Any]()
+    for series in view.series:
+        method, label, variant = first.loc[series, ["method", "label", "variant"]]
+        spare = ([_VERMILION, _WINE, _INDIGO, _OLIVE][zlib.crc32(method.encode()) % 4], 4)
+        colour, dash = _STYLES.get(method, spare)
+        k = next(seen.setdefault(method if method in _STYLES else colour, itertools.count()))
+        styles[series] = {
+            "color": colour,
+            "linestyle": _DASHES[(dash + k) % len(_DASHES)],
+            "marker": _MARKERS[(k - 1) % len(_MARKERS)] if k else None,
+            "markersize": 4,
+            "markerfacecolor": "white",
+            "label": literal(
+                (METHODS[label].title if label == method and label in METHODS else label) + variant
+            ),
+        }
+    return styles
