@@ -38,7 +38,7 @@ class PALM(Method):
     title = "PALM"
     needs = frozenset({Structure.SPLIT, Structure.KNOWN_RHO, Structure.KNOWN_LIPSCHITZ})
 
-    c: float | None = Field(None, gt=0, description="penalty; by default 1 / rho")
+    c: float | None = Field(None, gt=0, description="penalty; by default 1 / rho, but at least 1")
     weight: float | None = Field(
         None, gt=0, description="proximal weight; by default 1 / c, but at least 2 rho"
     )
@@ -47,7 +47,8 @@ class PALM(Method):
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         d, nbar, Abar = problem.d, len(problem.bbar), problem.Abar
         rho, tol = modulus(problem), self.inner_tol or problem.tol / 10
-        c = self.c or 1.0 / rho
+        # At rho = 5 the paper's c = 1/rho is too weak, and the method cycles or diverges.
+        c = self.c or max(1.0 / rho, 1.0)
         # The paper's weight 1/c = rho leaves the subproblem merely convex, and it can be unbounded.
         weight = self.weight or max(1.0 / c, 2.0 * rho)
         L = problem.lipschitz + weight + c * (problem.norm_M**2 + 1.0)

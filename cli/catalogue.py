@@ -66,7 +66,8 @@ def describe(word: str) -> str:
         needs = "; ".join(sorted(tag.value for tag in method.needs))
         fits = ", ".join(key for key, problem in _samples().items() if name in fitting(problem))
         parts.append(
-            f"Method {name}: {inspect.getdoc(method)}\n\n{_parameters(method)}\n\nNeeds: {needs}\nFits: {fits}"
+            f"Method {name}: {inspect.getdoc(method)}\n\n{_parameters(method)}\n\n"
+            f"Needs: {needs}\nFits: {fits}"
         )
     if name in shipped():
         parts.append(f"Config {name}:\n\n{shipped()[name].read_text(encoding='utf-8').rstrip()}")

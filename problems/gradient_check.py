@@ -85,7 +85,7 @@ def check_gradients(problem: Problem) -> None:
         raise InputError("the problem's functions are NaN or infinite near x0; choose another start")
     rows = len(check.values)
     constraints = _groups(rng, rows, first=1)
-    for weights in [np.eye(1, rows)[0], *([sum(constraints)] if constraints else [])]:
+    for weights in [np.eye(1, rows)[0], *([np.sum(constraints, axis=0)] if constraints else [])]:
         for direction in _groups(rng, problem.d):
             if check.mismatch(weights, size * direction):
                 weights, direction = check.narrow(weights, size * direction)

@@ -20,7 +20,8 @@ def _costs(runs: pd.DataFrame, column: str, by: str = "label") -> dict[str, floa
 
 
 def fewest_gradients(runs: pd.DataFrame) -> Outcome:
-    """At each rho, DPALM converges on every instance, with a lower mean n_grad than any other method that does."""
+    """At each rho, DPALM converges on every instance, with a lower mean n_grad than any other method that
+    does."""
     holds, said = True, []
     for rho, rows in runs.groupby("problem.rho"):
         costs = _costs(rows, "n_grad")
@@ -39,8 +40,9 @@ def far_fewer(runs: pd.DataFrame, scale: float) -> Outcome:
 
 
 def multipliers_blow_up(runs: pd.DataFrame) -> Outcome:
-    """A blow-up is a final multiplier above 5 times the median at its p. At least 90% of them are at multiples
-    of 3, where they are 2% to 10% of the runs; and the median multiplier at p >= 110 is below that at p <= 70."""
+    """A blow-up is a final multiplier above 5 times the median at its p. At least 90% of them are at
+    multiples of 3, where they are 2% to 10% of the runs; and the median multiplier at p >= 110 is below
+    that at p <= 70."""
     p, multiplier = runs["problem.p"], runs["multiplier"]
     blown, three = multiplier > 5 * multiplier.groupby(p).transform("median"), p % 3 == 0
     share, small, large = blown[three].mean(), multiplier[p <= 70].median(), multiplier[p >= 110].median()
@@ -52,8 +54,9 @@ def multipliers_blow_up(runs: pd.DataFrame) -> Outcome:
 
 
 def trajectories(runs: pd.DataFrame) -> Outcome:
-    """No iterate violates the constraint by more than eps^2 = 1e-4; the stopping rule does not fire before the FJ
-    measure is below 0.1; the final multiplier is between 5 and 20 at p = 91, and below 0.2 at p = 320."""
+    """No iterate violates the constraint by more than eps^2 = 1e-4; the stopping rule does not fire
+    before the FJ measure is below 0.1; the final multiplier is between 5 and 20 at p = 91, and below 0.2
+    at p = 320."""
     multiplier = runs.groupby("problem.p")["multiplier"].median()
     violation, at_rule = runs["greatest_pres"].max(), runs["fj_at_rule"].max()
     holds = violation <= 1e-4 and not at_rule > 0.1 and 5 <= multiplier[91] <= 20 and multiplier[320] < 0.2
@@ -64,8 +67,8 @@ def trajectories(runs: pd.DataFrame) -> Outcome:
 
 
 def alm_cycles(runs: pd.DataFrame) -> Outcome:
-    """ALM's violation stays above 0.01 in the second half of its run. For eta = 0.5, 1 and 1.5, LiMEAL's measure
-    (31) is below 1e-4 within 15 iterations and below 1e-8 within 30."""
+    """ALM's violation stays above 0.01 in the second half of its run. For eta = 0.5, 1 and 1.5, LiMEAL's
+    measure (31) is below 1e-4 within 15 iterations and below 1e-8 within 30."""
     alm, limeal = runs[runs["method"] == "alm"], runs[runs["method"] == "limeal"]
     stuck, first, second = alm["least_late_pres"].min(), limeal["iter_to_1e-4"], limeal["iter_to_1e-8"]
     holds = (
@@ -76,12 +79,14 @@ def alm_cycles(runs: pd.DataFrame) -> Outcome:
     )
     return (
         holds,
-        f"ALM's violation stays at {stuck:.4f}; LiMEAL reaches 1e-4 in {', '.join(f'{k:g}' for k in first)} iterations",
+        f"ALM's violation stays at {stuck:.4f}; "
+        f"LiMEAL reaches 1e-4 in {', '.join(f'{k:g}' for k in first)} iterations",
     )
 
 
 def limeal_first(runs: pd.DataFrame) -> Outcome:
-    """Each LiMEAL run brings the paper's stationarity measure below 1e-6 in fewer iterations than iALM and Prox-iALM."""
+    """Each LiMEAL run brings the paper's stationarity measure below 1e-6 in fewer iterations than iALM
+    and Prox-iALM."""
     needed, own = runs["iter_to_1e-6"].fillna(np.inf), runs["method"] == "limeal"
     said = ", ".join(
         f"{label} {k:,.0f}" if k < np.inf else f"{label} never" for label, k in zip(runs["label"], needed)
@@ -90,8 +95,8 @@ def limeal_first(runs: pd.DataFrame) -> Outcome:
 
 
 def ppala_fastest(runs: pd.DataFrame) -> Outcome:
-    """By mean CPU time to reach 1e-3: at d = 200 the three methods are within a factor of 10, and at d = 1000 PPALA
-    is the fastest."""
+    """By mean CPU time to reach 1e-3: at d = 200 the three methods are within a factor of 10, and at d =
+    1000 PPALA is the fastest."""
     small, large = (_costs(runs[runs["problem.d"] == d], "cpu_time", "method") for d in (200, 1000))
     said = [
         ", ".join(f"{m} {t:.3g} s" if t < np.inf else f"{m} not converged" for m, t in c.items())
@@ -103,8 +108,8 @@ def ppala_fastest(runs: pd.DataFrame) -> Outcome:
 
 
 def ppala_ahead(runs: pd.DataFrame) -> Outcome:
-    """Over the run, the geometric mean of PPALA's dres is below GDPA's, and that of its pres is not above GDPA's.
-    Values below 1e-3 count as 1e-3."""
+    """Over the run, the geometric mean of PPALA's dres is below GDPA's, and that of its pres is not above
+    GDPA's. Values below 1e-3 count as 1e-3."""
     means = runs.groupby(["method", "label"])[["typical_dres", "typical_pres"]].mean().groupby("method").min()
     (dres, pres), (other_dres, other_pres) = means.loc["ppala"], means.loc["gdpa"]
     said = f"dres: ppala {dres:.3g}, gdpa {other_dres:.3g}; pres: ppala {pres:.3g}, gdpa {other_pres:.3g}"
@@ -112,8 +117,8 @@ def ppala_ahead(runs: pd.DataFrame) -> Outcome:
 
 
 def pg_rpd_gains(runs: pd.DataFrame, column: str) -> Outcome:
-    """For ADMM and for PALM, the geometric mean over rho and d of its count over PG-RPD's is larger at kappa = 10000
-    than at kappa = 2, and above 1 there. PG-RPD converges in every cell."""
+    """For ADMM and for PALM, the geometric mean over rho and d of its count over PG-RPD's is larger at
+    kappa = 10000 than at kappa = 2, and above 1 there. PG-RPD converges in every cell."""
     counts = runs.pivot_table(column, ["problem.kappa", "problem.rho", "problem.d"], "method").astype(float)
     ratios = np.exp(np.log(counts.div(counts["pg_rpd"], axis=0)).groupby("problem.kappa").mean())
     low, high, rivals = ratios.loc[2], ratios.loc[10_000], ("admm", "palm")

@@ -26,22 +26,28 @@ def thinned(x: Array, y: Array) -> Curve:
     return Curve(x[keep], y[keep])
 
 
+def _resampled(curve: Curve, grid: Array, logarithmic: bool) -> Array:
+    """The curve as its own plot would show it: straight on logarithmic axes, where it is positive."""
+    x, at = (np.log(curve.x), np.log(grid)) if logarithmic else (curve.x, grid)
+    smooth = np.exp(np.interp(at, x, np.log(np.where(curve.middle > 0, curve.middle, np.nan))))
+    held = curve.middle[np.searchsorted(curve.x, grid * (1 + 1e-12), "right") - 1]
+    return np.nan_to_num(np.where(np.isnan(smooth), held, smooth), nan=np.inf, posinf=np.inf)
+
+
 def over_seeds(curves: list[Curve], logarithmic: bool) -> Curve:
     """The median and quartiles on a common grid of costs.
 
-    A run holds its latest value between iterates and after its end. The grid starts when every run
-    has a value and ends when most have finished.
+    A run keeps its last value after its end. The grid starts when every run has a value and ends
+    when most have finished.
     """
     if len(curves) == 1:
         return curves[0]
     start = max(curve.x[0] for curve in curves)
     end = max(start, sorted(curve.x[-1] for curve in curves)[len(curves) // 2])
     grid = (np.geomspace if logarithmic else np.linspace)(start, end, _GRID)
-    held = np.array(
-        [curve.middle[np.searchsorted(curve.x, grid * (1 + 1e-12), "right") - 1] for curve in curves]
-    )
     with np.errstate(invalid="ignore"):
-        low, middle, high = np.quantile(np.where(np.isnan(held), np.inf, held), [0.25, 0.5, 0.75], axis=0)
+        values = [_resampled(curve, grid, logarithmic) for curve in curves]
+        low, middle, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
     return Curve(grid, middle, (low, high))
 
 

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, NullLocator
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullFormatter, NullLocator
 
 from ..experiments.layout import FigureLayout
 from ..experiments.store import replace_file
@@ -204,12 +204,12 @@ class Painter:
 
 def _tidy_log(axis: Any) -> None:
     low, high = axis.get_view_interval()
-    if high > 20 * low:
+    if math.floor(math.log10(high)) > math.ceil(math.log10(low)):  # two powers of ten in view
         axis.set_major_locator(LogLocator(numticks=6))
         axis.set_minor_locator(NullLocator())
     elif high > 4 * low:
         axis.set_major_locator(LogLocator(subs=(1, 3)))
-        axis.set_major_formatter(matplotlib.ticker.LogFormatterSciNotation(minor_thresholds=(9, 9)))
+        axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(9, 9)))
         axis.set_minor_formatter(NullFormatter())
     else:
         axis.set_major_locator(MaxNLocator(4))

@@ -22,7 +22,8 @@ _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
 
 @dataclass
 class Grid:
-    """Cells as text. The first `keys` columns name a row; `groups`, if any, heads each column above `header`."""
+    """Cells as text. The first `keys` columns name a row; `groups`, if any, heads each column above
+    `header`."""
 
     header: list[str]
     rows: list[list[str]]
@@ -60,7 +61,10 @@ def _aligned(rows: list[list[str]], keys: int) -> list[list[str]]:
 
 
 def text(grid: Grid) -> str:
-    header = [grid.groups, grid.header] if grid.groups else [grid.header]
+    header = [grid.header]
+    if grid.groups:  # one line for each part of a long heading
+        header = [grid.groups, *map(list, zip(*(name.partition(" (")[::2] for name in grid.header)))]
+        header = [[cell.removesuffix(")") for cell in row] for row in header if any(row)]
     rows = _aligned([list(map(_one_line, row)) for row in [*header, *grid.rows]], grid.keys)
     rows.insert(len(header), ["-" * len(cell) for cell in rows[0]])
     return "\n".join("  ".join(row).rstrip() for row in rows)

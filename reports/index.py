@@ -23,9 +23,9 @@ def write_index(folder: Path, skipped: Mapping[str, str] | None = None) -> Path:
         skipped = json.loads(record.read_bytes())
     experiments = [summary.read(path.parent) for path in sorted(folder.glob("*/summary.parquet"))]
     items = [
-        f'<li><a href="{quote(view.experiment.folder.name)}/report.html">{escape(view.experiment.folder.name)}</a>: '
+        f'<li><a href="{quote(e.folder.name)}/report.html">{escape(e.folder.name)}</a>: '
         f'{escape(view.title + view.tags)} <span class="muted">({len(view.runs)} runs)</span></li>'
-        for view in map(View, experiments)
+        for e, view in zip(experiments, map(View, experiments))
     ]
     items += [
         f"<li>{escape(name)}: <b>skipped</b>, {escape(reason)}</li>"

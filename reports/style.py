@@ -99,7 +99,8 @@ def symbols(text: str) -> str:
 
 
 def series_styles(view: View) -> dict[str, dict[str, Any]]:
-    """Line properties by series. Further series of one method keep its colour, and change dashes and marker."""
+    """Line properties by series. Further series of one method keep its colour, and change dashes and
+    marker."""
     first = view.runs.drop_duplicates("series").set_index("series")
     styles, seen = {}, dict[str, Any]()
     for series in view.series:

@@ -40,7 +40,8 @@ class Findings:
 
 
 def experiments_in(folder: Path) -> list[Path]:
-    """The folder if it holds an experiment, else those directly inside it; else itself, for `read` to refuse."""
+    """The folder if it holds an experiment, else those directly inside it; else itself, for `read` to
+    refuse."""
     inside = sorted(path.parent for path in folder.glob("*/summary.parquet"))
     return [folder] if (folder / "summary.parquet").exists() or not inside else inside
 
