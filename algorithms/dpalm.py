@@ -11,6 +11,7 @@ from pydantic import Field
 
 from ..problems.base import Iterate, Problem, Structure
 from ..problems.linalg import norm
+from .lagrangian import default_penalty
 from .method import Method, modulus
 from .oracle import Oracle
 from .primal_steps import Step, compositional_step, smooth_step, subgradient_step
@@ -29,7 +30,9 @@ class DPALM(Method):
     title = "DPALM"
     needs = frozenset({Structure.SUBGRADIENTS, Structure.CONVEX_CONSTRAINTS, Structure.CONVEX_REGULARIZER})
 
-    beta0: float = Field(0.1, gt=0, description="penalty: beta_k = beta0 sqrt(k + 1)")
+    beta0: float | None = Field(
+        None, gt=0, description="penalty: beta_k = beta0 sqrt(k + 1); by default 100 rho / |J(x0)|^2"
+    )
     v0: float = Field(200.0, gt=0, description="damping: v_k = w_k = v0 / (k + 1)^v_power")
     v_power: float = Field(1.1, ge=0, description="above 1 the damping is summable, as the theory needs")
     rho: float | None = Field(None, gt=0, description="weak convexity; by default the problem's")
@@ -62,8 +65,9 @@ class DPALM(Method):
         rho = modulus(problem, self.rho)
         step = self._step(problem, rho)
         x, y, z = problem.x0, problem.y0, problem.z0
+        beta0 = self.beta0 or default_penalty(problem.evaluate(x), rho)
         for k in itertools.count():
-            beta = self.beta0 * math.sqrt(k + 1)  # (1.3)
+            beta = beta0 * math.sqrt(k + 1)  # (1.3)
             x = step(x, y, z, beta, min(problem.tol / 8, math.sqrt(rho / (2 * beta))))  # Step 1, (3.4)
             at = problem.evaluate(x)
             y_bar, z_bar = y + beta * at.c, np.maximum(z + beta * at.g, 0.0)  # Theorem 3.3

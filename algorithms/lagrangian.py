@@ -33,10 +33,12 @@ class AugmentedLagrangian:
         return y, z
 
     def value_at(self, at: Evaluation) -> float:
-        active = np.maximum(at.g, -self.z / self.beta)
-        value = (
-            at.f + at.c.dot(self.y + 0.5 * self.beta * at.c) + active.dot(self.z + 0.5 * self.beta * active)
-        )
+        value = at.f
+        if len(self.y):
+            value += at.c.dot(self.y) + 0.5 * self.beta * at.c.dot(at.c)
+        if len(self.z):
+            active = np.maximum(at.g, -self.z / self.beta)
+            value += active.dot(self.z) + 0.5 * self.beta * active.dot(active)
         return float(value + 0.5 * self.weight * norm(at.x - self.center) ** 2 if self.weight else value)
 
     def gradient_at(self, at: Evaluation) -> Array:
@@ -81,3 +83,8 @@ def jacobian_norm(at: Evaluation) -> float:
     images = np.array([at.gradient(w[:n], w[n:], 0.0) for w in basis])
     gram = images @ images.T
     return float(np.sqrt(np.linalg.eigvalsh(gram)[-1])) if np.isfinite(gram).all() else 0.0
+
+
+def default_penalty(start: Evaluation, rho: float) -> float:
+    """100 rho / |J(x0)|^2, which is near the penalties that DPALM's authors tuned for LCQP at rho <= 1."""
+    return 100.0 * rho / max(jacobian_norm(start) ** 2, 1.0)

@@ -1,56 +1,63 @@
 """The limited-memory BFGS approximation of an inverse Hessian, on any subset of the variables."""
 
+import math
+
 import numpy as np
 from scipy.linalg import blas
 
-from ..problems.linalg import Array, norm
+from ..problems.linalg import Array
 
 _FLAT = 1e-10  # a pair whose s and y are closer to orthogonal than this is not used
 
 
 class Memory:
-    """The latest pairs (s, y) of steps and gradient changes."""
+    """The latest pairs (s, y) of steps and gradient changes.
+
+    They are the rows `first` to `end` of buffers with spare room, oldest first, so that BLAS reads them
+    in place.
+    """
 
     def __init__(self, d: int, size: int) -> None:
-        self.S, self.Y = np.zeros((size, d)), np.zeros((size, d))
-        self.pushed = 0
+        rows = size + size // 2 + 1
+        self.S, self.Y, self.curvatures = np.zeros((rows, d)), np.zeros((rows, d)), np.zeros(rows)
+        self.size, self.first, self.end = size, 0, 0
         self.scale = 1.0  # s'y / y'y of the latest pair
 
     def __len__(self) -> int:
-        return min(self.pushed, len(self.S))
+        return self.end - self.first
 
     def clear(self) -> None:
-        self.pushed = 0
+        self.first = self.end = 0
 
-    def push(self, s: Array, y: Array) -> bool:
-        """Keep the pair if it shows positive curvature."""
-        curvature = s.dot(y)
-        if not curvature > _FLAT * norm(s) * norm(y):
+    def push(self, s: Array, y: Array, free: Array | None = None) -> bool:
+        """Keep the pair if it shows positive curvature. `scale` is taken on the variables `free`."""
+        curvature, y_free = s.dot(y), y if free is None else y * free
+        length = y_free.dot(y_free)
+        if not curvature > _FLAT * math.sqrt(s.dot(s) * length) > 0:
             return False
-        slot = self.pushed % len(self.S)
-        self.S[slot], self.Y[slot], self.scale = s, y, curvature / y.dot(y)
-        self.pushed += 1
+        self.first = max(self.first, self.end + 1 - self.size)
+        if self.end == len(self.S):
+            for buffer in (self.S, self.Y, self.curvatures):
+                buffer[: len(self)] = buffer[self.first : self.end]
+            self.first, self.end = 0, len(self)
+        self.S[self.end], self.Y[self.end], self.curvatures[self.end] = s, y, curvature
+        self.end, self.scale = self.end + 1, curvature / length
         return True
 
     def apply(self, v: Array, scale: float, free: Array | None = None) -> Array:
-        """Hv, for H0 = scale I and the pairs restricted to the variables `free`; v is zero elsewhere.
+        """Hv, for H0 = scale I and the pairs restricted by the 0/1 mask `free`; v is zero where that is.
 
         The two-loop recursion in matrix form (Byrd, Nocedal, Schnabel): each loop is a triangular solve.
         """
-        count = len(self)
-        if count == 0:
+        if self.first == self.end:
             return scale * v
-        S, Y = self.S[:count], self.Y[:count]
-        masked = Y if free is None else Y * free
-        products = S @ masked.T
-        order = np.arange(self.pushed - count, self.pushed) % len(self.S)
-        # Restricting a pair can cost it its curvature.
-        order = order[products.diagonal()[order] > 0.1 * np.einsum("ij,ij->i", S, Y)[order]]
-        if len(order) == 0:
-            return scale * v
-        R, alpha, beta = products[order][:, order].T, np.zeros(count), np.zeros(count)
-        alpha[order] = blas.dtrsv(R, S.dot(v)[order], lower=1, trans=1)
-        result = scale * (v - alpha.dot(masked))
-        beta[order] = blas.dtrsv(R, (products.diagonal() * alpha - Y.dot(result))[order], lower=1)
-        result += beta.dot(S)
+        rows = slice(self.first, self.end)
+        S, Y = self.S[rows], self.Y[rows] if free is None else self.Y[rows] * free
+        R = S.dot(Y.T)
+        diagonal = R.ravel()[:: len(R) + 1]
+        # Restricting a pair can cost it its curvature. A huge pivot takes it out of both solves.
+        diagonal[diagonal <= 0.1 * self.curvatures[rows]] = 1e200
+        alpha = blas.dtrsv(R.T, S.dot(v), lower=1, trans=1)
+        result = scale * (v - alpha.dot(Y))
+        result += blas.dtrsv(R.T, diagonal * alpha - Y.dot(result), lower=1).dot(S)
         return result if free is None else result * free

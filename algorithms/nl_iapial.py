@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ..problems.base import Iterate, Structure
 from ..problems.linalg import Array, norm
-from .lagrangian import AugmentedLagrangian
+from .lagrangian import AugmentedLagrangian, default_penalty
 from .method import Method, modulus
 from .oracle import Oracle
 from .subproblem import SubproblemSolver
@@ -30,7 +30,7 @@ class NLIAPIAL(Method):
         }
     )
 
-    beta0: float = Field(0.1, gt=0, description="the first penalty")
+    beta0: float | None = Field(None, gt=0, description="the first penalty; by default 100 rho / |J(x0)|^2")
     sigma: float = Field(math.sqrt(0.5), gt=0, lt=1, description="relative accuracy of the subproblems")
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
@@ -39,7 +39,8 @@ class NLIAPIAL(Method):
         nu = math.sqrt(sigma * (lam * problem.lipschitz + 1.0))
         least_descent = lam * (1.0 - sigma**2) * problem.tol**2 / (2.0 * (1.0 + 2.0 * nu) ** 2)
         minimize = SubproblemSolver(problem, rho)
-        x, y, z, beta = problem.x0, problem.y0, problem.z0, self.beta0
+        x, y, z = problem.x0, problem.y0, problem.z0
+        beta = self.beta0 or default_penalty(problem.evaluate(x), rho)
         k_hat, value_hat = 1, math.nan
 
         def tolerance(point: Array) -> float:

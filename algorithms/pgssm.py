@@ -33,7 +33,7 @@ def switching(problem: Oracle, center: Array, rho_hat: float, tau: float, alphas
     constraint_steps, z = np.zeros(len(problem.z0)), center
     for t, alpha in enumerate(alphas):
         at, offset = problem.evaluate(z), z - center
-        if at.g.max(initial=-np.inf) + 0.5 * rho_hat * offset.dot(offset) <= tau:
+        if len(at.g) == 0 or at.g.max() + 0.5 * rho_hat * offset.dot(offset) <= tau:
             zeta = at.gradient()
             points, weight, objective_steps = points + (t + 1) * z, weight + t + 1, objective_steps + alpha
         else:

@@ -84,7 +84,7 @@ class QNALM(Method):
     title = "QNALM"
     needs = frozenset({Structure.SMOOTH, Structure.CONVEX_REGULARIZER})
 
-    memory: int = Field(10, ge=1, le=1000, description="L-BFGS pairs kept")
+    memory: int = Field(8, ge=1, le=1000, description="L-BFGS pairs kept")
     beta0: float | None = Field(None, gt=0, description="first penalty; by default from the curvature at x0")
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
@@ -116,7 +116,13 @@ class QNALM(Method):
             dres = problem.h.distance(at.x, at.gradient(y, z))
             pres = max(scaled.infeasibility(at), float(np.abs(z * at.g).sum()))
             progress.note(max(pres, dres), at.f + problem.h.value(at.x), violation)
-            if violation > 0.25 * last and pres > problem.tol and dres <= tol:
+            # A larger penalty makes every later subproblem harder, so it waits until the slow fall of
+            # the violation cannot be blamed on the inexact solve.
+            if (
+                violation > 0.25 * last
+                and pres > problem.tol
+                and 10.0 * dres < min(beta * violation, 10.0 * tol)
+            ):
                 beta *= 4.0
             elif dres > tol and violation * beta < 0.01 * dres:
                 beta /= 2.0  # the subproblem was too hard, and the constraints are not what is left to do

@@ -63,20 +63,18 @@ class QuasiNewton:
     def _projected(self, phi: Smooth, box: Box, point: Point, tol: float, leash: float) -> Point:
         """L-BFGS on the variables that no bound holds, with a search along the projected path."""
         for _ in range(_STEPS_A_CALL):
-            free = None if box.is_free else ~box.blocked(point.x, point.gradient)
+            free = None if box.is_free else (~box.blocked(point.x, point.gradient)).astype(float)
             reduced = point.gradient if free is None else point.gradient * free
             if norm(reduced) <= tol or point.has_strayed(leash):
                 break
-            found = self._search(phi, box, point, -self.memory.apply(reduced, self.step, free))
+            found = self._search(phi, box, point, self.memory.apply(-reduced, self.step, free))
             if found is None:
                 if not self.memory:
                     break
                 self.memory.clear()
                 continue
-            s, y = found.x - point.x, found.gradient - point.gradient
-            y_free = y if free is None else y * free
-            if self.memory.push(s, y):
-                self.step = s.dot(y) / y_free.dot(y_free)
+            if self.memory.push(found.x - point.x, found.gradient - point.gradient, free):
+                self.step = self.memory.scale
             point = found
         return point
 

@@ -85,7 +85,7 @@ def execute(
         for position, run in enumerate(runs):
             inputs = map(upload, run.inputs)
             pending[client.submit(_compute, run, *inputs, pure=False, priority=-position)] = run
-        for future in as_completed(list(pending)):
+        for future in as_completed(list(pending), loop=client.loop):
             run, folder = pending.pop(future), store.stage()
             try:
                 files = future.result()

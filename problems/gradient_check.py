@@ -76,7 +76,9 @@ def check_gradients(problem: Problem) -> None:
     rng = np.random.default_rng(0)
     size = np.maximum(np.abs(problem.x0), 1.0)
     for spread in (1e-1, 1e-3, 1e-6):
-        x = problem.h.prox(problem.x0 + spread * size * rng.uniform(-1, 1, problem.d), 0.0)
+        move = spread * size * rng.uniform(0.5, 1, problem.d) * rng.choice([-1, 1], problem.d)
+        ahead, back = (problem.h.prox(problem.x0 + sign * move, 0.0) for sign in (1, -1))
+        x = np.where(ahead == problem.x0, back, ahead)  # off the bounds, where a derivative may not exist
         with np.errstate(all="ignore"):
             check = _Check(problem, 0.5 * (x + problem.x0))
             if np.isfinite(norm(check.values)):

@@ -60,7 +60,7 @@ def _grid(header: list[str], rows: list[list[str]], keys: int, spans: list[str] 
 def _default_columns(view: View) -> list[str]:
     runs = view.runs.dropna(subset="n_grad")
     counts = ["n_grad"] if (runs["n_grad"] == runs["n_oracle"]).all() else ["n_grad", "n_oracle"]
-    return ["objective", *view.residuals(), "time", *counts]
+    return ["objective", *view.residuals(), "cpu_time", *counts]
 
 
 def _present(view: View, columns: Sequence[str]) -> list[str]:

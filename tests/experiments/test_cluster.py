@@ -1,0 +1,79 @@
+"""A real Dask scheduler and workers on the loopback interface."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import DATA, FOMRUN, numbers, summary, until, write
+
+DASK = str(Path(sys.executable).with_name("dask"))
+PLUGIN = """\
+import os, pathlib, time
+from helper import load
+
+def make(file, seed=0):
+    if home := os.environ.get("WORKER_HOME"):
+        assert "project" not in file and "project" not in __file__, "read from the command's folder"
+        if seed == 2 and not os.path.exists(flag := home + "/../held"):
+            pathlib.Path(flag + ".new").write_text(str(os.getpid()))
+            os.rename(flag + ".new", flag)
+            time.sleep(120)
+    return load(file, seed)
+"""
+HELPER = """\
+from fomrun.problems import lcqp
+
+def load(file, seed):
+    problem = lcqp(file=file)
+    problem.x0 = problem.x0 / (1 + seed)
+    return problem
+"""
+
+
+@pytest.fixture
+def scheduler(tmp_path):
+    quiet, local = (
+        {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL},
+        ["--host", "127.0.0.1", "--no-dashboard"],
+    )
+    local += ["--dashboard-address", "127.0.0.1:0"]
+    file = tmp_path / "scheduler.json"
+    processes = [
+        subprocess.Popen([DASK, "scheduler", "--port", "0", "--scheduler-file", file, *local], **quiet)
+    ]
+    try:
+        until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        for name in "ab":
+            (home := tmp_path / name).mkdir()
+            command = [DASK, "worker", address, "--nthreads", "1", "--no-nanny", *local]
+            environment = os.environ | {"WORKER_HOME": str(home), "TMPDIR": str(home)}
+            processes.append(subprocess.Popen(command, cwd=home, env=environment, **quiet))
+        yield address, {process.pid: process for process in processes}
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_sweep_survives_a_killed_worker_without_shared_files(cli, scheduler):
+    address, processes = scheduler
+    write("project/mine.py", PLUGIN)
+    write("project/helper.py", HELPER)
+    shutil.copy(DATA / "lcqp.npz", "project/a.npz")
+    config = 'problem: {name: "mine.py:make", file: a.npz}\nmethods: [qnalm, dpalm]\n'
+    config += "seeds: 4\nreport: {figures: []}\n"
+    command = [FOMRUN, "sweep", write("project/c.yaml", config), "--scheduler", address, "--out", "remote"]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as sweep:
+        try:
+            until(lambda: Path("held").exists() or sweep.poll() is not None)
+            processes[int(Path("held").read_text())].kill()
+            assert sweep.wait(90) == 0
+        finally:
+            sweep.kill()
+    cli("sweep", "project/c.yaml", "--out", "local")
+    assert summary("remote").status.tolist() == ["converged"] * 8 and numbers("remote") == numbers("local")

@@ -1,0 +1,80 @@
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+from support import ROOT, summary, write
+
+NO_FIGURES = ("--set", "report.figures=[]")
+
+
+@pytest.mark.parametrize(
+    ("name", "config"), [("problem", "my_problem"), ("method", "my_method"), ("plugin", "my_experiment")]
+)
+def test_templates_converge_in_parallel(cli, name, config):
+    assert f"fomrun run {config}.yaml" in cli("init", name).stdout
+    cli("run", f"{config}.yaml", "--jobs", 2, *NO_FIGURES)
+    assert set(summary(f"results/{config}").status) == {"converged"}
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        (
+            "my_problem.py",
+            "c - np.sin(x)",
+            "c + np.sin(x)",
+            r"yaml:1: the gradient of the objective is wrong in component \d+ .* error of",
+        ),
+        ("my_problem.py", "[2 * x / d]", "[x / d]", "the gradient of inequality 0 is wrong"),
+        (
+            "my_problem.py",
+            "[2 * x / d]",
+            "[x, x]",
+            r"inequality_jacobian returned shape \(2, 50\); expected \(1, 50\)",
+        ),
+        ("my_problem.py", "np.zeros(d)", "np.zeroes(d)", r"my_problem.py:14 raised AttributeError"),
+        ("my_problem.py", "def make(", "def make((", r"my_problem.py:8: "),
+        ("my_problem.py", "def make", "def mak", 'defines no "make"; did you mean "mak"'),
+        (
+            "my_problem.py",
+            "rho=1,",
+            "",
+            "yaml:4: dpalm does not fit my_problem.py:make: it needs a declared weak",
+        ),
+        ("my_experiment.yaml", "d: 50", "dd: 50", 'has no parameter "dd"; did you mean "d"'),
+        ("my_experiment.yaml", "d: 50", "d: nan", "d cannot be NaN"),
+        ("my_experiment.yaml", "step:", "stpe:", 'yaml:3: .* did you mean "step"'),
+        ("my_experiment.yaml", "my_method.py", "other.py", "yaml:3: cannot read .*other.py"),
+    ],
+)
+def test_a_faulty_plugin_is_refused_before_the_run(cli, file, old, new, message):
+    cli("init")
+    write(file, Path(file).read_text().replace(old, new))
+    assert re.search(message, cli("run", "my_experiment.yaml", status=2).stderr)
+
+
+def test_an_imported_helper_is_part_of_the_plugin(cli):
+    write(
+        "own.py",
+        "from sizes import D\nfrom fomrun.problems import lcqp\n"
+        "make = lambda scale=1.0: lcqp(d=D, rho=scale)\n",
+    )
+    write("c.yaml", 'problem: {name: "own.py:make", scale: 1e0}\nmethod: qnalm\n')
+    for d, said in [(12, "1 to compute"), (13, "sizes.py changed")]:
+        write("sizes.py", f"D = {d}\n")
+        assert said in cli("run", "c.yaml", *NO_FIGURES).stderr
+    assert "1 reused" in cli("run", "c.yaml", "--set", "problem.scale=1", *NO_FIGURES).stderr
+
+
+def test_the_tutorial_runs_as_written(cli):
+    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
+    files = re.findall(r"```(?:python|yaml)\n(# (\S+)\n.*?)```", text, re.DOTALL)
+    commands = re.findall(r"^fomrun (.*)$", text, re.MULTILINE)
+    for content, name in files:
+        write(name, content)
+    for command in commands:
+        cli(*command.split())
+    assert len(files) == 3 and set(summary("results/compare").status) == {"converged"}
+    assert Path("results/compare/figures/profiles.png").exists()
+    assert runpy.run_path("own_problem.py", run_name="__main__")["result"].status == "converged"

@@ -1,0 +1,89 @@
+"""On small files in the real formats, made here and served from this machine."""
+
+import dataclasses
+import functools
+import gzip
+import hashlib
+import http.server
+import struct
+import tarfile
+import threading
+
+import numpy as np
+import pytest
+
+from fomrun.problems import InputError, mnpc
+from fomrun.problems.datasets import DATASETS, DataUnavailable
+
+LABELS = np.arange(20, dtype=np.uint8) % 10
+
+
+def pixels(size):
+    return np.random.default_rng(0).integers(256, size=(20, size), dtype=np.uint8)
+
+
+def fashion_files(folder):
+    for name in DATASETS["fashion_mnist"].files:
+        images = struct.pack(">4I", 0x803, 20, 28, 28) + pixels(784).tobytes()
+        labels = struct.pack(">2I", 0x801, 20) + LABELS.tobytes()
+        (folder / name).write_bytes(gzip.compress(images if "images" in name else labels))
+
+
+def cifar_files(folder):
+    with tarfile.open(folder / "cifar-10-binary.tar.gz", "w:gz") as archive:
+        for name in DATASETS["cifar10"].files:
+            (folder / name).write_bytes(np.column_stack([LABELS, pixels(3072)]).tobytes())
+            archive.add(folder / name, f"cifar-10-batches-bin/{name}")
+
+
+MAKERS = {"fashion_mnist": (fashion_files, 784), "cifar10": (cifar_files, 3072)}
+
+
+@pytest.fixture(params=MAKERS)
+def served(request, tmp_path, monkeypatch):
+    """The data set's name, with its download pointed at a local server, and the folder served."""
+    name, site = request.param, tmp_path / "site"
+    site.mkdir()
+    MAKERS[name][0](site)
+    server = http.server.HTTPServer(
+        ("127.0.0.1", 0), functools.partial(http.server.SimpleHTTPRequestHandler, directory=site)
+    )
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    sums = {file: hashlib.md5((site / file).read_bytes()).hexdigest() for file in DATASETS[name].downloads}
+    local = {"url": f"http://127.0.0.1:{server.server_port}/", "downloads": sums, "system": tmp_path / "none"}
+    monkeypatch.setitem(DATASETS, name, dataclasses.replace(DATASETS[name], **local))
+    for key, value in {"XDG_CACHE_HOME": tmp_path / "cache", "FOMRUN_OFFLINE": "0", "no_proxy": "*"}.items():
+        monkeypatch.setenv(key, str(value))
+    yield name, site
+    server.shutdown()
+    server.server_close()
+
+
+def test_a_download_is_cached_and_read(served, monkeypatch):
+    name, _ = served
+    problem = mnpc(dataset=name, classes=[3, 1], per_class=2)
+    assert problem.X + problem.mean == pytest.approx(pixels(MAKERS[name][1])[[3, 13, 1, 11]] / 255)
+    assert problem.labels.tolist() == [0, 0, 1, 1]
+    monkeypatch.setenv("FOMRUN_OFFLINE", "1")
+    assert mnpc(dataset=name, per_class=1).facts == {"data": name, "samples": 4}
+
+
+def test_a_download_with_a_wrong_checksum_is_not_kept(served):
+    name, site = served
+    (site / next(iter(DATASETS[name].downloads))).write_bytes(b"something else")
+    with pytest.raises(DataUnavailable, match="wrong checksum.*put .* in .*cache"):
+        mnpc(dataset=name)
+    assert not list(DATASETS[name].cache.iterdir())
+
+
+def test_truncated_or_missing_files_are_named_and_never_replaced(served):
+    name, site = served
+    file = site / DATASETS[name].files[0]
+    with pytest.raises(InputError, match="and 99 are needed"):
+        mnpc(dataset=name, data_dir=site, per_class=99)
+    file.write_bytes(file.read_bytes()[:-100])
+    with pytest.raises(InputError, match=f"{file.name} is truncated"):
+        mnpc(dataset=name, data_dir=site)
+    file.unlink()
+    with pytest.raises(DataUnavailable, match=f"put {file.name}.* in {site}"):
+        mnpc(dataset=name, data_dir=site)

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import minimize
+
+from fomrun.problems import L1, MCP, SCAD, Ball, Box
+from fomrun.problems.spr import SPARSITY
+
+
+def scad(t, w, a):
+    t = np.abs(t)
+    middle = (2 * a * w * t - t**2 - w**2) / (2 * (a - 1))
+    return np.where(t <= w, w * t, np.where(t <= a * w, middle, w**2 * (a + 1) / 2))
+
+
+def mcp(t, w, a):
+    return np.where(np.abs(t) <= a * w, w * np.abs(t) - t**2 / (2 * a), a * w**2 / 2)
+
+
+KINDS = {
+    "box": (lambda w, a, box: box, lambda t, w, a: 0 * t),
+    "l1": (lambda w, a, box: L1(w, box), lambda t, w, a: w * np.abs(t)),
+    "scad": (SCAD, scad),
+    "mcp": (MCP, mcp),
+}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(
+    st.floats(-8, 8),
+    st.floats(0.1, 2),
+    st.floats(2, 5),
+    st.floats(0.01, 0.95),
+    st.floats(-6, 2),
+    st.floats(0, 8),
+)
+def test_prox_agrees_with_brute_force(kind, v, w, a, step, lower, width):
+    make, value = KINDS[kind]
+    h, grid = make(w, a, Box(lower, lower + width)), np.linspace(lower, lower + width, 40_001)
+    best = grid[np.argmin(value(grid, w, a) + (grid - v) ** 2 / (2 * step))]
+    x = h.prox(np.array([v]), step)
+    assert x[0] == pytest.approx(best, abs=2e-3)
+    assert h.value(x) == pytest.approx(value(x, w, a).sum(), abs=1e-12)
+    assert h.distance(x, (x - v) / step) < 1e-9  # the prox's optimality condition
+
+
+@given(st.lists(st.floats(-3, 3), min_size=3, max_size=3))
+def test_ball_projection_agrees_with_a_general_solver(v):
+    v, inside = np.array(v), {"type": "ineq", "fun": lambda x: 4 - x @ x}
+    best = minimize(lambda x: np.sum((x - v) ** 2), np.zeros(3), constraints=inside, tol=1e-12).x
+    x = Ball(2).prox(v, 1.0)
+    assert x == pytest.approx(best, abs=1e-4)
+    assert Ball(2).distance(x, x - v) < 1e-9
+
+
+def test_distance_keeps_the_part_that_the_subdifferential_cannot_cancel():
+    h, x = L1(1.0, Box(-1, 1)), np.array([0.0, 0.0, 1.0, 1.0, 0.5])
+    assert h.distance(x, np.array([0.5, 3, -7, 2, 0])) == pytest.approx(np.linalg.norm([0, 2, 0, 3, 1]))
+    assert Ball(1).distance(np.array([1.0, 0]), np.array([3.0, 4])) == pytest.approx(5)
+    assert Ball(1).distance(np.array([1.0, 0]), np.array([-3.0, 4])) == pytest.approx(4)
+
+
+def test_the_scad_of_pgssm():
+    assert SPARSITY.terms(np.array([-0.5, 1, 1.5, 2, -9])) == pytest.approx([1, 2, 2.75, 3, 3])
+    with pytest.raises(ValueError, match="below 1/rho = 0.5"):
+        SPARSITY.prox(np.ones(1), 0.5)

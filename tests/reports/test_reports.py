@@ -1,0 +1,132 @@
+import hashlib
+import html
+import io
+import json
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import DATA, summary, write
+
+from fomrun.experiments.summary import read
+from fomrun.reports import formats
+from fomrun.reports.curves import Curve, over_seeds, performance_ratios
+from fomrun.reports.style import series_styles
+from fomrun.reports.view import View
+
+LABEL = "a_b & 50% $x <b> ../y =1+1"
+
+
+def test_a_sweep_gives_tables_figures_and_profiles_with_labels_as_text(cli):
+    methods = [{"name": "dpalm", "label": LABEL}, {"name": "limeal", "label": "=_$x^$"}, {"name": "qnalm"}]
+    config = {
+        "problem": {"name": "lcqp", "d": 8, "n": 2},
+        "methods": methods,
+        "sweep": {"problem.rho": [1, 2], "seeds": 3},
+    }
+    printed = cli("sweep", write("c.yaml", json.dumps(config)), "--out", "out").stdout
+    assert LABEL in printed and "qnalm (this project)" in printed and "Figures: out/figures" in printed
+    assert sorted(path.name for path in Path("out/figures").iterdir()) == [
+        "profiles.pdf",
+        "profiles.png",
+        "residuals.pdf",
+        "residuals.png",
+    ]
+
+    table, runs = pd.read_csv("out/tables/summary.csv"), summary("out")
+    counts = runs[(runs.label == LABEL) & (runs["problem.rho"] == 2)].n_grad.to_numpy()
+    ours = table[(table.method == LABEL) & (table["problem.rho"] == 2)]
+    assert ours.n_grad.tolist() == pytest.approx([counts.mean(), counts.var(ddof=1)]) and "'=_$x^$" in set(
+        table.method
+    )
+    assert (
+        r"a\_b \& 50\% \$x \textless{}b\textgreater{} ../y =1+1" in Path("out/tables/summary.tex").read_text()
+    )
+    assert r"a_b &amp; 50% \$x &lt;b&gt; ../y =1+1" in Path("out/tables/summary.md").read_text()
+    page = Path("out/report.html").read_text()
+    assert html.escape(LABEL) in page and "<b>" not in page and "//" not in page
+    assert all(Path("out", link).exists() for link in re.findall(r'(?:src|href)="(?!data:)(.*?)"', page))
+    assert series_styles(View(read(Path("out"))))["=_$x^$"]["label"] == r"=_\$x^\$"
+
+    write("out/figures/mine.png", "kept")
+    cli("run", "c.yaml", "--out", "out")  # one instance: the old profile would be stale
+    assert sorted(path.name for path in Path("out/figures").glob("*.png")) == ["mine.png", "residuals.png"]
+
+
+def test_format_version_1_opens_whole(cli):
+    shutil.copytree(DATA / "format1", "old")
+
+    def stored():
+        return {path: hashlib.sha256(path.read_bytes()).digest() for path in Path("old/runs").glob("*/*")}
+
+    before, result = stored(), cli("report", "old")
+    assert (
+        result.stdout.count("converged 2/2") == 2
+        and result.stderr == ""
+        and stored() == before
+        and len(before) == 12
+    )
+    table = pd.read_csv("old/tables/summary.csv").query("statistic == 'mean'")
+    assert table.n_grad.tolist() == summary("old").groupby("label", sort=False).n_grad.mean().tolist()
+    assert Path("old/figures/residuals.png").stat().st_size > 10_000
+
+    write(
+        "old/experiment.json",
+        Path("old/experiment.json").read_text().replace('"format_version": 1', '"format_version": 99'),
+    )
+    assert "upgrade fomrun" in cli("report", "old", status=2).stderr
+    assert "holds no results" in cli("report", "nowhere", status=2).stderr and not Path("nowhere").exists()
+
+
+def test_checkpoint_tables_are_read_from_one_run_each(cli):
+    layout = "report.tables=[{name: fj, columns: fj, statistics: [median], at: [200, 500, 9000]}]"
+    sets = [layout, "report.figures=[]", "stop.max_grad=1000", "method.inner_steps=100", "seeds=3"]
+    cli("run", "spr", *(part for change in sets for part in ("--set", change)), "--out", "out")
+    logs = [pd.read_parquet(f"out/runs/{i}/log.parquet") for i in summary("out").run_id]
+    table = pd.read_csv("out/tables/fj.csv")
+    assert table.n_grad.tolist() == [200, 500]  # no run got to 9000
+    assert table.value.tolist() == pytest.approx([np.median([log.fj[k] for log in logs]) for k in (2, 5)])
+    assert json.loads(Path("out/runs", summary("out").run_id[0], "run.json").read_text())["kernel"] == "numba"
+
+
+def test_classification_reports_each_class_and_says_synthetic(cli):
+    printed = cli("run", "mnpc", "--quick", "--set", "stop.max_iter=5", "--out", "out").stdout
+    table, runs = pd.read_csv("out/tables/classes.csv").query("method == 'ppala'"), summary("out")
+    assert "[reduced size, --quick; synthetic data]" in printed and table.limit.tolist()[1:] == [1, 1, 1]
+    assert table.loss.iloc[0] == pytest.approx(runs.objective[0]) and table.test_error.between(0, 1).all()
+
+
+def test_performance_ratios_follow_dolan_and_more():
+    runs = pd.DataFrame(
+        {"series": list("ababab"), "seed": [0, 0, 1, 1, 2, 2], "n_grad": [10, 30, 5, 20, 1, 1]}
+    )
+    runs["status"] = ["converged", "converged", "max_iter", "converged", "error", "diverged"]
+    ratios = performance_ratios(runs, ["seed"], "n_grad")
+    assert {name: list(values) for name, values in ratios.items()} == {
+        "a": [1, np.inf, np.inf],
+        "b": [1, 3, np.inf],
+    }
+
+
+def test_the_median_curve_is_taken_on_a_common_cost_grid():
+    curves = [
+        Curve(x, c / x)
+        for c, x in [(1, np.array([1.0, 100])), (2, np.array([2.0, 7, 50])), (9, np.array([1.0, 400]))]
+    ]
+    median = over_seeds(curves, logarithmic=True)
+    early = median.x <= 50
+    assert (median.x[0], median.x[-1]) == pytest.approx((2, 100))
+    assert median.middle[early] == pytest.approx(2 / median.x[early]) and median.middle[-1] == pytest.approx(
+        2 / 50
+    )
+
+
+def test_csv_keeps_numbers_and_disarms_formulas():
+    text = formats.csv(pd.DataFrame({"method": ["-x", "a,b\n"], "value": [-0.1, 0.375]}))
+    assert pd.read_csv(io.StringIO(text)).to_numpy().tolist() == [
+        ["'-x", -0.1],
+        ["a,b\n", 0.375],
+    ]
