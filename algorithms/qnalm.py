@@ -97,8 +97,9 @@ class QNALM(Method):
         minimize.step = 1.0 / curvature
         tol, violation, progress = problem.h.distance(at.x, at.gradient()), math.inf, _Progress()
         first_step = min(tol / curvature, 10.0 * max(1.0, norm(at.x)))
+        floor = 0.8 * problem.tol
         while progress.idle < _PATIENCE:
-            tol = max(0.2 * tol, 0.8 * problem.tol)
+            tol = max(0.2 * tol, floor)
             # Scaled infeasibility is roughly a distance. A subproblem that leads much further from the
             # feasible set than x is long may be unbounded: it is given up, and begun with a larger penalty.
             leash = max(1.0, first_step, norm(at.x), 2.0 * at.infeasibility())
@@ -115,6 +116,8 @@ class QNALM(Method):
 
             dres = problem.h.distance(at.x, at.gradient(y, z))
             pres = max(scaled.infeasibility(at), float(np.abs(z * at.g).sum()))
+            # The multipliers stop improving once their step is smaller than the error of the solve.
+            floor = min(0.8 * problem.tol, 0.05 * beta * violation if pres > problem.tol else math.inf)
             progress.note(max(pres, dres), at.f + problem.h.value(at.x), violation)
             # A larger penalty makes every later subproblem harder, so it waits until the slow fall of
             # the violation cannot be blamed on the inexact solve.

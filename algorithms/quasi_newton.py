@@ -63,7 +63,7 @@ class QuasiNewton:
     def _projected(self, phi: Smooth, box: Box, point: Point, tol: float, leash: float) -> Point:
         """L-BFGS on the variables that no bound holds, with a search along the projected path."""
         for _ in range(_STEPS_A_CALL):
-            free = None if box.is_free else (~box.blocked(point.x, point.gradient)).astype(float)
+            free = None if box.is_free else box.movable(point.x, point.gradient).astype(float)
             reduced = point.gradient if free is None else point.gradient * free
             if norm(reduced) <= tol or point.has_strayed(leash):
                 break

@@ -1,5 +1,6 @@
 """Matrices as the oracles need them: fast symmetric products, norms and extreme eigenvalues."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -35,19 +36,31 @@ def symmetric_product(Q: Matrix) -> Operator:
     return partial(blas.dsymv, 1.0, np.ascontiguousarray(Q).T, lower=1)
 
 
+def _paired_products(first: Array, second: Array) -> list[Operator]:
+    """x -> Qx for two symmetric matrices, stored as the two triangles of one square."""
+    square = np.where(np.tri(len(first), k=-1, dtype=bool), second, first)
+    square, difference = np.ascontiguousarray(square).T, second.diagonal() - first.diagonal()
+    return [
+        partial(blas.dsymv, 1.0, square, lower=1),
+        lambda x: blas.dsymv(1.0, square, x, lower=0) + difference * x,
+    ]
+
+
 def stacked_product(matrices: Iterable[Matrix], count: int, d: int) -> Operator:
     """x -> the (count, d) array of the products Q_j x, for symmetric Q_j.
 
-    The products are memory-bound, so large dense matrices are kept as packed triangles. They are
-    taken from the iterable one at a time: the full stack is never held.
+    The products are memory-bound, so of a large dense matrix only a triangle is kept. Pairs of triangles
+    take the room of BLAS's packed format, and its `symv` is faster than its `spmv`. The matrices are
+    taken from the iterable two at a time: the full stack is never held.
     """
     if count * d * d <= _CACHED_STACK:
         stack = np.vstack([dense(Q) for Q in matrices])
         return lambda x: stack.dot(x).reshape(count, d)
-    products = [
-        Q.dot if sparse.issparse(Q) else partial(blas.dspmv, d, 1.0, Q[np.tri(d, dtype=bool)])
-        for Q in matrices
-    ]
+    products: list[Operator] = []
+    remaining = iter(matrices)
+    while pair := list(itertools.islice(remaining, 2)):
+        both_dense = len(pair) == 2 and not any(map(sparse.issparse, pair))
+        products += _paired_products(*pair) if both_dense else map(symmetric_product, pair)
     return lambda x: np.array([product(x) for product in products])
 
 

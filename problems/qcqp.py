@@ -49,7 +49,7 @@ class QCQP(Generator):
         return values if values.get("file") or values.get("rho") is not None else values | {"rho": 1.0}
 
     def memory(self) -> float:
-        return 0.0 if self.file else 8.0 * self.d**2 * (self.m / 2 + 6)
+        return 0.0 if self.file else 8.0 * self.d**2 * (self.m / 2 + 8)
 
     def miniature(self) -> Self:
         small = self.file or self.m * self.d**2 <= 200_000

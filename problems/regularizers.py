@@ -45,12 +45,12 @@ class Box(Regularizer):
     def prox(self, v: Array, step: float) -> Array:
         return v if self.is_free else np.minimum(np.maximum(v, self.lower), self.upper)
 
-    def blocked(self, x: Array, gradient: Array) -> Array:
-        """The variables that rest on a bound which the gradient pushes them against."""
-        return ((x <= self.lower) & (gradient >= 0)) | ((x >= self.upper) & (gradient <= 0))
+    def movable(self, x: Array, gradient: Array) -> Array:
+        """The variables that no bound keeps from following the negative gradient."""
+        return np.where(gradient > 0, x > self.lower, x < self.upper)
 
     def distance(self, x: Array, gradient: Array) -> float:
-        return norm(gradient if self.is_free else gradient * ~self.blocked(x, gradient))
+        return norm(gradient if self.is_free else gradient * self.movable(x, gradient))
 
 
 class Penalty(Regularizer):

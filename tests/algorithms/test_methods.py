@@ -110,6 +110,15 @@ def test_qnalm_is_the_default_and_handles_a_ball():
     assert solve(lcqp(d=100)).last["n_grad"] == solve(lcqp(d=100), "qnalm").last["n_grad"] < 1000
 
 
+@pytest.mark.parametrize("scale", [1, 30, 1000])
+def test_qnalm_solves_accurately_enough_for_steep_constraints(scale):
+    for seed in range(10):
+        problem = qcqp(d=40, seed=seed)
+        rows = problem.inequalities
+        problem.inequalities = lambda x, rows=rows: [scale * part for part in rows(x)]
+        assert solve(problem).status == "converged"
+
+
 @pytest.mark.parametrize("beta", [50, 10])
 def test_alm_cycles_on_the_saddle(beta):
     result = solve(saddle(), "alm", beta=beta, max_iter=300)
