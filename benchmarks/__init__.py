@@ -1,0 +1,1 @@
+"""Speed and memory targets, each a ratio of two measurements from the same run."""

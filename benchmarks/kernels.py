@@ -1,0 +1,92 @@
+"""Inner steps against the matrix products that they cannot avoid."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fomrun.algorithms import solve
+from fomrun.problems import Problem, l1qp, lcqp, qcqp, spr
+
+from .target import FOMRUN, Target, best_of, peak_megabytes, seconds
+
+
+def _step(problem: Problem, method: str, **settings: Any) -> float:
+    """Wall time a gradient, with the driver's monitoring and logging included."""
+    results = []
+    return seconds(lambda: results.append(solve(problem, method, **settings))) / results[0].last["n_grad"]
+
+
+def _micro(ours: float, theirs: float) -> str:
+    return f"{ours * 1e6:.4g} us against {theirs * 1e6:.4g} us"
+
+
+def _qcqp() -> Target:
+    problem, rng = qcqp(d=1000), np.random.default_rng(0)
+    x, z, stack = rng.standard_normal(1000), rng.random(10), rng.standard_normal((11_000, 1000))
+    ours, dense = best_of(
+        7,
+        lambda: seconds(lambda: problem.evaluate(x).gradient(z=z), 50),
+        lambda: seconds(lambda: stack @ x, 50),
+    )
+    return Target("QCQP evaluation over one stacked dense product", ours / dense, 0.75, _micro(ours, dense))
+
+
+def _lcqp() -> Target:
+    problem: Any = lcqp(d=1000)
+    ours, dense = best_of(
+        7,
+        lambda: _step(problem, "dpalm", beta0=0.1, max_grad=5000),
+        lambda: seconds(lambda: problem.Q @ problem.x0, 2000),
+    )
+    return Target("DPALM inner step on LCQP over Q @ x", ours / dense, 1.3, _micro(ours, dense))
+
+
+def _pg_rpd() -> Target:
+    problem: Any = l1qp(d=1000, kappa=100)
+    z = np.ones(len(problem.M))
+    ours, stated, used = best_of(
+        5,
+        lambda: _step(problem, "pg_rpd", max_grad=8000),
+        lambda: seconds(lambda: problem.M @ (problem.M.T @ z), 1000),
+        lambda: seconds(lambda: problem.gram_product(z), 1000),
+    )
+    detail = f"{_micro(ours, stated)}; {ours / used:.2f} times the one Gram product made in their place"
+    return Target("PG-RPD inner step over Algorithm 2's products", ours / stated, 1.3, detail)
+
+
+def _spr(p: int, limit: float) -> Target:
+    # Both paths take the same steps from a point where the mix of step kinds has settled.
+    problem = spr(p=p)
+    problem.x0 = solve(problem, "pgssm", tol=0, max_iter=500).x
+    settings = {"tol": 0, "inner_steps": 10_000, "max_iter": 5}
+    compiled, plain = best_of(
+        3,
+        lambda: _step(problem, "pgssm", **settings),
+        lambda: _step(problem, "pgssm", kernel="numpy", **settings),
+    )
+    return Target(f"PGSSM kernel speed-up, p = {p}", plain / compiled, limit, _micro(compiled, plain), True)
+
+
+def _help_imports() -> Target:
+    trace = subprocess.run(
+        [sys.executable, "-X", "importtime", FOMRUN, "--help"], capture_output=True, text=True
+    )
+    loaded = {line.rpartition("|")[2].strip() for line in trace.stderr.splitlines()}
+    took = min(seconds(lambda: subprocess.run([FOMRUN, "--help"], capture_output=True)) for _ in range(3))
+    heavy = loaded & {"pandas", "matplotlib", "numba"}
+    return Target("of pandas, matplotlib and numba, imported by --help", len(heavy), 0, f"{took:.2f} s")
+
+
+def measure() -> Iterator[Target]:
+    yield from (_qcqp(), _lcqp(), _pg_rpd(), _spr(90, 15), _spr(320, 6), _help_imports())
+    with tempfile.TemporaryDirectory() as folder:
+        script = Path(__file__).with_name("one_run.py")
+        peak = peak_megabytes(
+            sys.executable, str(script), folder, "qcqp", "methods=[dpalm]", "stop.max_grad=500"
+        )
+        yield Target("QCQP worker at d = 1000, peak MB", peak, 500)
