@@ -2,11 +2,11 @@
 # so `envelope` (the paper's measure) goes to zero while `dres` does not. The exact step is shown beside it.
 problem: {name: lcqp, variant: uniform, d: 20, n: 5}
 methods:
-  - {name: limeal, label: limeal-0.5, beta: 50, eta: 0.5, subproblem: clip}
-  - {name: limeal, label: limeal-1, beta: 50, eta: 1, subproblem: clip}
-  - {name: limeal, label: limeal-1.5, beta: 50, eta: 1.5, subproblem: clip}
+  - {name: limeal, label: limeal-eta0.5, beta: 50, eta: 0.5, subproblem: clip}
+  - {name: limeal, label: limeal-eta1, beta: 50, eta: 1, subproblem: clip}
+  - {name: limeal, label: limeal-eta1.5, beta: 50, eta: 1.5, subproblem: clip}
   - {name: limeal, label: limeal-exact, beta: 50, eta: 1.5}
-  - {name: prox_ialm, label: ialm, beta: 50, eta: 1}
+  - {name: prox_ialm, label: iALM, beta: 50, eta: 1}
   - {name: prox_ialm, beta: 50, eta: 0.5}
 stop: {tol: 1e-9, max_iter: 100000}
 quick: {stop.max_iter: 2000}
@@ -15,4 +15,5 @@ report:
   tables:
     - {name: summary, columns: [objective, pres, dres, envelope, iter, n_grad, n_oracle]}
   figures:
-    - {name: convergence, x: n_oracle, y: [objective, pres, gap, envelope, dres]}
+    - {name: convergence, x: iter, y: [objective, pres, gap, envelope]}
+    - {name: true_residuals, x: iter, y: [pres, dres]}

@@ -2,9 +2,9 @@
 problem: {name: saddle}
 methods:
   - {name: alm, beta: 50}
-  - {name: limeal, label: limeal-0.5, beta: 50, gamma: 0.5, eta: 0.5}
-  - {name: limeal, label: limeal-1, beta: 50, gamma: 0.5, eta: 1}
-  - {name: limeal, label: limeal-1.5, beta: 50, gamma: 0.5, eta: 1.5}
+  - {name: limeal, label: limeal-eta0.5, beta: 50, gamma: 0.5, eta: 0.5}
+  - {name: limeal, label: limeal-eta1, beta: 50, gamma: 0.5, eta: 1}
+  - {name: limeal, label: limeal-eta1.5, beta: 50, gamma: 0.5, eta: 1.5}
 stop: {tol: 1e-10, max_iter: 50}
 quick: {stop.max_iter: 30}
 report:
@@ -14,5 +14,5 @@ report:
     - name: limeal
       x: iter
       y: [multiplier, pres, envelope, objective]
-      methods: [limeal-0.5, limeal-1, limeal-1.5]
+      methods: [limeal-eta0.5, limeal-eta1, limeal-eta1.5]
       linear: [multiplier, objective]

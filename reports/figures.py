@@ -70,19 +70,20 @@ class Painter:
             )
 
     def _y_scale(self, axes: Axes, column: str, curves: list[Curve]) -> None:
-        """Logarithmic if it can be. Exact zeros then leave through the bottom edge."""
+        """Logarithmic if the values span a decade. Exact zeros then leave through the bottom edge."""
         values = np.concatenate([np.ravel([c.middle, *(c.band or ())]) for c in curves] or [np.zeros(0)])
         values = values[np.isfinite(values)]
-        if column not in self.layout.linear and (values > 0).any() and (values >= 0).all():
-            low, high = values[values > 0].min(), min(values.max(), 1e100)
-            margin = max(high / max(low, 1e-20 * high), 10.0) ** 0.05
+        low, high = values[values > 0].min(initial=np.inf), min(values.max(initial=0.0), 1e100)
+        if column not in self.layout.linear and (values >= 0).all() and high > 10 * low:
+            margin = min(high / low, 1e20) ** 0.05
             axes.set_yscale("log")
             axes.set_ylim(max(low, 1e-20 * high) / margin, high * margin)
             _tidy_log(axes.yaxis)
 
     def curves(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
         x, mark = self.layout.x, self.layout.mark
-        logarithmic, drawn = x not in ("iter", *self.layout.linear), []
+        logarithmic = x not in self.layout.linear and (x != "iter" or self.view.runs["iter"].max() > 2000)
+        drawn = []
         wanted = (x, *(self.layout.y or self.view.residuals()), *filter(None, [mark]))
         for series, rows in self.view.by_series(runs[runs["status"] != "error"]):
             found = []
@@ -91,6 +92,7 @@ class Painter:
                     continue
                 keep = (log[x] <= (self.layout.until or np.inf)) & ((log[x] > 0) | (not logarithmic))
                 keep &= np.cumsum(~np.isnan(log[column])) > 0
+                keep[0] &= log[column][0] != 0 or column in self.layout.linear  # as at a feasible start
                 if keep.any():
                     found.append(thinned(log[x][keep], log[column][keep]))
                 if mark in log and len(rows) == 1 and (fired := log[x][log[mark] == 1]).size:
@@ -107,7 +109,7 @@ class Painter:
             axes.set_xscale("log")
             _tidy_log(axes.xaxis)
         else:
-            axes.xaxis.set_major_locator(MaxNLocator(5, integer=x == "iter"))
+            axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=x == "iter"))
         self._y_scale(axes, column, drawn)
 
     def final(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
@@ -130,6 +132,8 @@ class Painter:
             tau = np.unique([1.0, *ratios[series][np.isfinite(ratios[series])], end])
             share = np.searchsorted(ratios[series], tau, "right") / len(ratios[series])
             self._line(axes, series, Curve(np.repeat(tau, 2)[1:], np.repeat(share, 2)[:-1]))
+            if len(ratios[series]) < max(map(len, ratios.values())):
+                self.legend[series].set_label(f"{self.styles[series]['label']}, on {len(ratios[series])}")
         axes.set(xscale="log", xlim=(1, end), ylim=(-0.03, 1.03))
         _tidy_log(axes.xaxis)
 

@@ -5,6 +5,8 @@ import re
 import zlib
 from typing import Any
 
+from matplotlib.colors import to_rgb
+
 from ..algorithms.registry import METHODS
 from .view import View
 
@@ -40,7 +42,7 @@ _BLUE, _VERMILION, _GREEN, _ORANGE, _PINK, _SKY = (
 )
 _INDIGO, _WINE, _OLIVE = "#332288", "#882255", "#999933"
 _DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)), (0, (3, 1, 1, 1, 1, 1))]
-_MARKERS = "os^vDPX"
+_MARKERS, _SHADES = "os^vDPX", (1.0, 0.7, 0.4, 0.85, 0.55)
 
 # Methods that are compared with each other differ in colour and in dashes.
 _STYLES = {
@@ -98,9 +100,17 @@ def symbols(text: str) -> str:
     return re.sub(r"(?<![\w\\])([dmnp])(?= = |$)", r"$\1$", text)
 
 
+def _legend_name(method: str, label: str) -> str:
+    """`limeal` reads LiMEAL, and `limeal-eta1.5` LiMEAL (eta = 1.5). Any other label stands as it is."""
+    name, _, rest = label.partition("-")
+    if name != method or name not in METHODS:
+        return literal(label)
+    rest = symbols(re.sub(r"^([a-z]+)([\d.]+)$", r"\1 = \2", rest))
+    return METHODS[name].title + (f" ({rest})" if rest else "")
+
+
 def series_styles(view: View) -> dict[str, dict[str, Any]]:
-    """Line properties by series. Further series of one method keep its colour, and change dashes and
-    marker."""
+    """Line properties by series. Further series of one method are darker, with other dashes and a marker."""
     first = view.runs.drop_duplicates("series").set_index("series")
     styles, seen = {}, dict[str, Any]()
     for series in view.series:
@@ -109,13 +119,11 @@ def series_styles(view: View) -> dict[str, dict[str, Any]]:
         colour, dash = _STYLES.get(method, spare)
         k = next(seen.setdefault(method if method in _STYLES else colour, itertools.count()))
         styles[series] = {
-            "color": colour,
+            "color": tuple(_SHADES[k % len(_SHADES)] * part for part in to_rgb(colour)),
             "linestyle": _DASHES[(dash + k) % len(_DASHES)],
             "marker": _MARKERS[(k - 1) % len(_MARKERS)] if k else None,
             "markersize": 4,
             "markerfacecolor": "white",
-            "label": literal(
-                (METHODS[label].title if label == method and label in METHODS else label) + variant
-            ),
+            "label": _legend_name(method, label) + literal(variant),
         }
     return styles
