@@ -4,6 +4,7 @@ They evaluate the problem through fomrun's own oracle or through dense BLAS, whi
 allows, and start from the same point. `tol` is passed on as each solver's own tolerance.
 """
 
+import importlib
 import time
 from collections.abc import Callable
 from datetime import timedelta
@@ -47,7 +48,7 @@ class Model:
     def hessians(self) -> Array:
         """Of the objective and of each quadratic constraint."""
         quadratics = self.problem.inequalities
-        stack = (
+        stack: Any = (
             np.array([quadratics.products(e) for e in np.eye(self.d)]).swapaxes(0, 1) if quadratics else []
         )
         return np.array([self.problem.Q, *stack])
@@ -87,7 +88,7 @@ def slsqp(model: Model, tol: float, cap: float) -> Solver:
 
 def ipopt(model: Model, tol: float, cap: float) -> Solver:
     """With exact Hessians. All derivatives come from NumPy callbacks that write into IPOPT's buffers."""
-    import casadi as ca
+    ca: Any = importlib.import_module("casadi")
 
     d, rows, dense = model.d, model.rows, ca.Sparsity.dense
     triangles = np.array([H[np.tri(d, dtype=bool)] for H in model.hessians()])  # the upper ones, by columns

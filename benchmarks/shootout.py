@@ -21,7 +21,7 @@ PEERS: dict[str, Callable[[Model, float, float], Solver]] = {
     "ipopt": peers.ipopt,
     "slsqp": peers.slsqp,
     "alpaqa": peers.alpaqa,
-    # The best single value among the powers of ten tried on these same problems.
+    # One value that did well in every cell, on these same problems.
     "alpaqa, tuned": partial(peers.alpaqa, penalty=0.01),
 }
 
