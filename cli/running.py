@@ -35,7 +35,7 @@ def _list_runs(plan: Plan, store: Store, force: bool) -> None:
         print(f"{run.id}  {state}  {run.problem.short_name}  {label}  seed={run.seed}{point}")
     for line in () if force else sweep.explain(store, [run for run in plan.runs if run.id not in done]):
         say(line)
-    say(f"{len(plan.runs)} runs: {len(done)} done, {len(plan.runs) - len(done)} to compute")
+    say(f"{sweep.counted(len(plan.runs))}: {len(done)} done, {len(plan.runs) - len(done)} to compute")
 
 
 def _render(folder: Path) -> None:

@@ -24,9 +24,13 @@ def stored(plan: Plan, store: Store) -> dict[str, Record]:
     return {run.id: record for run in plan.runs if (record := store.finished(run.id))}
 
 
+def counted(runs: int) -> str:
+    return f"{runs} run{'s' * (runs != 1)}"
+
+
 def explain(store: Store, missing: list[Run]) -> Iterator[str]:
     for reason, count in reasons(store, missing).items():
-        yield f"recomputing {count} run{'s' * (count != 1)}: {reason}"
+        yield f"recomputing {counted(count)}: {reason}"
 
 
 def carry_out(
@@ -37,7 +41,7 @@ def carry_out(
     missing = [run for run in plan.runs if run.id not in records]
     for line in () if force else explain(store, missing):
         observer.note(line)
-    observer.note(f"{len(plan.runs)} runs: {len(records)} reused, {len(missing)} to compute")
+    observer.note(f"{counted(len(plan.runs))}: {len(records)} reused, {len(missing)} to compute")
     if not missing:
         return records
     if scheduler:
