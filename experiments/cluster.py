@@ -57,9 +57,11 @@ def _compute(run: Run, *contents: Files) -> Files:
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import resolve_address
     except ImportError:
         raise InputError("--scheduler needs Dask: install fomrun's `cluster` extra") from None
     try:
+        resolve_address(address)  # a client that fails on a malformed address hangs when it is closed
         return Client(address, timeout="10s", set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None

@@ -57,10 +57,10 @@ class Painter:
     styles: dict[str, dict[str, Any]]
     legend: dict[str, Any] = field(default_factory=dict)
 
-    def _line(self, axes: Axes, series: str, curve: Curve, band: str = "quartiles", **extra: Any) -> None:
+    def _line(self, axes: Axes, series: str, curve: Curve, band: str = "quartiles") -> None:
         style = self.styles[series]
         lone = {"marker": style["marker"] or "o"} if curve.x[0] == curve.x[-1] else {"markevery": 0.15}
-        axes.plot(curve.x, curve.middle, **style | lone | extra)
+        axes.plot(curve.x, curve.middle, **style | lone)
         self.legend[series] = Line2D([], [], **style)
         if curve.band:
             axes.fill_between(curve.x, *curve.band, color=style["color"], alpha=0.18, linewidth=0)
@@ -75,10 +75,7 @@ class Painter:
         values = values[np.isfinite(values)]
         low, high = values[values > 0].min(initial=np.inf), min(values.max(initial=0.0), 1e100)
         if column not in self.layout.linear and (values >= 0).all() and high > 10 * low:
-            margin = min(high / low, 1e20) ** 0.05
-            axes.set_yscale("log")
-            axes.set_ylim(max(low, 1e-20 * high) / margin, high * margin)
-            _tidy_log(axes.yaxis)
+            _log_scale(axes.yaxis, max(low, 1e-20 * high), high)
 
     def curves(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
         x, mark = self.layout.x, self.layout.mark
@@ -106,8 +103,7 @@ class Painter:
         if not drawn:
             axes.text(0.5, 0.5, "nothing logged", ha="center", color="0.4", transform=axes.transAxes)
         elif logarithmic:
-            axes.set_xscale("log")
-            _tidy_log(axes.xaxis)
+            _log_scale(axes.xaxis, min(c.x[0] for c in drawn), max(c.x[-1] for c in drawn))
         else:
             axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=x == "iter"))
         self._y_scale(axes, column, drawn)
@@ -134,8 +130,8 @@ class Painter:
             self._line(axes, series, Curve(np.repeat(tau, 2)[1:], np.repeat(share, 2)[:-1]))
             if len(ratios[series]) < max(map(len, ratios.values())):
                 self.legend[series].set_label(f"{self.styles[series]['label']}, on {len(ratios[series])}")
-        axes.set(xscale="log", xlim=(1, end), ylim=(-0.03, 1.03))
-        _tidy_log(axes.xaxis)
+        axes.set_ylim(-0.03, 1.03)
+        _log_scale(axes.xaxis, 1.0, end)
 
     def _grid(self, runs: pd.DataFrame, keys: list[str], name: str, title: str) -> Iterator[Page]:
         layout, curves = self.layout, self.layout.kind == "curves"
@@ -206,8 +202,11 @@ class Painter:
                 )
 
 
-def _tidy_log(axis: Any) -> None:
-    low, high = axis.get_view_interval()
+def _log_scale(axis: Any, low: float, high: float) -> None:
+    """A logarithmic axis around this range, with a few ticks however wide it is."""
+    margin = max(high / low, 10.0) ** 0.04
+    low, high = low / margin, high * margin
+    axis.axes.set(**{f"{axis.axis_name}scale": "log", f"{axis.axis_name}lim": (low, high)})
     if math.floor(math.log10(high)) > math.ceil(math.log10(low)):  # two powers of ten in view
         axis.set_major_locator(LogLocator(numticks=6))
         axis.set_minor_locator(NullLocator())

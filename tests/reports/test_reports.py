@@ -130,3 +130,22 @@ def test_csv_keeps_numbers_and_disarms_formulas():
         ["'-x", -0.1],
         ["a,b\n", 0.375],
     ]
+
+
+def test_runs_that_end_in_nan_or_overflow_are_drawn_and_counted(cli):
+    write(
+        "m.py",
+        """\
+from fomrun.algorithms import Iterate, Method
+
+class Jump(Method):
+    factor: str
+
+    def iterates(self, problem):
+        problem.evaluate(problem.x0 + 1)
+        yield Iterate(problem.x0 * float(self.factor))
+""",
+    )
+    config = write("c.yaml", 'problem: saddle\nmethod: {name: "m.py:Jump", factor: nan}\nseeds: 2\n')
+    printed = cli("sweep", config, "--grid", "method.factor=nan,1e153", "--out", "out").stdout
+    assert printed.count("converged 0/2 (2 diverged)") == 2 and Path("out/figures/residuals.png").exists()
