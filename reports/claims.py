@@ -54,16 +54,23 @@ def multipliers_blow_up(runs: pd.DataFrame) -> Outcome:
 
 
 def trajectories(runs: pd.DataFrame) -> Outcome:
-    """No iterate violates the constraint by more than eps^2 = 1e-4; the stopping rule does not fire
-    before the FJ measure is below 0.1; the final multiplier is between 5 and 20 at p = 91, and below 0.2
-    at p = 320."""
-    multiplier = runs.groupby("problem.p")["multiplier"].median()
-    violation, at_rule = runs["greatest_pres"].max(), runs["fj_at_rule"].max()
-    holds = violation <= 1e-4 and not at_rule > 0.1 and 5 <= multiplier[91] <= 20 and multiplier[320] < 0.2
-    return holds, (
-        f"greatest violation {violation:.1e}; FJ at most {at_rule:.2g} where the rule fires; "
+    """No iterate, before the stopping rule fires or after, violates the constraint by more than eps^2 =
+    1e-4. The final multiplier is between 5 and 20 at p = 91, and below 0.2 at p = 320."""
+    multiplier, violation = runs.groupby("problem.p")["multiplier"].median(), runs["greatest_pres"].max()
+    return violation <= 1e-4 and 5 <= multiplier[91] <= 20 and multiplier[320] < 0.2, (
+        f"greatest violation {violation:.1e}; "
         f"multiplier {multiplier[91]:.3g} at p = 91, {multiplier[320]:.2g} at p = 320"
     )
+
+
+def rule_fires_late(runs: pd.DataFrame) -> Outcome:
+    """Section 5.1.1 adds that the rule fires only at an approximate stationary point: at each p, it does
+    not fire before the FJ measure is below 10 eps = 0.1."""
+    at_rule = runs.groupby("problem.p")["fj_at_rule"].max()
+    said = ", ".join(
+        f"{'never' if np.isnan(fj) else f'FJ {fj:.2g}'} at p = {p:g}" for p, fj in at_rule.items()
+    )
+    return not at_rule.max() > 0.1, f"it fires at: {said}"
 
 
 def alm_cycles(runs: pd.DataFrame) -> Outcome:
@@ -160,7 +167,8 @@ CLAIMS = [
     Claim("dpalm_fig3", "unscaled", "robust_nls", partial(far_fewer, scale=1)),
     Claim("dpalm_fig3", "A and b over d", "robust_nls", partial(far_fewer, scale=1e-3)),
     Claim("pgssm_fig2", "", "spr_multipliers", multipliers_blow_up),
-    Claim("pgssm_fig3_to_5", "", "spr_trajectories", trajectories),
+    Claim("pgssm_fig3_to_5", "feasibility, multipliers", "spr_trajectories", trajectories),
+    Claim("pgssm_fig3_to_5", "stopping rule", "spr_trajectories", rule_fires_late),
     Claim("meal_fig1", "", "meal_saddle", alm_cycles),
     Claim("meal_fig2", "", "meal_qp", limeal_first),
     Claim("ppala_fig1", "", "qcqp_ppala", ppala_fastest),

@@ -82,7 +82,7 @@ FULL_SIZE = {
     "spr": FullSize(
         50, _problem("spr", **_SPR, p=[90, 91, 320]) | {"method.inner_steps": [1000, 10_000]}, {"n_grad": 1e7}
     ),
-    "spr_multipliers": FullSize(30, _problem("spr", **_SPR, p=list(range(60, 121))), {"n_grad": 1e6}),
+    "spr_multipliers": FullSize(30, _problem("spr", **_SPR, p=list(range(60, 121))), {"n_grad": 5e6}),
     "spr_trajectories": FullSize(
         1, _problem("spr", **_SPR, p=[90, 91, 320]) | {"method.inner_steps": 10_000}, {"n_grad": 1e7}
     ),
