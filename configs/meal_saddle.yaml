@@ -10,7 +10,7 @@ quick: {stop.max_iter: 30}
 report:
   title: ALM and LiMEAL on a saddle (MEAL, Fig. 1)
   figures:
-    - {name: alm, x: iter, y: [multiplier, pres], methods: alm, linear: [multiplier, pres]}
+    - {name: alm, x: iter, y: [multiplier, pres], methods: alm, linear: [multiplier, pres], until: 20}
     - name: limeal
       x: iter
       y: [multiplier, pres, envelope, objective]

@@ -57,10 +57,14 @@ class Painter:
     styles: dict[str, dict[str, Any]]
     legend: dict[str, Any] = field(default_factory=dict)
 
-    def _line(self, axes: Axes, series: str, curve: Curve, band: str = "quartiles") -> None:
-        style = self.styles[series]
-        lone = {"marker": style["marker"] or "o"} if curve.x[0] == curve.x[-1] else {"markevery": 0.15}
-        axes.plot(curve.x, curve.middle, **style | lone)
+    def _line(
+        self, axes: Axes, series: str, curve: Curve, logarithmic: bool, band: str = "quartiles"
+    ) -> None:
+        style, ends = self.styles[series], (curve.x[0], curve.x[-1])
+        places = (np.geomspace if logarithmic else np.linspace)(*ends, 8)[1:-1]
+        marks = {"markevery": np.searchsorted(curve.x, places).clip(max=len(curve.x) - 1).tolist()}
+        lone = {"marker": style["marker"] or "o"} if ends[0] == ends[1] else {}
+        axes.plot(curve.x, curve.middle, **style | marks | lone)
         self.legend[series] = Line2D([], [], **style)
         if curve.band:
             axes.fill_between(curve.x, *curve.band, color=style["color"], alpha=0.18, linewidth=0)
@@ -75,7 +79,7 @@ class Painter:
         values = values[np.isfinite(values)]
         low, high = values[values > 0].min(initial=np.inf), min(values.max(initial=0.0), 1e100)
         if column not in self.layout.linear and (values >= 0).all() and high > 10 * low:
-            _log_scale(axes.yaxis, max(low, 1e-20 * high), high)
+            _log_scale(axes.yaxis, max(low, 1e-14 * high), high)
 
     def curves(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
         x, mark = self.layout.x, self.layout.mark
@@ -99,7 +103,7 @@ class Painter:
                     )
             if found:
                 drawn.append(over_seeds(found, logarithmic))
-                self._line(axes, series, drawn[-1])
+                self._line(axes, series, drawn[-1], logarithmic)
         if not drawn:
             axes.text(0.5, 0.5, "nothing logged", ha="center", color="0.4", transform=axes.transAxes)
         elif logarithmic:
@@ -114,7 +118,7 @@ class Painter:
             spread = rows.groupby(self.layout.x)[column].agg(["mean", "min", "max"])
             band = (spread["min"].to_numpy(), spread["max"].to_numpy()) if len(rows) > len(spread) else None
             drawn.append(Curve(spread.index.to_numpy(), spread["mean"].to_numpy(), band))
-            self._line(axes, series, drawn[-1], "range")
+            self._line(axes, series, drawn[-1], False, "range")
             if self.layout.kind == "scad":
                 threes = spread[spread.index % 3 == 0]
                 axes.plot(threes.index, threes["mean"], **_DOTS)
@@ -127,7 +131,7 @@ class Painter:
         for series in filter(ratios.__contains__, self.view.series):
             tau = np.unique([1.0, *ratios[series][np.isfinite(ratios[series])], end])
             share = np.searchsorted(ratios[series], tau, "right") / len(ratios[series])
-            self._line(axes, series, Curve(np.repeat(tau, 2)[1:], np.repeat(share, 2)[:-1]))
+            self._line(axes, series, Curve(np.repeat(tau, 2)[1:], np.repeat(share, 2)[:-1]), True)
             if len(ratios[series]) < max(map(len, ratios.values())):
                 self.legend[series].set_label(f"{self.styles[series]['label']}, on {len(ratios[series])}")
         axes.set_ylim(-0.03, 1.03)

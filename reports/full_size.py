@@ -90,7 +90,7 @@ FULL_SIZE = {
     "meal_qp": FullSize(
         1,
         _problem("lcqp", variant="uniform", d=20, n=5) | {"method": ["limeal", "prox_ialm"]},
-        {"iter": 10_000},
+        {"stop.max_iter": 10_000},
     ),
     "qcqp_ppala": FullSize(
         5,

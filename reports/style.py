@@ -53,14 +53,14 @@ _STYLES = {
     "meal": (_WINE, 1),
     "imeal": (_OLIVE, 2),
     "prox_ialm": (_SKY, 4),
-    "alm": (_INDIGO, 4),
+    "alm": (_INDIGO, 0),
     "prox_linear": (_VERMILION, 1),
     "pg_rpd": (_VERMILION, 4),
     "admm": (_BLUE, 1),
     "palm": (_GREEN, 0),
     "ppala": (_VERMILION, 0),
     "gdpa": (_SKY, 1),
-    "pgssm": (_INDIGO, 0),
+    "pgssm": (_WINE, 0),
     "qnalm": ("#000000", 0),
 }
 

@@ -1,0 +1,103 @@
+"""On the committed results, as a fresh clone has them: without per-run logs."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import ROOT, summary
+
+from fomrun.experiments.summary import read
+from fomrun.reports import published
+from fomrun.reports.claims import CLAIMS
+from fomrun.reports.verify import examine
+
+PAPER = ROOT / "results" / "paper"
+
+
+def copy(name):
+    return Path(shutil.copytree(PAPER / name, name, ignore=shutil.ignore_patterns("runs", ".*")))
+
+
+def verdicts(folder):
+    return {verdict.claim.name: verdict.verdict for verdict in examine([read(folder)]).claims}
+
+
+def test_every_published_claim_has_a_written_rule():
+    assert {claim.key for claim in CLAIMS} == set(published.values()["claims"])
+    assert all(len(claim.rule_text) > 40 for claim in CLAIMS)
+
+
+def test_the_committed_results_are_judged_as_the_docs_say(cli):
+    printed = cli("verify", PAPER).stdout
+    found = dict(re.findall(r"^(\w.*): (reproduced|not reproduced|not run)$", printed, re.MULTILINE))
+    documented = re.findall(
+        r"^\| `(.*?)` \| (reproduced|not reproduced|not run) \|",
+        (ROOT / "docs/reproduction.md").read_text(encoding="utf-8"),
+        re.MULTILINE,
+    )
+    assert found == dict(documented) and len(found) == len(CLAIMS)
+    assert "PGSSM Table 1 (FJ stationarity): 43 of 54 cells within a factor of 2" in printed
+
+
+def test_a_cell_sets_the_mean_beside_the_published_value():
+    cells = examine([read(PAPER / "qcqp")]).tables["DPALM Table 2 (QCQP)"]
+    cell = next(cell for cell in cells if (cell.where, cell.what) == ("rho = 1", "dpalm n_grad"))
+    counts = summary(PAPER / "qcqp").query("label == 'dpalm' and `problem.rho` == 1").n_grad
+    assert (cell.published, cell.ours, cell.ratio) == pytest.approx(
+        (1931, counts.mean(), counts.mean() / 1931)
+    )
+    assert cell.high - cell.low == pytest.approx(2 * 1.96 * counts.std(ddof=0) / 10**0.5, rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("name", "claim", "file", "column", "rows"),
+    [
+        ("qcqp", "dpalm_fig1_fig2 (QCQP)", "summary", "n_grad", "method == 'dpalm'"),
+        ("robust_nls", "dpalm_fig3 (unscaled)", "summary", "n_grad", "method == 'dpalm'"),
+        ("meal_saddle", "meal_fig1", "digest", "iter_to_1e-4", "run_id != ''"),
+    ],
+)
+def test_a_falsified_result_changes_the_verdict(cli, name, claim, file, column, rows):
+    folder = copy(name)
+    assert verdicts(folder)[claim] == "reproduced"
+    table = pd.read_parquet(folder / f"{file}.parquet")
+    table.loc[table.eval(rows), column] *= 100
+    table.to_parquet(folder / f"{file}.parquet")
+    assert verdicts(folder)[claim] == "not reproduced"
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        (None, "reduced"),
+        (lambda runs: runs.assign(**{"problem.d": 100}), "no run has d = 1000"),
+        (lambda runs: runs[runs.seed < 3], "3 of 10 instances"),
+        (lambda runs: runs.assign(status=runs.status.mask(runs.seed == 0, "error")), "9 of 10 instances"),
+        (lambda runs: runs.assign(**{"stop.max_iter": 5}), "stop.max_iter is below"),
+    ],
+)
+def test_reduced_results_are_not_judged(cli, change, reason):
+    folder = copy("qcqp")
+    if change:
+        change(summary(folder)).to_parquet(folder / "summary.parquet")
+    else:
+        manifest = json.loads((folder / "experiment.json").read_text())
+        (folder / "experiment.json").write_text(json.dumps(manifest | {"reduced": True}))
+    findings = examine([read(folder)])
+    assert (
+        not findings.tables
+        and findings.claims[0].verdict == "not run"
+        and reason in findings.claims[0].evidence
+    )
+
+
+def test_report_without_logs_keeps_the_figures(cli):
+    folder = copy("spr")
+    before = {path: path.read_bytes() for path in [*folder.glob("figures/*.png"), *folder.glob("tables/*")]}
+    assert "no per-run logs" in cli("report", ".").stderr and len(before) == 7
+    assert {path: path.read_bytes() for path in before} == before and "spr/report.html" in Path(
+        "index.html"
+    ).read_text()
