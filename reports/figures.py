@@ -62,8 +62,10 @@ class Painter:
     ) -> None:
         style, ends = self.styles[series], (curve.x[0], curve.x[-1])
         places = (np.geomspace if logarithmic else np.linspace)(*ends, 8)[1:-1]
-        marks = {"markevery": np.searchsorted(curve.x, places).clip(max=len(curve.x) - 1).tolist()}
-        lone = {"marker": style["marker"] or "o"} if ends[0] == ends[1] else {}
+        marks: dict[str, Any] = {
+            "markevery": np.searchsorted(curve.x, places).clip(max=len(curve.x) - 1).tolist()
+        }
+        lone: dict[str, Any] = {"marker": style["marker"] or "o"} if ends[0] == ends[1] else {}
         axes.plot(curve.x, curve.middle, **style | marks | lone)
         self.legend[series] = Line2D([], [], **style)
         if curve.band:
