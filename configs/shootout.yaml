@@ -1,5 +1,5 @@
 # Every method that fits LCQP, and every method that fits QCQP, under one budget. Not from a paper.
-# Parameters are the defaults, except the penalties that DPALM's experiments suggest.
+# The others' penalties are set to the scale of these problems but not tuned; qnalm has its defaults.
 problem: {name: lcqp, d: 200, rho: 1}
 methods:
   - {name: dpalm, beta0: 0.1}

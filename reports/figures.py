@@ -135,7 +135,8 @@ class Painter:
             share = np.searchsorted(ratios[series], tau, "right") / len(ratios[series])
             self._line(axes, series, Curve(np.repeat(tau, 2)[1:], np.repeat(share, 2)[:-1]), True)
             if len(ratios[series]) < max(map(len, ratios.values())):
-                self.legend[series].set_label(f"{self.styles[series]['label']}, on {len(ratios[series])}")
+                label = f"{self.styles[series]['label']}, {len(ratios[series])} instances"
+                self.legend[series].set_label(label)
         axes.set_ylim(-0.03, 1.03)
         _log_scale(axes.xaxis, 1.0, end)
 
@@ -200,7 +201,10 @@ class Painter:
         else:
             split = [key for key in view.keys if key == layout.split]
             for k, (values, part) in enumerate(groups(runs, split)):
-                tail = "".join(f"_{key.rpartition('.')[2]}{show(value)}" for key, value in zip(split, values))
+                tail = "".join(
+                    f"_{key.rpartition('.')[2].removesuffix('name')}{show(value)}"
+                    for key, value in zip(split, values)
+                )
                 name = layout.name + (tail if re.fullmatch(r"[\w.+-]{0,60}", tail, re.ASCII) else f"_{k + 1}")
                 where = f": {point_name(split, values)}" if split else ""
                 yield from self._grid(
