@@ -11,6 +11,17 @@ from .base import Problem
 from .parameters import Parameters
 
 
+def with_default_rho(values: dict[str, Any]) -> dict[str, Any]:
+    """A drawn instance has rho = 1 unless it is given; a file's is left to be computed from its data."""
+    return values if values.get("file") or values.get("rho") is not None else values | {"rho": 1.0}
+
+
+def require_room(n: int, d: int) -> None:
+    """More random equalities than variables have no solution."""
+    if n > d:
+        raise ValueError(f"n = {n} constraints exceed d = {d} variables; lower n or raise d")
+
+
 class Generator(Parameters):
     """Subclasses list their parameters as fields and implement `build`."""
 

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from scipy import sparse
 
 from .arrays import Arrays
-from .generator import Generator
+from .generator import Generator, with_default_rho
 from .linalg import Array, Matrix
 from .sampling import orthonormal, with_spectrum
 from .split import SplitProblem
@@ -44,7 +44,7 @@ class L1QP(Generator):
     @model_validator(mode="before")
     @classmethod
     def _default_rho(cls, values: Any) -> Any:
-        return values if values.get("file") or values.get("rho") is not None else values | {"rho": 1.0}
+        return with_default_rho(values)
 
     def memory(self) -> float:
         return 0.0 if self.file else 8.0 * 9 * self.d**2

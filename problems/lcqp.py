@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from .arrays import Arrays
-from .generator import Generator
+from .generator import Generator, require_room, with_default_rho
 from .parameters import canonical
 from .quadratic import QuadraticProgram
 from .regularizers import L1, MCP, SCAD, Box, Regularizer
@@ -37,12 +37,12 @@ class LCQP(Generator):
     def _variant_defaults(cls, values: Any) -> Any:
         if canonical(values.get("variant")) == "uniform":
             return {"d": 20, "n": 5} | values
-        return values if values.get("file") or values.get("rho") is not None else values | {"rho": 1.0}
+        return with_default_rho(values)
 
     @model_validator(mode="after")
     def _has_room(self) -> Self:
-        if self.file is None and self.n > self.d:
-            raise ValueError(f"n = {self.n} constraints exceed d = {self.d} variables; lower n or raise d")
+        if self.file is None:
+            require_room(self.n, self.d)
         return self
 
     def memory(self) -> float:

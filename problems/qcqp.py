@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from .arrays import Arrays
-from .generator import Generator
+from .generator import Generator, with_default_rho
 from .linalg import Array, curvature_bounds, eigenvalue_range
 from .parameters import canonical
 from .quadratic import QuadraticProgram, Quadratics
@@ -46,7 +46,7 @@ class QCQP(Generator):
     def _variant_defaults(cls, values: Any) -> Any:
         if canonical(values.get("variant")) == "gaussian":
             return {"bound": 10.0} | values
-        return values if values.get("file") or values.get("rho") is not None else values | {"rho": 1.0}
+        return with_default_rho(values)
 
     def memory(self) -> float:
         return 0.0 if self.file else 8.0 * self.d**2 * (self.m / 2 + 8)

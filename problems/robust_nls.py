@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from .arrays import Arrays
 from .composite import CompositeProblem
-from .generator import Generator
+from .generator import Generator, require_room
 from .linalg import Array, Matrix, curvature_bounds, dense, eigenvalue_range
 from .quadratic import Quadratics
 from .regularizers import Box
@@ -48,8 +48,8 @@ class RobustNLS(Generator):
 
     @model_validator(mode="after")
     def _has_room(self) -> Self:
-        if self.file is None and self.n > self.d:
-            raise ValueError(f"n = {self.n} constraints exceed d = {self.d} variables; lower n or raise d")
+        if self.file is None:
+            require_room(self.n, self.d)
         return self
 
     def memory(self) -> float:
