@@ -81,6 +81,10 @@ class View:
     def has_logs(self) -> bool:
         return (self.experiment.folder / "runs").is_dir()
 
+    def note(self, text: str) -> None:
+        """Tell the user, once."""
+        self.notes[text] = None
+
     def residuals(self) -> list[str]:
         """The residuals that these problems have."""
         inequalities = self.runs["problem"].isin(["qcqp", "mnpc"]).any() or (self.runs["compslack"] > 0).any()
@@ -93,9 +97,7 @@ class View:
                 names = [name for name in dict.fromkeys(columns) if name in file.schema_arrow.names]
                 table = file.read(names, use_threads=False)
         except (OSError, ValueError):
-            self.notes[
-                f"the log of run {run_id} is missing or damaged; repeat the command to recompute it"
-            ] = None
+            self.note(f"the log of run {run_id} is missing or damaged; repeat the command to recompute it")
             return {}
         return {name: table[name].to_numpy() for name in names}
 

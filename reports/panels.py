@@ -1,0 +1,137 @@
+"""What is drawn inside one pair of axes."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullFormatter, NullLocator
+
+from ..experiments.layout import FigureLayout
+from ..problems.spr import SPARSITY
+from .curves import Curve, over_seeds, performance_ratios, thinned
+from .style import literal
+from .view import View
+
+_MARK: dict[str, Any] = {"color": "0.3", "linestyle": ":", "linewidth": 1.1}
+_DOTS: dict[str, Any] = {"color": "k", "marker": ".", "linestyle": ""}
+
+
+@dataclass
+class Painter:
+    """Draws the panels of one layout, and collects the legend's entries as it goes."""
+
+    view: View
+    layout: FigureLayout
+    styles: dict[str, dict[str, Any]]
+    legend: dict[str, Any] = field(default_factory=dict)
+
+    def _line(
+        self, axes: Axes, series: str, curve: Curve, logarithmic: bool, band: str = "quartiles"
+    ) -> None:
+        style, ends = self.styles[series], (curve.x[0], curve.x[-1])
+        places = (np.geomspace if logarithmic else np.linspace)(*ends, 8)[1:-1]
+        marks: dict[str, Any] = {
+            "markevery": np.searchsorted(curve.x, places).clip(max=len(curve.x) - 1).tolist()
+        }
+        lone: dict[str, Any] = {"marker": style["marker"] or "o"} if ends[0] == ends[1] else {}
+        axes.plot(curve.x, curve.middle, **style | marks | lone)
+        self.legend[series] = Line2D([], [], **style)
+        if curve.band:
+            axes.fill_between(curve.x, *curve.band, color=style["color"], alpha=0.18, linewidth=0)
+            line = "median" if band == "quartiles" else "mean"
+            self.legend["\0band"] = Patch(
+                color="0.5", alpha=0.3, linewidth=0, label=f"{band} over seeds (line: {line})"
+            )
+
+    def _y_scale(self, axes: Axes, column: str, curves: list[Curve]) -> None:
+        """Logarithmic if the values span a decade. Exact zeros then leave through the bottom edge."""
+        values = np.concatenate([np.ravel([c.middle, *(c.band or ())]) for c in curves] or [np.zeros(0)])
+        values = values[np.isfinite(values)]
+        low, high = values[values > 0].min(initial=np.inf), min(values.max(initial=0.0), 1e100)
+        if column not in self.layout.linear and (values >= 0).all() and high > 10 * low:
+            _log_scale(axes.yaxis, max(low, 1e-14 * high), high)
+
+    def curves(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
+        x, mark = self.layout.x, self.layout.mark
+        logarithmic = x not in self.layout.linear and (x != "iter" or self.view.runs["iter"].max() > 2000)
+        drawn = []
+        wanted = (x, *(self.layout.y or self.view.residuals()), *filter(None, [mark]))
+        for series, rows in self.view.by_series(runs[runs["status"] != "error"]):
+            found = []
+            for log in (self.view.log(run_id, wanted) for run_id in rows["run_id"]):
+                if x not in log or column not in log:
+                    continue
+                keep = (log[x] <= (self.layout.until or np.inf)) & ((log[x] > 0) | (not logarithmic))
+                keep &= np.cumsum(~np.isnan(log[column])) > 0
+                keep[0] &= log[column][0] != 0 or column in self.layout.linear  # as at a feasible start
+                if keep.any():
+                    found.append(thinned(log[x][keep], log[column][keep]))
+                if mark in log and len(rows) == 1 and (fired := log[x][log[mark] == 1]).size:
+                    axes.axvline(fired[0], **_MARK)
+                    self.legend["\0mark"] = Line2D(
+                        [], [], label=literal(f"{mark} fires".replace("_", " ")), **_MARK
+                    )
+            if found:
+                drawn.append(over_seeds(found, logarithmic))
+                self._line(axes, series, drawn[-1], logarithmic)
+        if not drawn:
+            axes.text(0.5, 0.5, "nothing logged", ha="center", color="0.4", transform=axes.transAxes)
+        elif logarithmic:
+            _log_scale(axes.xaxis, min(c.x[0] for c in drawn), max(c.x[-1] for c in drawn))
+        else:
+            axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=x == "iter"))
+        self._y_scale(axes, column, drawn)
+
+    def final(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
+        drawn = []
+        for series, rows in self.view.by_series(runs[runs["status"] != "error"]):
+            spread = rows.groupby(self.layout.x)[column].agg(["mean", "min", "max"])
+            band = (spread["min"].to_numpy(), spread["max"].to_numpy()) if len(rows) > len(spread) else None
+            drawn.append(Curve(spread.index.to_numpy(), spread["mean"].to_numpy(), band))
+            self._line(axes, series, drawn[-1], False, "range")
+            if self.layout.kind == "scad":
+                threes = spread[spread.index % 3 == 0]
+                axes.plot(threes.index, threes["mean"], **_DOTS)
+                self.legend["\0threes"] = Line2D([], [], label="$p$ a multiple of 3", **_DOTS)
+        self._y_scale(axes, column, drawn)
+
+    def profile(self, runs: pd.DataFrame, cost: str, axes: Axes) -> None:
+        ratios = performance_ratios(runs, [*self.view.keys, "seed"], cost)
+        end = 2.0 * max(values[np.isfinite(values)].max(initial=1.0) for values in ratios.values())
+        for series in filter(ratios.__contains__, self.view.series):
+            tau = np.unique([1.0, *ratios[series][np.isfinite(ratios[series])], end])
+            share = np.searchsorted(ratios[series], tau, "right") / len(ratios[series])
+            self._line(axes, series, Curve(np.repeat(tau, 2)[1:], np.repeat(share, 2)[:-1]), True)
+            if len(ratios[series]) < max(map(len, ratios.values())):
+                label = f"{self.styles[series]['label']}, {len(ratios[series])} instances"
+                self.legend[series].set_label(label)
+        axes.set_ylim(-0.03, 1.03)
+        _log_scale(axes.xaxis, 1.0, end)
+
+
+def _log_scale(axis: Any, low: float, high: float) -> None:
+    """A logarithmic axis around this range, with a few ticks however wide it is."""
+    margin = max(high / low, 10.0) ** 0.04
+    low, high = low / margin, high * margin
+    axis.axes.set(**{f"{axis.axis_name}scale": "log", f"{axis.axis_name}lim": (low, high)})
+    if math.floor(math.log10(high)) > math.ceil(math.log10(low)):  # two powers of ten in view
+        axis.set_major_locator(LogLocator(numticks=6))
+        axis.set_minor_locator(NullLocator())
+    elif high > 4 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 3)))
+        axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(9, 9)))
+        axis.set_minor_formatter(NullFormatter())
+    else:
+        axis.set_major_locator(MaxNLocator(4))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_locator(NullLocator())
+
+
+def scad_penalty(axes: Axes) -> None:
+    x = np.linspace(-3.5, 3.5, 281)
+    axes.plot(x, SPARSITY.terms(x), color="k")
