@@ -34,12 +34,14 @@ def _remove_outdated(folder: Path, current: list[str]) -> None:
 
 def render(folder: Path) -> Rendered:
     view = View(summary.read(folder))
-    if view.has_logs:
+    figures, logged = sorted(folder.glob("figures/*.png")), view.logged()
+    # What was drawn from all the logs is never replaced by what can be drawn from a few.
+    if all(logged) or (any(logged) and not (folder / "digest.parquet").exists()):
         digest.write(view)
         figures = write_figures(view, folder / "figures")
     else:
-        figures = sorted(folder.glob("figures/*.png"))
-        view.notes["this folder has no per-run logs, so its figures are kept as they are"] = None
+        share = f"only {sum(logged)} of its {len(logged)}" if any(logged) else "no"
+        view.note(f"this folder has {share} per-run logs, so its figures are kept as they are")
     made, files = tables(view), {}
     for table in made:
         files[f"tables/{table.name}.md"] = (

@@ -68,7 +68,7 @@ def _present(view: View, columns: Sequence[str]) -> list[str]:
         name for name in columns if name in view.runs and pd.api.types.is_numeric_dtype(view.runs[name])
     ]
     for name in set(columns) - set(numeric):
-        view.notes[f'no run has the numeric column "{name}" that a table asks for'] = None
+        view.note(f'no run has the numeric column "{name}" that a table asks for')
     return numeric
 
 
@@ -169,7 +169,7 @@ def tables(view: View) -> list[Table]:
     made = []
     for layout in layouts:
         if layout.kind == "classes" and not classified:
-            view.notes[f'the table "{layout.name}" is for mnpc only, and is left out'] = None
+            view.note(f'the table "{layout.name}" is for mnpc only, and is left out')
             continue
         build = _classes if layout.kind == "classes" else _checkpoints if layout.at else _final_values
         narrow, wide, numbers = build(view, layout)

@@ -77,9 +77,10 @@ class View:
     def title(self) -> str:
         return self.experiment.layout.title or self.experiment.manifest["name"]
 
-    @property
-    def has_logs(self) -> bool:
-        return (self.experiment.folder / "runs").is_dir()
+    def logged(self) -> list[bool]:
+        """For each run that did not raise, whether its log is in the folder."""
+        ids = self.runs["run_id"][self.runs["status"] != "error"].unique()
+        return [self.experiment.log_path(run_id).exists() for run_id in ids]
 
     def note(self, text: str) -> None:
         """Tell the user, once."""

@@ -149,3 +149,15 @@ class Jump(Method):
     config = write("c.yaml", 'problem: saddle\nmethod: {name: "m.py:Jump", factor: nan}\nseeds: 2\n')
     printed = cli("sweep", config, "--grid", "method.factor=nan,1e153", "--out", "out").stdout
     assert printed.count("converged 0/2 (2 diverged)") == 2 and Path("out/figures/residuals.png").exists()
+
+
+def test_an_incomplete_set_of_logs_does_not_replace_the_figures(cli):
+    shutil.copytree(DATA / "format1", "old")
+    cli("report", "old")
+    before = {
+        path: path.read_bytes() for path in [*Path("old/figures").iterdir(), Path("old/digest.parquet")]
+    }
+    for run_id in summary("old").run_id[1:]:
+        shutil.rmtree(Path("old/runs", run_id))
+    assert "only 1 of its 4 per-run logs" in cli("report", "old").stderr
+    assert {path: path.read_bytes() for path in before} == before
