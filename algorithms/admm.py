@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ..problems.base import Iterate, Structure
-from .apg import constant_momentum, quadratic_apg
+from .apg import StepRule, quadratic_solver
 from .lagrangian import AugmentedLagrangian, linearised
 from .method import Method
 from .oracle import Oracle
@@ -23,19 +23,20 @@ class ADMM(Method):
     beta: float = Field(1.0, gt=0, description="penalty")
     theta: float = Field(1.0, gt=0, lt=2, description="relaxation of the multiplier step")
     tau: float | None = Field(None, gt=0, description="proximal weight; by default 1.1 L")
+    inner: StepRule = Field("constant", description="the APG's steps; the paper's has a line search")
     inner_tol: float | None = Field(None, gt=0, description="on the x subproblem; by default tol / 10")
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         M, nbar, beta = problem.M, len(problem.bbar), self.beta
         tau, tol = self.tau or 1.1 * problem.lipschitz or 1.0, self.inner_tol or problem.tol / 10
-        L = tau + beta * problem.norm_M**2
+        minimise = quadratic_solver(self.inner, problem.h, tau + beta * problem.norm_M**2, tau, tol)
         x, multipliers = problem.x0, np.zeros(M.shape[0])
         while True:
             u = problem.outer.prox(problem.Abar @ x + problem.bbar + multipliers[:nbar] / beta, 1.0 / beta)
             target = np.concatenate([u, np.zeros(len(problem.b))]) - problem.offset  # of Mx
             tangent = problem.model(linearised(problem.evaluate(x), M, target))
             phi = AugmentedLagrangian(tangent, multipliers, problem.z0, beta, x, tau)
-            x = quadratic_apg(phi.gradient, problem.h, x, L, constant_momentum(L, tau), tol)
+            x = minimise(phi.gradient, x)
             violation = M @ x - target
             full = multipliers + beta * violation
             multipliers = multipliers + self.theta * beta * violation

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ..problems.linalg import Array, Operator, norm
 from ..problems.regularizers import Regularizer
 
 Tolerance: TypeAlias = float | Callable[[Array], float]  # on dist(0, subdifferential); may depend on x
+StepRule: TypeAlias = Literal["constant", "line_search"]
 
 _ROUNDING = 1e-14  # a residual below this share of L |x| is rounding error
 
@@ -101,3 +102,13 @@ class LineSearchAPG:
             v = prox(start - weighted_sum, A)
             L = max(L / self.DOWN, 1e-3 * mu)
         return x
+
+
+def quadratic_solver(
+    rule: StepRule, h: Regularizer, L: float, mu: float, tol: float
+) -> Callable[[Operator, Array], Array]:
+    """(gradient, start) -> the minimiser, for a run of mu-strongly convex, L-smooth quadratics plus h."""
+    if rule == "constant":
+        return lambda gradient, start: quadratic_apg(gradient, h, start, L, constant_momentum(L, mu), tol)
+    search = LineSearchAPG(L)
+    return lambda gradient, start: search(gradient, h, start, mu, tol)

@@ -9,7 +9,7 @@ from pydantic import Field
 from ..problems.base import Evaluation, Iterate, Structure
 from ..problems.linalg import EMPTY, Array, norm
 from ..problems.regularizers import Regularizer
-from .apg import constant_momentum, quadratic_apg
+from .apg import StepRule, quadratic_solver
 from .lagrangian import AugmentedLagrangian
 from .method import Method, modulus
 from .oracle import Oracle
@@ -42,6 +42,7 @@ class PALM(Method):
     weight: float | None = Field(
         None, gt=0, description="proximal weight; by default 1 / c, but at least 2 rho"
     )
+    inner: StepRule = Field("constant", description="the APG's steps; the paper's has a line search")
     inner_tol: float | None = Field(None, gt=0, description="on the subproblem; by default tol / 10")
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
@@ -64,10 +65,11 @@ class PALM(Method):
             constraints = np.concatenate([Abar @ at.x + problem.bbar - point[d:], at.c])
             return Evaluation(point, at.f, constraints, EMPTY, pullback)
 
-        point, h = np.concatenate([problem.x0, Abar @ problem.x0 + problem.bbar]), _OnTail(problem.outer, d)
+        minimise = quadratic_solver(self.inner, _OnTail(problem.outer, d), L, mu, tol)
+        point = np.concatenate([problem.x0, Abar @ problem.x0 + problem.bbar])
         multipliers = np.zeros(problem.M.shape[0])
         while True:
             phi = AugmentedLagrangian(lifted, multipliers, EMPTY, c, point, weight)
-            point = quadratic_apg(phi.gradient, h, point, L, constant_momentum(L, mu), tol)
+            point = minimise(phi.gradient, point)
             multipliers, _ = phi.multipliers(lifted(point))
             yield Iterate(point[:d], multipliers[nbar:], split={"u": point[d:], "w": multipliers[:nbar]})

@@ -64,13 +64,29 @@ def test_convex_optimum_under_inequalities(method):
     assert result.last["pres"] < 1e-3
 
 
-@pytest.mark.parametrize("method", ["pg_rpd", "admm", "palm"])
-def test_convex_optimum_with_a_split_l1_term(method):
+@pytest.mark.parametrize(
+    ("method", "settings"),
+    [
+        ("pg_rpd", {}),
+        *((m, {"inner": rule}) for m in ("admm", "palm") for rule in ("constant", "line_search")),
+    ],
+)
+def test_convex_optimum_with_a_split_l1_term(method, settings):
     above = [LinearConstraint(np.c_[sign * ABAR, np.eye(3)], -sign * BBAR) for sign in (1, -1)]
     equal = LinearConstraint(np.c_[A, np.zeros((2, 3))], -B, -B)
     best = slsqp(lambda v: v[:6] @ Q @ v[:6] / 2 + v[6:].sum(), 9, constraints=[equal, *above])
-    result = solve(SplitProblem(Q, ABAR, BBAR, A, B, np.zeros(6)), method, tol=1e-6)
+    result = solve(SplitProblem(Q, ABAR, BBAR, A, B, np.zeros(6)), method, tol=1e-6, **settings)
     assert result.status == "converged" and result.last["objective"] == pytest.approx(best, abs=1e-5)
+
+
+@pytest.mark.parametrize("method", ["admm", "palm"])
+def test_a_line_search_changes_the_cost_and_not_the_iterates(method):
+    constant, searched = (
+        solve(l1qp(d=20), method, inner=rule, inner_tol=1e-9, max_iter=5)
+        for rule in ("constant", "line_search")
+    )
+    assert searched.x == pytest.approx(constant.x, abs=1e-7)
+    assert searched.last["n_grad"] > 2 * constant.last["n_grad"]
 
 
 class LeastDeviations(CompositeProblem):
