@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullFormatter, NullLocator
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullLocator
 
 from ..experiments.layout import FigureLayout
 from ..problems.spr import SPARSITY
@@ -121,15 +121,13 @@ def _log_scale(axis: Any, low: float, high: float) -> None:
     axis.axes.set(**{f"{axis.axis_name}scale": "log", f"{axis.axis_name}lim": (low, high)})
     if math.floor(math.log10(high)) > math.ceil(math.log10(low)):  # two powers of ten in view
         axis.set_major_locator(LogLocator(numticks=6))
-        axis.set_minor_locator(NullLocator())
     elif high > 4 * low:
         axis.set_major_locator(LogLocator(subs=(1, 3)))
         axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(9, 9)))
-        axis.set_minor_formatter(NullFormatter())
     else:
         axis.set_major_locator(MaxNLocator(4))
         axis.set_major_formatter("{x:g}")
-        axis.set_minor_locator(NullLocator())
+    axis.set_minor_locator(NullLocator())
 
 
 def scad_penalty(axes: Axes) -> None:

@@ -95,8 +95,9 @@ def axis_name(column: str) -> str:
 
 
 def symbols(text: str) -> str:
-    """`rho = 1` with a Greek letter; all else literal."""
+    """`rho = 1` with a Greek letter, and `l1` so that it does not read as 11; all else literal."""
     text = re.sub(r"\b(rho|kappa|eta|beta|gamma|theta)\b(?= = |$)", r"$\\\1$", literal(text))
+    text = re.sub(r"(?<!\S)l1\b", r"$\\ell_1$", text)
     return re.sub(r"(?<![\w\\])([dmnp])(?= = |$)", r"$\1$", text)
 
 
