@@ -9,6 +9,13 @@ sweep:
   problem.rho: [0.1, 1, 5]
   problem.d: [100, 1000, 2000]
   problem.kappa: [2, 10, 100, 10000]
+cases:  # the paper's PALM, c = 1/rho and weight 1/c; at rho = 5 it diverges on small instances, which keep the defaults
+  - when: {problem.rho: 0.1}
+    set: {methods.palm.c: 10, methods.palm.weight: 0.1}
+  - when: {problem.rho: 1}
+    set: {methods.palm.c: 1, methods.palm.weight: 1}
+  - when: {problem.rho: 5, problem.d: [1000, 2000]}
+    set: {methods.palm.c: 0.2, methods.palm.weight: 5}
 quick: {problem.d: 40, sweep.problem.d: [40, 100], sweep.problem.kappa: [2, 100]}
 report:
   title: Quadratic programs with an l1 term (PG-RPD, section 4)
