@@ -17,6 +17,8 @@ _ONE_THREAD = {
     f"{library}_THREADS": "1"
     for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMBA_NUM")
 }
+# loky takes a large instance for a memory leak, and would restart the worker that holds it.
+_ENVIRONMENT = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
 
 
 def record_death(run: Run, folder: Path, error: BaseException) -> None:
@@ -38,7 +40,7 @@ class _Slot:
         self.instance = run.instance
         if self.pool is None:
             self.pool = ProcessPoolExecutor(
-                1, initializer=worker.attach, initargs=(os.getpid(),), env=_ONE_THREAD
+                1, initializer=worker.attach, initargs=(os.getpid(),), env=_ENVIRONMENT
             )
         try:
             return self.pool.submit(worker.compute, run, folder)

@@ -32,7 +32,11 @@ def make(seed=0):
     while pathlib.Path(f"hold{seed}").exists():
         pathlib.Path(f"holding{seed}").touch()
         time.sleep(0.02)
-    return lcqp(d=10, n=2, seed=seed)
+    problem = lcqp(d=10, n=2, seed=seed)
+    if pathlib.Path(f"large{seed}").exists():
+        problem.ballast = b"x" * 400_000_000
+        time.sleep(1.1)  # loky looks at a worker's memory once a second
+    return problem
 """
 CONFIG = """\
 problem: {name: "faults.py:make"}
@@ -113,6 +117,12 @@ def test_after_an_interruption_only_the_rest_is_computed(sweep, cli, how):
     assert "4 reused, 4 to compute" in sweep().stderr and before.items() <= stamps().items()
     cli("sweep", "c.yaml", "--out", "clean")
     assert numbers("out") == numbers("clean") and not Path("out/.staging").exists()
+
+
+def test_a_worker_keeps_a_large_instance(sweep):
+    Path("large1").touch()
+    sweep("--jobs", 1)
+    assert Path("built").read_text().split().count("1") == 1
 
 
 def test_truncated_files_count_as_missing(sweep):
