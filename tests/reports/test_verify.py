@@ -58,6 +58,7 @@ def test_a_cell_sets_the_mean_beside_the_published_value():
         ("qcqp", "dpalm_fig1_fig2 (QCQP)", "summary", "n_grad", "method == 'dpalm'"),
         ("robust_nls", "dpalm_fig3 (unscaled)", "summary", "n_grad", "method == 'dpalm'"),
         ("spr_multipliers", "pgssm_fig2", "summary", "multiplier", "seed == 0"),
+        ("l1qp", "pgrpd_fig1_to_3 (n_oracle)", "summary", "n_oracle", "method == 'pg_rpd'"),
         ("meal_saddle", "meal_fig1", "digest", "iter_to_1e-4", "run_id != ''"),
     ],
 )
