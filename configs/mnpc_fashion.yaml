@@ -1,6 +1,6 @@
-# PPALA section V-B, Fig. 2, on the first four classes of Fashion-MNIST. The paper gives no step for GDPA:
+# PPALA section V-B, Fig. 2, on all images of four classes of Fashion-MNIST. The paper gives no step for GDPA:
 # this one shrinks to about PPALA's over the run.
-problem: {name: mnpc, dataset: fashion_mnist, classes: 4, per_class: 1000, kappa: 1}
+problem: {name: mnpc, dataset: fashion_mnist, classes: 4, per_class: 6000, kappa: 1}
 methods:
   - {name: ppala, eta: 1e-3}
   - {name: gdpa, alpha0: 1e-2}
