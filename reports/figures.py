@@ -37,12 +37,9 @@ def _draw(page: Page, painter: Painter) -> Figure:
         fit = len(labels)
         while fit > 1 and sum(0.7 + 0.068 * n for n in sorted(map(len, labels))[-fit:]) > width:
             fit -= 1
-        figure.legend(
-            handles,
-            labels,
-            loc="outside lower center",
-            ncols=math.ceil(len(labels) / math.ceil(len(labels) / fit)),
-        )
+        lines = math.ceil(len(labels) / fit)
+        figure.legend(handles, labels, loc="outside lower center", ncols=math.ceil(len(labels) / lines))
+        figure.set_figheight(figure.get_figheight() + 0.22 * (lines - 1))
     figure.suptitle(symbols(page.title) + painter.view.tags, fontsize=11, wrap=True)
     figure.align_ylabels()
     return figure

@@ -38,7 +38,8 @@ class Painter:
         marks: dict[str, Any] = {
             "markevery": np.searchsorted(curve.x, places).clip(max=len(curve.x) - 1).tolist()
         }
-        lone: dict[str, Any] = {"marker": style["marker"] or "o"} if ends[0] == ends[1] else {}
+        short = ends[1] <= (1.2 if logarithmic else 1.0) * ends[0]  # too short to be seen as a line
+        lone: dict[str, Any] = {"marker": style["marker"] or "o"} if short else {}
         axes.plot(curve.x, curve.middle, **style | marks | lone)
         self.legend[series] = Line2D([], [], **style)
         if curve.band:
