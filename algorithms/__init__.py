@@ -1,11 +1,11 @@
 """Methods, the inner solvers they share, and the driver."""
 
-from ..problems.base import Iterate, Structure
-from .api import solve
-from .driver import Result
-from .method import Method
-from .oracle import Oracle, Stop
-from .registry import METHODS
-from .scipy_interface import scipy_method
+from ..problems.core.base import Iterate, Structure
+from .core.api import solve
+from .core.driver import Result
+from .core.method import Method
+from .core.oracle import Oracle, Stop
+from .core.registry import METHODS
+from .scipy_api.scipy_interface import scipy_method
 
 __all__ = ["METHODS", "Iterate", "Method", "Oracle", "Result", "Stop", "Structure", "scipy_method", "solve"]

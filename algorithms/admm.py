@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from ..problems.base import Iterate, Structure
-from .apg import StepRule, quadratic_solver
-from .lagrangian import AugmentedLagrangian, linearised
-from .method import Method
-from .oracle import Oracle
+from ..problems.core.base import Iterate, Structure
+from .core.method import Method
+from .core.oracle import Oracle
+from .inner.apg import StepRule, quadratic_solver
+from .inner.lagrangian import AugmentedLagrangian, linearised
 
 
 class ADMM(Method):

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from ..problems.base import Iterate, Structure
-from ..problems.linalg import Array, dense, norm
-from ..problems.regularizers import Box
-from .lagrangian import AugmentedLagrangian
-from .method import Method
-from .oracle import Oracle
-from .quasi_newton import QuasiNewton
+from ..problems.core.base import Iterate, Structure
+from ..problems.core.linalg import Array, dense, norm
+from ..problems.core.regularizers import Box
+from .core.method import Method
+from .core.oracle import Oracle
+from .inner.lagrangian import AugmentedLagrangian
+from .inner.quasi_newton import QuasiNewton
 
 _ENUMERATED = 6  # the most variables for which all 3^d faces of the box are visited
 

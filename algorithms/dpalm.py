@@ -9,12 +9,12 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from ..problems.base import Iterate, Problem, Structure
-from ..problems.linalg import norm
-from .lagrangian import default_penalty
-from .method import Method, modulus
-from .oracle import Oracle
-from .primal_steps import Step, compositional_step, smooth_step, subgradient_step
+from ..problems.core.base import Iterate, Problem, Structure
+from ..problems.core.linalg import norm
+from .core.method import Method, modulus
+from .core.oracle import Oracle
+from .inner.lagrangian import default_penalty
+from .inner.primal_steps import Step, compositional_step, smooth_step, subgradient_step
 
 _CASES = {"smooth": Structure.SMOOTH, "compositional": Structure.COMPOSITE, "general": Structure.SUBGRADIENTS}
 

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from ..problems.base import Iterate, Structure
-from ..problems.linalg import Array
-from .lagrangian import AugmentedLagrangian
-from .method import Method, modulus
-from .oracle import Oracle
-from .subproblem import SubproblemSolver
+from ..problems.core.base import Iterate, Structure
+from ..problems.core.linalg import Array
+from .core.method import Method, modulus
+from .core.oracle import Oracle
+from .inner.lagrangian import AugmentedLagrangian
+from .inner.subproblem import SubproblemSolver
 
 _LARGEST_BETA = 1e12  # only an infeasible subproblem gets here
 

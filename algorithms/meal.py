@@ -10,13 +10,13 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from ..problems.base import Iterate, Problem, Structure
-from ..problems.linalg import Array, Operator, norm
-from ..problems.parameters import InputError
-from .lagrangian import AugmentedLagrangian, linearised
-from .method import Method
-from .oracle import Oracle
-from .subproblem import SubproblemSolver
+from ..problems.core.base import Iterate, Problem, Structure
+from ..problems.core.linalg import Array, Operator, norm
+from ..problems.core.parameters import InputError
+from .core.method import Method
+from .core.oracle import Oracle
+from .inner.lagrangian import AugmentedLagrangian, linearised
+from .inner.subproblem import SubproblemSolver
 
 # (k, x^k, center, y) -> x^{k+1}, and grad f(x^{k+1}) minus the gradient of the f that was minimised
 Step: TypeAlias = Callable[[int, Array, Array, Array], tuple[Array, Array | float]]

@@ -7,12 +7,12 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from ..problems.base import Iterate, Structure
-from ..problems.linalg import Array, norm
-from .lagrangian import AugmentedLagrangian, default_penalty
-from .method import Method, modulus
-from .oracle import Oracle
-from .subproblem import SubproblemSolver
+from ..problems.core.base import Iterate, Structure
+from ..problems.core.linalg import Array, norm
+from .core.method import Method, modulus
+from .core.oracle import Oracle
+from .inner.lagrangian import AugmentedLagrangian, default_penalty
+from .inner.subproblem import SubproblemSolver
 
 
 class NLIAPIAL(Method):

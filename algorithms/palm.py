@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from ..problems.base import Evaluation, Iterate, Structure
-from ..problems.linalg import EMPTY, Array, norm
-from ..problems.regularizers import Regularizer
-from .apg import StepRule, quadratic_solver
-from .lagrangian import AugmentedLagrangian
-from .method import Method, modulus
-from .oracle import Oracle
+from ..problems.core.base import Evaluation, Iterate, Structure
+from ..problems.core.linalg import EMPTY, Array, norm
+from ..problems.core.regularizers import Regularizer
+from .core.method import Method, modulus
+from .core.oracle import Oracle
+from .inner.apg import StepRule, quadratic_solver
+from .inner.lagrangian import AugmentedLagrangian
 
 
 class _OnTail(Regularizer):

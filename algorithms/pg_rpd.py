@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from ..problems.base import Iterate, Structure
-from ..problems.linalg import Array
-from ..problems.regularizers import Box
-from .apg import quadratic_apg, restarted_momentum
-from .method import Method
-from .oracle import Oracle
+from ..problems.core.base import Iterate, Structure
+from ..problems.core.linalg import Array
+from ..problems.core.regularizers import Box
+from .core.method import Method
+from .core.oracle import Oracle
+from .inner.apg import quadratic_apg, restarted_momentum
 
 _UNKNOWN_CONDITION = 1e3  # stands in where the problem is too large for its own to be computed
 

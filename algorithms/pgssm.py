@@ -8,12 +8,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..problems.base import Evaluation, Iterate, Problem, Structure
-from ..problems.linalg import Array, norm
-from ..problems.parameters import InputError
+from ..problems.core.base import Evaluation, Iterate, Problem, Structure
+from ..problems.core.linalg import Array, norm
+from ..problems.core.parameters import InputError
 from ..problems.spr import PhaseRetrieval
-from .method import Method
-from .oracle import Oracle, Stop
+from .core.method import Method
+from .core.oracle import Oracle, Stop
 
 _ASSUMED_RHO = 3.0  # the paper's, for a problem that declares none
 
@@ -109,7 +109,7 @@ class PGSSM(Method):
 
     def _inner(self, problem: Problem) -> Callable[[Oracle, Array, float, float, Array], Sums]:
         if self._compilable(problem) and importlib.util.find_spec("numba"):
-            from .pgssm_kernel import compiled_switching
+            from .kernels.pgssm_kernel import compiled_switching
 
             return lambda *arguments: Sums(*compiled_switching(*arguments))
         return projected if self.inner == "projected" else switching

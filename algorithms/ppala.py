@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
-from ..problems.base import Iterate
-from ..problems.linalg import norm
-from .method import Method
-from .oracle import Oracle
-from .single_loop import NEEDS, default_step
+from ..problems.core.base import Iterate
+from ..problems.core.linalg import norm
+from .core.method import Method
+from .core.oracle import Oracle
+from .inner.single_loop import NEEDS, default_step
 
 
 class PPALA(Method):

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from ..problems.base import Iterate, Structure
-from ..problems.linalg import norm
-from .lagrangian import AugmentedLagrangian
-from .method import Method
-from .oracle import Oracle
+from ..problems.core.base import Iterate, Structure
+from ..problems.core.linalg import norm
+from .core.method import Method
+from .core.oracle import Oracle
+from .inner.lagrangian import AugmentedLagrangian
 
 
 class ProxIALM(Method):

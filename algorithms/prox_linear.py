@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
-from ..problems.base import Iterate, Structure
-from .method import Method, modulus
-from .oracle import Oracle
-from .primal_steps import compositional_step
+from ..problems.core.base import Iterate, Structure
+from .core.method import Method, modulus
+from .core.oracle import Oracle
+from .inner.primal_steps import compositional_step
 
 
 class ProxLinear(Method):

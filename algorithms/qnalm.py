@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from ..problems.base import Evaluation, Iterate, Structure
-from ..problems.linalg import Array, norm
-from .lagrangian import AugmentedLagrangian, jacobian_norm
-from .method import Method
-from .oracle import Oracle
-from .quasi_newton import QuasiNewton
+from ..problems.core.base import Evaluation, Iterate, Structure
+from ..problems.core.linalg import Array, norm
+from .core.method import Method
+from .core.oracle import Oracle
+from .inner.lagrangian import AugmentedLagrangian, jacobian_norm
+from .inner.quasi_newton import QuasiNewton
 
 _ROWS_MEASURED = 100  # with more nonlinear constraints than this, they keep their own scales
 _LARGEST_MULTIPLIER = 1e20

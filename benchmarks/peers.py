@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from fomrun.problems.linalg import Array
+from fomrun.problems.core.linalg import Array
 
 Answer = tuple[Array, Array]  # x, and the multipliers of the equalities and then the inequalities
 Solver = Callable[[], Answer]

@@ -5,12 +5,12 @@ import shutil
 from pathlib import Path
 
 from .. import configs
-from ..algorithms.registry import METHODS, fitting
+from ..algorithms.core.registry import METHODS, fitting
 from ..experiments import yaml_reader
 from ..experiments.config import shipped
 from ..problems import PROBLEMS
-from ..problems.base import Problem
-from ..problems.parameters import InputError, Parameters, canonical, suggest
+from ..problems.core.base import Problem
+from ..problems.core.parameters import InputError, Parameters, canonical, suggest
 
 _TEMPLATES = {
     "problem": ("my_problem.py", "my_problem.yaml"),

@@ -51,7 +51,7 @@ def _exit_status() -> Iterator[None]:
 
     kept = "finished runs are kept, and repeating the command does the rest"
     try:
-        from ..problems.parameters import InputError
+        from ..problems.core.parameters import InputError
 
         try:
             yield

@@ -10,8 +10,8 @@ from ..experiments.config import Config, load, shipped
 from ..experiments.plan import Plan, make_plan
 from ..experiments.store import Store
 from ..experiments.yaml_reader import ConfigError
-from ..problems.datasets import DataUnavailable
-from ..problems.parameters import InputError
+from ..problems.core.parameters import InputError
+from ..problems.readers.datasets import DataUnavailable
 from .progress import Progress
 
 

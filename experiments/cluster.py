@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..problems.parameters import InputError
+from ..problems.core.parameters import InputError
 from . import worker
 from .fingerprint import digest
 from .local import record_death

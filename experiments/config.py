@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from .. import configs
-from ..problems.parameters import canonical, number, suggest
+from ..problems.core.parameters import canonical, number, suggest
 from . import yaml_reader
 from .yaml_reader import ConfigError, Origin, Text
 

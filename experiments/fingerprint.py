@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..algorithms import driver
+from ..algorithms.core import driver
 
 _RELATIVE_IMPORT = re.compile(rb"^\s*from (\.\.?)([\w.]+) import", re.MULTILINE)
 

@@ -10,11 +10,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..algorithms.oracle import Stop
-from ..algorithms.registry import make_method
+from ..algorithms.core.oracle import Stop
+from ..algorithms.core.registry import make_method
 from ..problems import PROBLEMS
-from ..problems.generator import Generator
-from ..problems.parameters import InputError, Parameters, canonical, suggest
+from ..problems.core.generator import Generator
+from ..problems.core.parameters import InputError, Parameters, canonical, suggest
 from . import plugins
 from .config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
 from .fingerprint import file_digest

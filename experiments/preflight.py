@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..algorithms.oracle import Stop
-from ..algorithms.registry import require_fit
+from ..algorithms.core.oracle import Stop
+from ..algorithms.core.registry import require_fit
 from ..problems import PROBLEMS, check_gradients
-from ..problems.base import Problem
-from ..problems.parameters import InputError
+from ..problems.core.base import Problem
+from ..problems.core.parameters import InputError
 from . import plugins
 from .machine import total_memory
 from .runs import Component, build_method, build_problem

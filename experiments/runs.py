@@ -5,10 +5,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..algorithms.method import Method
-from ..algorithms.registry import METHODS, make_method
+from ..algorithms.core.method import Method
+from ..algorithms.core.registry import METHODS, make_method
 from ..problems import PROBLEMS
-from ..problems.base import Problem
+from ..problems.core.base import Problem
 from . import plugins
 from .fingerprint import digest, source_digests
 

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 from filelock import FileLock, Timeout
 
-from ..problems.parameters import InputError
+from ..problems.core.parameters import InputError
 from .runs import Run
 
 FORMAT_VERSION = 1

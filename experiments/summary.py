@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..problems.parameters import InputError
+from ..problems.core.parameters import InputError
 from .fingerprint import digest
 from .layout import Layout
 from .plan import Plan

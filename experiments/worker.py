@@ -16,10 +16,10 @@ import numpy as np
 import psutil
 import threadpoolctl
 
-from ..algorithms.driver import Result, Row, drive
-from ..algorithms.oracle import Stop
-from ..algorithms.registry import require_fit
-from ..problems.base import Iterate, Problem
+from ..algorithms.core.driver import Result, Row, drive
+from ..algorithms.core.oracle import Stop
+from ..algorithms.core.registry import require_fit
+from ..problems.core.base import Iterate, Problem
 from .fingerprint import file_digest
 from .log_writer import LogWriter
 from .machine import environment

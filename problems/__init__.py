@@ -1,17 +1,17 @@
 """Problems: oracles, regularisers, residuals, generators and data readers."""
 
-from .base import Evaluation, Iterate, Problem, Residuals, Structure
-from .callables import from_callables
-from .composite import CompositeProblem
-from .generator import Generator
-from .gradient_check import check_gradients
+from .core.base import Evaluation, Iterate, Problem, Residuals, Structure
+from .core.callables import from_callables
+from .core.composite import CompositeProblem
+from .core.generator import Generator
+from .core.gradient_check import check_gradients
+from .core.parameters import InputError
+from .core.quadratic import quadratic_program
+from .core.regularizers import L1, MCP, SCAD, Ball, Box, Regularizer
 from .l1qp import L1QP, l1qp
 from .lcqp import LCQP, lcqp
 from .mnpc import MNPC, mnpc
-from .parameters import InputError
 from .qcqp import QCQP, qcqp
-from .quadratic import quadratic_program
-from .regularizers import L1, MCP, SCAD, Ball, Box, Regularizer
 from .robust_nls import RobustNLS, robust_nls
 from .saddle import Saddle, saddle
 from .spr import SPR, spr

@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy import sparse
 
-from .arrays import Arrays
-from .generator import Generator, with_default_rho
-from .linalg import Array, Matrix
-from .sampling import orthonormal, with_spectrum
-from .split import SplitProblem
+from .core.generator import Generator, with_default_rho
+from .core.linalg import Array, Matrix
+from .core.sampling import orthonormal, with_spectrum
+from .core.split import SplitProblem
+from .readers.arrays import Arrays
 
 
 def _least_norm(A: Matrix, b: Array) -> Array:

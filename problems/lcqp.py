@@ -6,12 +6,12 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .arrays import Arrays
-from .generator import Generator, require_room, with_default_rho
-from .parameters import canonical
-from .quadratic import QuadraticProgram
-from .regularizers import L1, MCP, SCAD, Box, Regularizer
-from .sampling import feasible_start, gaussian_with_identity, weakly_convex
+from .core.generator import Generator, require_room, with_default_rho
+from .core.parameters import canonical
+from .core.quadratic import QuadraticProgram
+from .core.regularizers import L1, MCP, SCAD, Box, Regularizer
+from .core.sampling import feasible_start, gaussian_with_identity, weakly_convex
+from .readers.arrays import Arrays
 
 
 class LCQP(Generator):

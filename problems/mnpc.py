@@ -6,12 +6,12 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field, field_validator
 
-from .arrays import Arrays
-from .datasets import DATASETS, Labelled
-from .generator import Generator
-from .linalg import dense
-from .network import NeymanPearson
-from .parameters import InputError
+from .core.generator import Generator
+from .core.linalg import dense
+from .core.network import NeymanPearson
+from .core.parameters import InputError
+from .readers.arrays import Arrays
+from .readers.datasets import DATASETS, Labelled
 
 _SIZES = {"fashion_mnist": (784, 6000), "cifar10": (3072, 5000)}  # features, training images a class
 _SYNTHETIC_PER_CLASS = 100

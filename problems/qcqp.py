@@ -6,13 +6,13 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .arrays import Arrays
-from .generator import Generator, with_default_rho
-from .linalg import Array, curvature_bounds, eigenvalue_range
-from .parameters import canonical
-from .quadratic import QuadraticProgram, Quadratics
-from .regularizers import Box
-from .sampling import weakly_convex, with_spectrum
+from .core.generator import Generator, with_default_rho
+from .core.linalg import Array, curvature_bounds, eigenvalue_range
+from .core.parameters import canonical
+from .core.quadratic import QuadraticProgram, Quadratics
+from .core.regularizers import Box
+from .core.sampling import weakly_convex, with_spectrum
+from .readers.arrays import Arrays
 
 
 def _gaussian(rng: np.random.Generator, d: int) -> Array:

@@ -8,13 +8,13 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .arrays import Arrays
-from .composite import CompositeProblem
-from .generator import Generator, require_room
-from .linalg import Array, Matrix, curvature_bounds, dense, eigenvalue_range
-from .quadratic import Quadratics
-from .regularizers import Box
-from .sampling import feasible_start, gaussian_with_identity, weakly_convex
+from .core.composite import CompositeProblem
+from .core.generator import Generator, require_room
+from .core.linalg import Array, Matrix, curvature_bounds, dense, eigenvalue_range
+from .core.quadratic import Quadratics
+from .core.regularizers import Box
+from .core.sampling import feasible_start, gaussian_with_identity, weakly_convex
+from .readers.arrays import Arrays
 
 
 class QuadraticResiduals(CompositeProblem):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .generator import Generator
-from .quadratic import QuadraticProgram
-from .regularizers import Box
+from .core.generator import Generator
+from .core.quadratic import QuadraticProgram
+from .core.regularizers import Box
 
 
 class Saddle(Generator):

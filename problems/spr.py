@@ -8,11 +8,11 @@ from typing import Self
 import numpy as np
 from pydantic import Field
 
-from .arrays import Arrays
-from .base import Evaluation, Iterate, Problem, Residuals, Structure
-from .generator import Generator
-from .linalg import EMPTY, Array, Matrix, norm
-from .regularizers import SCAD, Box
+from .core.base import Evaluation, Iterate, Problem, Residuals, Structure
+from .core.generator import Generator
+from .core.linalg import EMPTY, Array, Matrix, norm
+from .core.regularizers import SCAD, Box
+from .readers.arrays import Arrays
 
 SPARSITY = SCAD(1.0, 2.0, scale=2.0)  # s of PGSSM eq. (1.7)
 

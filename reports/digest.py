@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..experiments.store import replace_file
 from ..experiments.summary import Experiment
-from ..problems.linalg import Array
+from ..problems.core.linalg import Array
 from .view import View
 
 Log = dict[str, Array]

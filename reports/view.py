@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from ..experiments.summary import Experiment
-from ..problems.linalg import Array
+from ..problems.core.linalg import Array
 
 OWN_METHODS = ("qnalm",)  # this project's: in none of the papers' comparisons
 OWN_MARK = "(this project)"

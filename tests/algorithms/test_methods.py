@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, minimize
 from support import small
 
 from fomrun.algorithms import solve
-from fomrun.algorithms.registry import fitting
+from fomrun.algorithms.core.registry import fitting
 from fomrun.problems import (
     L1,
     Ball,
@@ -24,8 +24,8 @@ from fomrun.problems import (
     saddle,
     spr,
 )
-from fomrun.problems.regularizers import Box
-from fomrun.problems.split import SplitProblem
+from fomrun.problems.core.regularizers import Box
+from fomrun.problems.core.split import SplitProblem
 
 RNG = np.random.default_rng(0)
 G, C = RNG.standard_normal((6, 6)), 3 * RNG.standard_normal(6)

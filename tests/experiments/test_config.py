@@ -14,7 +14,7 @@ from fomrun.experiments import yaml_reader
 from fomrun.experiments.config import load, shipped
 from fomrun.experiments.plan import make_plan
 from fomrun.experiments.yaml_reader import ConfigError, Origin
-from fomrun.problems.parameters import number
+from fomrun.problems.core.parameters import number
 
 BASE = """\
 problem: {name: lcqp, d: 10, n: 2}  # größe

@@ -206,10 +206,10 @@ def test_editing_one_method_makes_only_its_runs_stale(sweep):
         shutil.copytree(ROOT / package, f"copy/fomrun/{package}")
     write("c.yaml", CONFIG.replace('"faults.py:make"', "saddle"))
     sweep()
-    with open("copy/fomrun/algorithms/apg.py", "a") as source:
+    with open("copy/fomrun/algorithms/inner/apg.py", "a") as source:
         source.write("EDITED = True\n")
     said = start("--dry-run", env=os.environ | {"PYTHONPATH": "copy"}).communicate(timeout=90)[1]
-    assert "recomputing 4 runs: algorithms/apg.py changed" in said and "4 done" in said
+    assert "recomputing 4 runs: algorithms/inner/apg.py changed" in said and "4 done" in said
 
 
 def test_a_long_log_is_streamed_and_may_gain_a_column(tmp_path):

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from fomrun.problems import InputError, mnpc
-from fomrun.problems.datasets import DATASETS, DataUnavailable
+from fomrun.problems.readers.datasets import DATASETS, DataUnavailable
 
 LABELS = np.arange(20, dtype=np.uint8) % 10
 

@@ -9,9 +9,9 @@ from scipy.optimize import Bounds, LinearConstraint, minimize
 from support import SMALL, jacobian, small
 
 from fomrun.problems import PROBLEMS, InputError, check_gradients, from_callables, l1qp, lcqp, mnpc, qcqp, spr
-from fomrun.problems.linalg import eigenvalue_range, spectral_norm, stacked_product
-from fomrun.problems.regularizers import Box
-from fomrun.problems.sampling import feasible_start
+from fomrun.problems.core.linalg import eigenvalue_range, spectral_norm, stacked_product
+from fomrun.problems.core.regularizers import Box
+from fomrun.problems.core.sampling import feasible_start
 from fomrun.problems.spr import SPARSITY
 
 

@@ -4,8 +4,8 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from typing import ClassVar
 
-from ..problems.base import Iterate, Problem, Structure
-from ..problems.parameters import Parameters
+from ...problems.core.base import Iterate, Problem, Structure
+from ...problems.core.parameters import Parameters
 from .oracle import Oracle, Stop
 
 

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 from pydantic import Field
 
-from ..problems.base import Evaluation, Problem
-from ..problems.linalg import Array
-from ..problems.parameters import Parameters
+from ...problems.core.base import Evaluation, Problem
+from ...problems.core.linalg import Array
+from ...problems.core.parameters import Parameters
 
 T = TypeVar("T")
 

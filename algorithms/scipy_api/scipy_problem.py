@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..problems.base import Problem
-from ..problems.callables import from_callables
-from ..problems.linalg import Array, Matrix, dense, norm
-from ..problems.parameters import InputError
-from ..problems.regularizers import Box
+from ...problems.core.base import Problem
+from ...problems.core.callables import from_callables
+from ...problems.core.linalg import Array, Matrix, dense, norm
+from ...problems.core.parameters import InputError
+from ...problems.core.regularizers import Box
 
 _STEP = 6e-6  # about the cube root of the machine epsilon, which suits second-order differences
 

@@ -7,8 +7,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..problems.linalg import Array, Operator, norm
-from ..problems.regularizers import Regularizer
+from ...problems.core.linalg import Array, Operator, norm
+from ...problems.core.regularizers import Regularizer
 
 Tolerance: TypeAlias = float | Callable[[Array], float]  # on dist(0, subdifferential); may depend on x
 StepRule: TypeAlias = Literal["constant", "line_search"]

@@ -5,9 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from ..problems.base import Evaluation
-from ..problems.linalg import Array, norm
-from ..problems.regularizers import Box, Regularizer
+from ...problems.core.base import Evaluation
+from ...problems.core.linalg import Array, norm
+from ...problems.core.regularizers import Box, Regularizer
 from .lbfgs import Memory
 
 _ARMIJO = 1e-4

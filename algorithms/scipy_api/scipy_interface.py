@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..problems.base import Iterate, Structure
-from ..problems.linalg import Array, norm
-from ..problems.parameters import suggest
-from ..problems.regularizers import Box
+from ...problems.core.base import Iterate, Structure
+from ...problems.core.linalg import Array, norm
+from ...problems.core.parameters import suggest
+from ...problems.core.regularizers import Box
+from ..core.api import solve
+from ..core.driver import MESSAGES, Row
+from ..core.registry import make_method
 from . import scipy_problem
-from .api import solve
-from .driver import MESSAGES, Row
-from .registry import make_method
 
 _STATUS = {
     "converged": 0,

@@ -1,10 +1,10 @@
 """The strongly convex subproblem of every proximal augmented Lagrangian method."""
 
-from ..problems.base import Structure
-from ..problems.linalg import Array
+from ...problems.core.base import Structure
+from ...problems.core.linalg import Array
+from ..core.oracle import Oracle
 from .apg import LineSearchAPG, Tolerance, constant_momentum, quadratic_apg
 from .lagrangian import AugmentedLagrangian
-from .oracle import Oracle
 
 
 class SubproblemSolver:

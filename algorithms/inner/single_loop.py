@@ -1,8 +1,8 @@
 """What the single-loop primal-dual methods, PPALA and GDPA, share."""
 
-from ..problems.base import Structure
+from ...problems.core.base import Structure
+from ..core.oracle import Oracle
 from .lagrangian import jacobian_norm
-from .oracle import Oracle
 
 NEEDS = frozenset({Structure.SMOOTH, Structure.NO_EQUALITIES, Structure.CONVEX_REGULARIZER})
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import expit
 
+from ..readers.datasets import Labelled
 from .base import Evaluation, Iterate, Problem, Residuals, Structure
-from .datasets import Labelled
 from .linalg import EMPTY, Array
 from .regularizers import Ball
 

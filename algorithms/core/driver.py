@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from ..problems.base import Iterate, Problem, Structure
-from ..problems.linalg import Array, norm
+from ...problems.core.base import Iterate, Problem, Structure
+from ...problems.core.linalg import Array, norm
 from .method import Method
 from .oracle import BudgetSpent, Oracle, Stop
 

@@ -3,23 +3,23 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..problems.base import Problem
-from ..problems.parameters import InputError, canonical, suggest
-from .admm import ADMM
-from .alm import ALM
-from .dpalm import DPALM
-from .gdpa import GDPA
-from .hiapem import HiAPeM
-from .meal import IMEAL, MEAL, LiMEAL
+from ...problems.core.base import Problem
+from ...problems.core.parameters import InputError, canonical, suggest
+from ..admm import ADMM
+from ..alm import ALM
+from ..dpalm import DPALM
+from ..gdpa import GDPA
+from ..hiapem import HiAPeM
+from ..meal import IMEAL, MEAL, LiMEAL
+from ..nl_iapial import NLIAPIAL
+from ..palm import PALM
+from ..pg_rpd import PGRPD
+from ..pgssm import PGSSM
+from ..ppala import PPALA
+from ..prox_ialm import ProxIALM
+from ..prox_linear import ProxLinear
+from ..qnalm import QNALM
 from .method import Method
-from .nl_iapial import NLIAPIAL
-from .palm import PALM
-from .pg_rpd import PGRPD
-from .pgssm import PGSSM
-from .ppala import PPALA
-from .prox_ialm import ProxIALM
-from .prox_linear import ProxLinear
-from .qnalm import QNALM
 
 # `solve` takes the first that fits as its default.
 METHODS: dict[str, type[Method]] = {

@@ -8,11 +8,11 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..problems.composite import CompositeEvaluation
-from ..problems.linalg import Array
+from ...problems.core.composite import CompositeEvaluation
+from ...problems.core.linalg import Array
+from ..core.oracle import Oracle
 from .apg import LineSearchAPG
 from .lagrangian import AugmentedLagrangian, affine_model, jacobian_norm
-from .oracle import Oracle
 from .subproblem import SubproblemSolver
 
 Step: TypeAlias = Callable[[Array, Array, Array, float, float], Array]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Arrays
+from ..readers.arrays import Arrays
 from .base import Evaluation, Problem, Structure
 from .linalg import (
     EMPTY,

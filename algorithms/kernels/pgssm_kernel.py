@@ -8,9 +8,9 @@ from functools import lru_cache
 import numpy as np
 from numba import njit
 
-from ..problems.linalg import Array
-from ..problems.spr import PhaseRetrieval
-from .oracle import Oracle
+from ...problems.core.linalg import Array
+from ...problems.spr import PhaseRetrieval
+from ..core.oracle import Oracle
 from .simd import WIDTH, load, maximum, minimum, store, times_sign, total, totals, zeros
 
 _WORK_A_BATCH = 2e8  # matrix entries read between two looks at the budget

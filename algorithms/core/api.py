@@ -4,8 +4,8 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from ..problems.base import Iterate, Problem
-from ..problems.parameters import InputError
+from ...problems.core.base import Iterate, Problem
+from ...problems.core.parameters import InputError
 from .driver import Result, Row, drive
 from .method import Method
 from .oracle import Stop

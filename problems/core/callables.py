@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import sparse
 
-from .arrays import Arrays
+from ..readers.arrays import Arrays
 from .base import Evaluation, Problem, Structure
 from .linalg import EMPTY, Array, Matrix
 from .parameters import InputError

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .linalg import Array
-from .parameters import InputError
+from ..core.linalg import Array
+from ..core.parameters import InputError
 
 
 class DataUnavailable(InputError):

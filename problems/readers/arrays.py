@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .linalg import Array, Matrix
-from .parameters import InputError, suggest
-from .regularizers import Box, Penalty, Regularizer
+from ..core.linalg import Array, Matrix
+from ..core.parameters import InputError, suggest
+from ..core.regularizers import Box, Penalty, Regularizer
 
 _CSR_PARTS = ("_data", "_indices", "_indptr", "_shape")
 

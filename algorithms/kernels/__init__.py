@@ -1,0 +1,1 @@
+"""Compiled code. Only `loader` may be imported where numba is missing."""

@@ -1,0 +1,1 @@
+"""fomrun's methods behind `scipy.optimize.minimize`."""

@@ -1,0 +1,1 @@
+"""What a problem is: base classes, regularisers, linear algebra and wrappers of a user's functions."""
