@@ -1,11 +1,14 @@
 """Methods, the inner solvers they share, and the driver."""
 
 from ..problems.core.base import Iterate, Structure
+from ..problems.core.moved import keep_old_paths
 from .core.api import solve
 from .core.driver import Result
 from .core.method import Method
 from .core.oracle import Oracle, Stop
 from .core.registry import METHODS
 from .scipy_api.scipy_interface import scipy_method
+
+__getattr__ = keep_old_paths(__name__)
 
 __all__ = ["METHODS", "Iterate", "Method", "Oracle", "Result", "Stop", "Structure", "scipy_method", "solve"]

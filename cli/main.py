@@ -1,6 +1,7 @@
 """The commands and their flags. Each imports what it needs when called, so that --help starts at once."""
 
 import errno
+import glob
 import signal
 import sys
 from collections.abc import Iterator
@@ -13,12 +14,28 @@ import typer
 app = typer.Typer(
     help="Run, compare and verify first-order methods on nonconvex constrained problems.",
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 
-ConfigName = Annotated[str, typer.Argument(metavar="CONFIG", help="A YAML file, or a shipped config's name.")]
+
+def _complete_config(incomplete: str) -> list[str]:
+    """Shipped configs, and the YAML files and folders that the word may become."""
+    from .. import configs
+
+    names = [path.stem for path in Path(configs.__file__).parent.glob("*.yaml")]
+    paths = glob.glob(glob.escape(incomplete) + "*")
+    names += [f"{path}/" for path in paths if Path(path).is_dir()]
+    names += [path for path in paths if path.endswith((".yaml", ".yml"))]
+    return sorted(name for name in names if name.startswith(incomplete))
+
+
+ConfigName = Annotated[
+    str,
+    typer.Argument(
+        metavar="CONFIG", help="A YAML file, or a shipped config's name.", autocompletion=_complete_config
+    ),
+]
 Sets = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one value; repeatable.")
 ]
@@ -39,6 +56,23 @@ Force = Annotated[bool, typer.Option("--force", help="Recompute runs that are al
 DryRun = Annotated[
     bool, typer.Option("--dry-run", help="List the runs, and which are done; compute nothing.")
 ]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"fomrun {version('fomrun')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 @contextmanager

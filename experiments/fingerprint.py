@@ -1,16 +1,18 @@
 """Hashes of what a result depends on: input files and numerical source code."""
 
+import ast
 import hashlib
 import json
-import re
-import sys
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from .. import algorithms, problems
 from ..algorithms.core import driver
+from ..problems.core.code import code_digest
 
-_RELATIVE_IMPORT = re.compile(rb"^\s*from (\.\.?)([\w.]+) import", re.MULTILINE)
+_FOLDERS = {"algorithms": Path(algorithms.__file__).parent, "problems": Path(problems.__file__).parent}
 
 
 def digest(value: Any) -> str:
@@ -18,28 +20,55 @@ def digest(value: Any) -> str:
 
 
 def file_digest(path: Path) -> str:
+    """Of the content; for Python source, of the code alone."""
+    if path.suffix == ".py":
+        return code_digest(path.read_bytes())
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
 
 
+def _file(module: str) -> Path | None:
+    """The source of a numerical module, named without `fomrun.`; None for anything else."""
+    top, *inner = module.split(".")
+    if top not in _FOLDERS or not inner:
+        return None
+    path = _FOLDERS[top].joinpath(*inner).with_suffix(".py")
+    # Where the file system ignores case, the class LCQP must not be taken for lcqp.py.
+    return path if path.is_file() and module == module.lower() else None
+
+
+def _imported(module: str, source: bytes) -> Iterator[str]:
+    """Every dotted name that the source imports, also inside functions. Some of them are modules."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.removeprefix("fomrun.") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            package = module.split(".")[: -node.level] if node.level else []
+            base = ".".join([*package, *filter(None, [node.module])]).removeprefix("fomrun.")
+            yield base
+            yield from (f"{base}.{alias.name}" for alias in node.names)
+
+
 @cache
-def _closure(module: str) -> dict[str, str]:
-    """A digest for the module's file and for each file of this package that it imports, however deep."""
-    digests: dict[str, str] = {}
-    waiting = [module.removeprefix("fomrun.")]
-    while waiting:
-        package, _, name = waiting.pop().partition(".")
-        if (key := f"{package}/{name}.py") in digests:
-            continue
-        folder = Path(sys.modules[f"fomrun.{package}"].__path__[0])
-        source = (folder / f"{name}.py").read_bytes().replace(b"\r\n", b"\n")
-        digests[key] = hashlib.sha256(source).hexdigest()[:16]
-        for dots, target in _RELATIVE_IMPORT.findall(source):
-            waiting.append(target.decode() if dots == b".." else f"{package}.{target.decode()}")
-    return digests
+def _read(module: str) -> tuple[str, list[str]]:
+    """The module's digest, and the numerical modules that it imports."""
+    path = _file(module)
+    assert path is not None
+    source = path.read_bytes()
+    return code_digest(source), [name for name in _imported(module, source) if _file(name)]
 
 
 @cache
 def source_digests(*modules: str) -> dict[str, str]:
-    """Of the driver and these modules. Editing one method leaves the runs of the others valid."""
-    return dict(sorted(item for module in (driver.__name__, *modules) for item in _closure(module).items()))
+    """Of the driver, these modules and all that they import, by file.
+
+    Editing one method leaves the runs of the others valid.
+    """
+    digests: dict[str, str] = {}
+    waiting = [module.removeprefix("fomrun.") for module in (driver.__name__, *modules)]
+    while waiting:
+        module = waiting.pop()
+        if (key := f"{module.replace('.', '/')}.py") not in digests:
+            digests[key], imported = _read(module)
+            waiting += imported
+    return dict(sorted(digests.items()))

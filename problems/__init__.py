@@ -5,6 +5,7 @@ from .core.callables import from_callables
 from .core.composite import CompositeProblem
 from .core.generator import Generator
 from .core.gradient_check import check_gradients
+from .core.moved import keep_old_paths
 from .core.parameters import InputError
 from .core.quadratic import quadratic_program
 from .core.regularizers import L1, MCP, SCAD, Ball, Box, Regularizer
@@ -19,6 +20,8 @@ from .spr import SPR, spr
 PROBLEMS: dict[str, type[Generator]] = {
     family.name: family for family in (LCQP, QCQP, RobustNLS, Saddle, L1QP, SPR, MNPC)
 }
+
+__getattr__ = keep_old_paths(__name__)
 
 __all__ = [
     "L1",

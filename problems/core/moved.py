@@ -1,0 +1,68 @@
+"""Released import paths of modules that have moved. Each gives the module itself, loaded when asked for."""
+
+import importlib
+import sys
+from collections.abc import Callable
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+MOVED = {
+    "fomrun.algorithms.method": "fomrun.algorithms.core.method",
+    "fomrun.algorithms.oracle": "fomrun.algorithms.core.oracle",
+    "fomrun.algorithms.driver": "fomrun.algorithms.core.driver",
+    "fomrun.algorithms.api": "fomrun.algorithms.core.api",
+    "fomrun.algorithms.registry": "fomrun.algorithms.core.registry",
+    "fomrun.algorithms.apg": "fomrun.algorithms.inner.apg",
+    "fomrun.algorithms.lagrangian": "fomrun.algorithms.inner.lagrangian",
+    "fomrun.algorithms.lbfgs": "fomrun.algorithms.inner.lbfgs",
+    "fomrun.algorithms.quasi_newton": "fomrun.algorithms.inner.quasi_newton",
+    "fomrun.algorithms.primal_steps": "fomrun.algorithms.inner.primal_steps",
+    "fomrun.algorithms.single_loop": "fomrun.algorithms.inner.single_loop",
+    "fomrun.algorithms.subproblem": "fomrun.algorithms.inner.subproblem",
+    "fomrun.algorithms.pgssm_kernel": "fomrun.algorithms.kernels.pgssm_kernel",
+    "fomrun.algorithms.simd": "fomrun.algorithms.kernels.simd",
+    "fomrun.algorithms.scipy_interface": "fomrun.algorithms.scipy_api.scipy_interface",
+    "fomrun.algorithms.scipy_problem": "fomrun.algorithms.scipy_api.scipy_problem",
+    "fomrun.problems.base": "fomrun.problems.core.base",
+    "fomrun.problems.callables": "fomrun.problems.core.callables",
+    "fomrun.problems.composite": "fomrun.problems.core.composite",
+    "fomrun.problems.generator": "fomrun.problems.core.generator",
+    "fomrun.problems.gradient_check": "fomrun.problems.core.gradient_check",
+    "fomrun.problems.linalg": "fomrun.problems.core.linalg",
+    "fomrun.problems.parameters": "fomrun.problems.core.parameters",
+    "fomrun.problems.quadratic": "fomrun.problems.core.quadratic",
+    "fomrun.problems.regularizers": "fomrun.problems.core.regularizers",
+    "fomrun.problems.sampling": "fomrun.problems.core.sampling",
+    "fomrun.problems.split": "fomrun.problems.core.split",
+    "fomrun.problems.network": "fomrun.problems.core.network",
+    "fomrun.problems.arrays": "fomrun.problems.readers.arrays",
+    "fomrun.problems.datasets": "fomrun.problems.readers.datasets",
+}
+
+
+class _Redirect:
+    """A finder and loader for the old names."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        # The import system returns whatever stands under the name once this call ends.
+        sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
+
+
+def keep_old_paths(package: str) -> Callable[[str], ModuleType]:
+    """Make the old paths importable, and return a `__getattr__` that finds them on `package`."""
+    if not any(isinstance(finder, _Redirect) for finder in sys.meta_path):
+        sys.meta_path.append(_Redirect())
+
+    def attribute(name: str) -> ModuleType:
+        if f"{package}.{name}" not in MOVED:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        return importlib.import_module(f"{package}.{name}")
+
+    return attribute
