@@ -7,10 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from ..problems.core.base import Iterate, Structure
-from .core.method import Method
+from ..problems.core.linalg import Array
+from .core.method import Method, Span
 from .core.oracle import Oracle
 from .inner.apg import StepRule, quadratic_solver
 from .inner.lagrangian import AugmentedLagrangian, linearised
+from .inner.slopes import SharedHessian
+from .inner.split_steps import forms_hessian
 
 
 class ADMM(Method):
@@ -19,6 +22,7 @@ class ADMM(Method):
     name = "admm"
     title = "ADMM"
     needs = frozenset({Structure.SPLIT, Structure.KNOWN_LIPSCHITZ})
+    tunable = {"beta": Span(1e-3, 10), "tau": Span(0.1, 100, default=True)}
 
     beta: float = Field(1.0, gt=0, description="penalty")
     theta: float = Field(1.0, gt=0, lt=2, description="relaxation of the multiplier step")
@@ -30,13 +34,18 @@ class ADMM(Method):
         M, nbar, beta = problem.M, len(problem.bbar), self.beta
         tau, tol = self.tau or 1.1 * problem.lipschitz or 1.0, self.inner_tol or problem.tol / 10
         minimise = quadratic_solver(self.inner, problem.h, tau + beta * problem.norm_M**2, tau, tol)
+
+        def hessian() -> Array:
+            return beta * problem.normal_matrix + tau * np.eye(problem.d)
+
+        slopes = SharedHessian(problem, hessian if forms_hessian(problem) else None, problem.spend)
         x, multipliers = problem.x0, np.zeros(M.shape[0])
         while True:
             u = problem.outer.prox(problem.Abar @ x + problem.bbar + multipliers[:nbar] / beta, 1.0 / beta)
             target = np.concatenate([u, np.zeros(len(problem.b))]) - problem.offset  # of Mx
-            tangent = problem.model(linearised(problem.evaluate(x), M, target))
+            tangent = linearised(problem.evaluate(x), M, target)
             phi = AugmentedLagrangian(tangent, multipliers, problem.z0, beta, x, tau)
-            x = minimise(phi.gradient, x)
+            x = minimise(slopes(phi.gradient, x), x)
             violation = M @ x - target
             full = multipliers + beta * violation
             multipliers = multipliers + self.theta * beta * violation

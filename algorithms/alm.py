@@ -9,7 +9,7 @@ from pydantic import Field
 from ..problems.core.base import Iterate, Structure
 from ..problems.core.linalg import Array, dense, norm
 from ..problems.core.regularizers import Box
-from .core.method import Method
+from .core.method import Method, Span
 from .core.oracle import Oracle
 from .inner.lagrangian import AugmentedLagrangian
 from .inner.quasi_newton import QuasiNewton
@@ -39,6 +39,7 @@ class ALM(Method):
     name = "alm"
     title = "ALM"
     needs = frozenset({Structure.SMOOTH, Structure.CONVEX_REGULARIZER})
+    tunable = {"beta": Span(1e-4, 1e3)}
 
     beta: float = Field(50.0, gt=0, description="penalty")
 

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from ..problems.core.base import Iterate, Problem, Structure
 from ..problems.core.linalg import norm
-from .core.method import Method, modulus
+from .core.method import Method, Span, modulus
 from .core.oracle import Oracle
 from .inner.lagrangian import default_penalty
 from .inner.primal_steps import Step, compositional_step, smooth_step, subgradient_step
@@ -29,6 +29,7 @@ class DPALM(Method):
     name = "dpalm"
     title = "DPALM"
     needs = frozenset({Structure.SUBGRADIENTS, Structure.CONVEX_CONSTRAINTS, Structure.CONVEX_REGULARIZER})
+    tunable = {"beta0": Span(1e-5, 1e2)}
 
     beta0: float | None = Field(
         None, gt=0, description="penalty: beta_k = beta0 sqrt(k + 1); by default 100 rho / |J(x0)|^2"

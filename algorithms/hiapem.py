@@ -9,7 +9,7 @@ from pydantic import Field
 
 from ..problems.core.base import Iterate, Structure
 from ..problems.core.linalg import Array
-from .core.method import Method, modulus
+from .core.method import Method, Span, modulus
 from .core.oracle import Oracle
 from .inner.lagrangian import AugmentedLagrangian
 from .inner.subproblem import SubproblemSolver
@@ -25,6 +25,7 @@ class HiAPeM(Method):
     needs = frozenset(
         {Structure.SMOOTH, Structure.CONVEX_CONSTRAINTS, Structure.CONVEX_REGULARIZER, Structure.KNOWN_RHO}
     )
+    tunable = {"beta0": Span(1e-5, 1e2)}
 
     beta0: float = Field(0.01, gt=0, description="the penalty each ALM call starts from")
     sigma: float = Field(3.0, gt=1, description="the penalty's growth a round")

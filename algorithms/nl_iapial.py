@@ -3,16 +3,22 @@ for solving nonconvex composite optimization problems with nonlinear convex cons
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any, Literal, TypeAlias
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from ..problems.core.base import Iterate, Structure
+from ..problems.core.base import Evaluation, Iterate, Problem, Structure
 from ..problems.core.linalg import Array, norm
-from .core.method import Method, modulus
+from ..problems.core.parameters import InputError
+from .core.method import Method, Span, modulus
 from .core.oracle import Oracle
+from .inner.acg import ACG
 from .inner.lagrangian import AugmentedLagrangian, default_penalty
 from .inner.subproblem import SubproblemSolver
+
+# (subproblem, x^k) -> the point to go on from, and the point to report
+Step: TypeAlias = Callable[[AugmentedLagrangian, Array], tuple[Evaluation, Evaluation]]
 
 
 class NLIAPIAL(Method):
@@ -29,35 +35,88 @@ class NLIAPIAL(Method):
             Structure.KNOWN_LIPSCHITZ,
         }
     )
+    tunable = {"beta0": Span(1e-5, 1e2)}
 
     beta0: float | None = Field(None, gt=0, description="the first penalty; by default 100 rho / |J(x0)|^2")
     sigma: float = Field(math.sqrt(0.5), gt=0, lt=1, description="relative accuracy of the subproblems")
+    lam: float | None = Field(None, gt=0, description="lambda, the proximal step; by default 1 / (2 rho)")
+    variant: Literal["relative", "kong", "absolute"] = Field(
+        "relative", description="whose subproblem solver: ours, its authors', or that of DPALM's authors"
+    )
+    inner_tol: float = Field(1e-4, gt=0, description="absolute: the accuracy of every subproblem")
+    doublings: int | None = Field(
+        None, ge=0, description="the most doublings of beta; absolute: 6, or 4 with inequalities"
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spelt_out(cls, values: Any) -> Any:
+        """`lambda` is a keyword of Python's, but may stand in a config."""
+        return {"lam" if key == "lambda" else key: value for key, value in values.items()}
+
+    def check(self, problem: Problem) -> None:
+        if self.lam and self.lam * problem.rho >= 1:
+            raise InputError(
+                f"nl_iapial: lam = {self.lam:g} makes the subproblem nonconvex; "
+                f"choose it below 1/rho = {1 / problem.rho:g}",
+                "lam",
+            )
+
+    def _apg_step(self, problem: Oracle, rho: float, lam: float, nu: float) -> Step:
+        minimize = SubproblemSolver(problem, rho)
+
+        def step(phi: AugmentedLagrangian, x: Array) -> tuple[Evaluation, Evaluation]:
+            def relative(point: Array) -> float:
+                sigma_k = min(self.sigma, nu / math.sqrt(lam * minimize.lipschitz(phi.beta) + 1.0))
+                return sigma_k * norm(point - x) / lam
+
+            at = problem.evaluate(
+                minimize(phi, x, self.inner_tol if self.variant == "absolute" else relative)
+            )
+            return at, at
+
+        return step
+
+    def _kong_step(self, problem: Oracle, rho: float, lam: float) -> Step:
+        K, L_g = problem.untimed(lambda: problem.constraint_bounds)
+        minimize = ACG(problem, lam, 1.0 - lam * rho, self.sigma, lam * problem.lipschitz + 1.0)
+
+        def step(phi: AugmentedLagrangian, x: Array) -> tuple[Evaluation, Evaluation]:
+            bend = L_g * norm(phi.z) if phi.z.any() else 0.0
+            M = lam * (problem.lipschitz + bend + phi.beta * K**2) + 1.0
+            x, u = minimize(phi, x, M)
+            return problem.evaluate(x), problem.evaluate(minimize.refine(phi, x, u, M))
+
+        return step
+
+    def _doublings(self, problem: Oracle) -> float:
+        if self.doublings is None and self.variant == "absolute":
+            return 4 if len(problem.z0) else 6
+        return math.inf if self.doublings is None else self.doublings
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         rho, sigma = modulus(problem), self.sigma
-        lam = 1.0 / (2.0 * rho)
+        lam = self.lam or 1.0 / (2.0 * rho)
+        rho = min(rho, 0.5 / lam) if problem.rho == 0 else rho  # a convex problem admits any lambda
         nu = math.sqrt(sigma * (lam * problem.lipschitz + 1.0))
         least_descent = lam * (1.0 - sigma**2) * problem.tol**2 / (2.0 * (1.0 + 2.0 * nu) ** 2)
-        minimize = SubproblemSolver(problem, rho)
+        kong = self.variant == "kong"
+        step = self._kong_step(problem, rho, lam) if kong else self._apg_step(problem, rho, lam, nu)
         x, y, z = problem.x0, problem.y0, problem.z0
         beta = self.beta0 or default_penalty(problem.evaluate(x), rho)
-        k_hat, value_hat = 1, math.nan
-
-        def tolerance(point: Array) -> float:
-            sigma_k = min(sigma, nu / math.sqrt(lam * minimize.lipschitz(beta) + 1.0))
-            return sigma_k * norm(point - x) / lam
-
+        k_hat, value_hat, doublings = 1, math.nan, self._doublings(problem)
         for k in itertools.count(1):
             phi = AugmentedLagrangian(problem.evaluate, y, z, beta, x, 1.0 / lam)
-            x = minimize(phi, x, tolerance)
-            at = problem.evaluate(x)
+            at, reported = step(phi, x)
             y_new, z_new = phi.multipliers(at)
             gap = math.hypot(norm(y_new - y), norm(z_new - z)) / beta
-            y, z = y_new, z_new
-            yield Iterate(x, y, z, {"beta": beta, "multiplier_gap": gap})
+            x, y, z = at.x, y_new, z_new
+            yield Iterate(reported.x, *phi.multipliers(reported), {"beta": beta, "multiplier_gap": gap})
 
             value = AugmentedLagrangian(problem.evaluate, y, z, beta).value_at(at) + problem.h.value(x)
             if k == k_hat:
                 value_hat = value
-            elif (value_hat - value - (y.dot(y) + z.dot(z)) / (2 * beta)) / (k - k_hat) <= least_descent:
-                beta, k_hat = 2.0 * beta, k + 1
+                continue
+            descent = (value_hat - value - (y.dot(y) + z.dot(z)) / (2 * beta)) / (k - k_hat)
+            if descent <= least_descent and doublings:
+                beta, k_hat, doublings = 2.0 * beta, k + 1, doublings - 1

@@ -2,33 +2,22 @@
 algorithm in convex programming", as PG-RPD section 4.1 applies it."""
 
 from collections.abc import Iterator
+from functools import partial
+from typing import cast
 
 import numpy as np
 from pydantic import Field
 
-from ..problems.core.base import Evaluation, Iterate, Structure
-from ..problems.core.linalg import EMPTY, Array, norm
-from ..problems.core.regularizers import Regularizer
-from .core.method import Method, modulus
+from ..problems.core.base import Iterate, Structure
+from ..problems.core.linalg import EMPTY
+from ..problems.core.reformulations import SplitVariables
+from ..problems.core.split import SplitForm
+from .core.method import Method, Span, modulus
 from .core.oracle import Oracle
 from .inner.apg import StepRule, quadratic_solver
 from .inner.lagrangian import AugmentedLagrangian
-
-
-class _OnTail(Regularizer):
-    """(x, u) -> outer(u), where x has d entries."""
-
-    def __init__(self, outer: Regularizer, d: int) -> None:
-        self.outer, self.d = outer, d
-
-    def value(self, x: Array) -> float:
-        return self.outer.value(x[self.d :])
-
-    def prox(self, v: Array, step: float) -> Array:
-        return np.concatenate([v[: self.d], self.outer.prox(v[self.d :], step)])
-
-    def distance(self, x: Array, gradient: Array) -> float:
-        return float(np.hypot(norm(gradient[: self.d]), self.outer.distance(x[self.d :], gradient[self.d :])))
+from .inner.slopes import SharedHessian
+from .inner.split_steps import forms_hessian
 
 
 class PALM(Method):
@@ -37,6 +26,7 @@ class PALM(Method):
     name = "palm"
     title = "PALM"
     needs = frozenset({Structure.SPLIT, Structure.KNOWN_RHO, Structure.KNOWN_LIPSCHITZ})
+    tunable = {"c": Span(1e-3, 10), "weight": Span(0.1, 10, default=True)}
 
     c: float | None = Field(None, gt=0, description="penalty; by default 1 / rho, but at least 1")
     weight: float | None = Field(
@@ -46,7 +36,6 @@ class PALM(Method):
     inner_tol: float | None = Field(None, gt=0, description="on the subproblem; by default tol / 10")
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
-        d, nbar, Abar = problem.d, len(problem.bbar), problem.Abar
         rho, tol = modulus(problem), self.inner_tol or problem.tol / 10
         # At rho = 5 the paper's c = 1/rho is too weak, and the method cycles or diverges.
         c = self.c or max(1.0 / rho, 1.0)
@@ -55,21 +44,16 @@ class PALM(Method):
         L = problem.lipschitz + weight + c * (problem.norm_M**2 + 1.0)
         mu = weight - rho if weight > rho else weight / 2  # a guess, where there is no bound
 
-        def lifted(point: Array) -> Evaluation:
-            at = problem.evaluate(point[:d])
-
-            def pullback(scale: float, y: Array | None, z: Array | None) -> Array:
-                assert y is not None
-                return np.concatenate([at.gradient(y[nbar:], weight=scale) + Abar.T @ y[:nbar], -y[:nbar]])
-
-            constraints = np.concatenate([Abar @ at.x + problem.bbar - point[d:], at.c])
-            return Evaluation(point, at.f, constraints, EMPTY, pullback)
-
-        minimise = quadratic_solver(self.inner, _OnTail(problem.outer, d), L, mu, tol)
-        point = np.concatenate([problem.x0, Abar @ problem.x0 + problem.bbar])
-        multipliers = np.zeros(problem.M.shape[0])
+        split = problem.untimed(lambda: SplitVariables(cast(SplitForm, problem.problem)))
+        quadratic = problem.Q is not None  # constant steps rest on that
+        minimise = quadratic_solver(self.inner if quadratic else "line_search", split.h, L, mu, tol)
+        hessian = (
+            partial(split.penalised_hessian, c, weight) if quadratic and forms_hessian(problem) else None
+        )
+        slopes = SharedHessian(problem, hessian, problem.count_call)
+        point, multipliers = split.x0, np.zeros(len(split.b))
         while True:
-            phi = AugmentedLagrangian(lifted, multipliers, EMPTY, c, point, weight)
-            point = minimise(phi.gradient, point)
-            multipliers, _ = phi.multipliers(lifted(point))
-            yield Iterate(point[:d], multipliers[nbar:], split={"u": point[d:], "w": multipliers[:nbar]})
+            phi = AugmentedLagrangian(split.evaluate, multipliers, EMPTY, c, point, weight)
+            point = minimise(slopes(phi.gradient, point), point)
+            multipliers = multipliers + c * (split.A @ point - split.b)
+            yield split.restore(Iterate(point, multipliers))

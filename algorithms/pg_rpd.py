@@ -9,10 +9,10 @@ from pydantic import Field
 
 from ..problems.core.base import Iterate, Structure
 from ..problems.core.linalg import Array
-from ..problems.core.regularizers import Box
-from .core.method import Method
+from .core.method import Method, Span
 from .core.oracle import Oracle
 from .inner.apg import quadratic_apg, restarted_momentum
+from .inner.split_steps import dual_regularizer
 
 _UNKNOWN_CONDITION = 1e3  # stands in where the problem is too large for its own to be computed
 
@@ -23,6 +23,7 @@ class PGRPD(Method):
     name = "pg_rpd"
     title = "PG-RPD"
     needs = frozenset({Structure.SPLIT, Structure.KNOWN_LIPSCHITZ})
+    tunable = {"tau": Span(0.1, 100, default=True)}
 
     tau: float | None = Field(None, gt=0, description="proximal weight; by default 1.1 L")
     sigma: float = Field(1.0, gt=0, description="weight in the recovery of the split variable")
@@ -34,8 +35,7 @@ class PGRPD(Method):
         tau, tol = self.tau or 1.1 * problem.lipschitz or 1.0, self.inner_tol or problem.tol / 10
         condition = problem.condition if math.isfinite(problem.condition) else _UNKNOWN_CONDITION
         length = math.ceil(2.0 * math.sqrt(2.0) * condition)  # j_k
-        radius = np.where(np.arange(M.shape[0]) < nbar, 1.0, np.inf)
-        conjugate = Box(-radius, radius)  # of the l1 norm
+        conjugate = dual_regularizer(problem, tau)
         x, z = problem.x0, np.zeros(M.shape[0])
 
         @problem.model

@@ -1,7 +1,7 @@
 """PGSSM: Jia, Grimmer, "First-order methods for nonsmooth nonconvex functional constrained
 optimization with or without Slater points", Algorithms 1 and 2."""
 
-import importlib.util
+import math
 from collections.abc import Callable, Iterator
 from typing import Literal, NamedTuple
 
@@ -12,10 +12,12 @@ from ..problems.core.base import Evaluation, Iterate, Problem, Structure
 from ..problems.core.linalg import Array, norm
 from ..problems.core.parameters import InputError
 from ..problems.spr import PhaseRetrieval
-from .core.method import Method
+from .core.method import Method, Misfit, Span
 from .core.oracle import Oracle, Stop
+from .kernels.loader import NOT_INSTALLED, kernel_note, numba_trouble
 
 _ASSUMED_RHO = 3.0  # the paper's, for a problem that declares none
+_MOST_STEPS = 10**8
 
 
 class Sums(NamedTuple):
@@ -61,12 +63,13 @@ class StoppingRule:
 
     def __init__(self, objective: float) -> None:
         self.objective, self.fired = objective, False
+        self.proximal_term = 0.0  # of the latest step, to log the subproblem's objective F_k
 
     def __call__(self, at: Evaluation) -> dict[str, float]:
         constraint = float(at.g.max(initial=-np.inf))
         self.fired |= constraint > 0 or at.f >= self.objective
         self.objective = at.f
-        return {"constraint": constraint, "stop_rule": self.fired}
+        return {"constraint": constraint, "stop_rule": self.fired, "subproblem": at.f + self.proximal_term}
 
 
 class PGSSM(Method):
@@ -75,14 +78,22 @@ class PGSSM(Method):
     name = "pgssm"
     title = "PGSSM"
     needs = frozenset({Structure.SUBGRADIENTS, Structure.NO_EQUALITIES, Structure.SIMPLE_SET})
+    tunable = {"inner_steps": Span(30, 1e5)}
 
-    inner_steps: int = Field(1000, ge=2, le=10**8, description="T, subgradient steps a subproblem")
+    inner_steps: int = Field(1000, ge=2, le=_MOST_STEPS, description="T, subgradient steps a subproblem")
     rho: float | None = Field(None, gt=0, description="weak convexity; by default the problem's, or 3")
     rho_hat: float | None = Field(None, gt=1, description="proximal weight; by default 2 max(rho, 1)")
     eps: float = Field(0.01, gt=0, description="target accuracy, which sets tau by eq. (3.3)")
     inner: Literal["switching", "projected"] = Field("switching", description="Algorithm 1, or Remark 1")
     stop_on_rule: bool = Field(False, description="end the run where the rule of section 5.1.1 fires")
     kernel: Literal["auto", "numpy"] = Field("auto", description="auto uses numba on spr if it is installed")
+
+    target: Literal["fj", "kkt"] = Field("fj", description="the point sought: tau and T by (3.3) or (3.4)")
+    theorem: bool = Field(False, description="take T from (3.3) or (3.4), in place of inner_steps")
+    B: float | None = Field(None, ge=0, description="kkt: a bound on the multipliers; by default Lemma 3.4's")
+    sigma: float | None = Field(None, gt=0, description="kkt: the strong MFCQ constant, from which B follows")
+    M: float | None = Field(None, gt=0, description="a bound on the subgradients; by default the problem's")
+    g_lb: float | None = Field(None, lt=0, description="a lower bound on g; by default the problem's")
 
     def requires(self, problem: Problem) -> set[Structure]:
         return {*self.needs, Structure.PROJECTION} if self.inner == "projected" else set(self.needs)
@@ -91,15 +102,52 @@ class PGSSM(Method):
         rho = self.rho or (problem.rho if Structure.KNOWN_RHO in problem.structure else _ASSUMED_RHO)
         return rho, self.rho_hat or 2.0 * max(rho, 1.0)
 
+    def _bounds(self, problem: Problem | Oracle) -> tuple[float, float, float]:
+        """M and g_lb of Assumptions B and C, and the subproblems' diameter D."""
+        rho, rho_hat = self._moduli(problem)
+        M = self.M or getattr(problem, "subgradient_bound", math.inf)
+        g_lb = self.g_lb or getattr(problem, "constraint_floor", -math.inf)
+        if not math.isfinite(M - g_lb):
+            raise InputError("pgssm: (3.3) and (3.4) need M and g_lb, which this problem does not give", "M")
+        return M, g_lb, math.sqrt(-8.0 * g_lb / (rho_hat - rho))
+
+    def accuracy(self, problem: Problem | Oracle) -> tuple[float, int]:
+        """tau and T. Eq. (3.4) is (3.3) with eps / (1 + B) for eps."""
+        (rho, rho_hat), eps = self._moduli(problem), self.eps
+        if self.target == "kkt" and self.B is not None:
+            eps /= 1.0 + self.B
+        elif self.target == "kkt" and self.sigma:
+            M, _, D = self._bounds(problem)
+            eps /= 1.0 + (M + rho_hat * D) / self.sigma  # Lemma 3.4
+        elif self.target == "kkt":
+            raise InputError(
+                "pgssm: target kkt needs the multiplier bound B, or the constant sigma", "target"
+            )
+        mu = rho_hat - rho
+        tau = mu * eps**2 / (4.0 * rho_hat * (2.0 * rho_hat - rho))
+        if not self.theorem:
+            return tau, self.inner_steps
+        M, g_lb, D = self._bounds(problem)
+        T = max(
+            24.0 * (3.0 * M**2 - 2.0 * rho_hat * g_lb) / (mu * tau),
+            rho_hat * D * math.sqrt(72.0 / (mu * tau)),
+        )
+        if T > _MOST_STEPS:
+            raise InputError(
+                f"pgssm: the theorem's T is {T:.2g} here, above {_MOST_STEPS:.0e}; raise eps", "eps"
+            )
+        return tau, math.ceil(T)
+
     def check(self, problem: Problem) -> None:
         rho, rho_hat = self._moduli(problem)
         if self.inner == "projected":
             rho = max(rho, problem.rho)
         if rho_hat <= rho:
             raise InputError(f"pgssm: rho_hat = {rho_hat:g} must exceed rho = {rho:g}", "rho_hat")
+        self.accuracy(problem)
         g = problem.evaluate(problem.x0).g
         if g.max(initial=0.0) > 0:
-            raise InputError(
+            raise Misfit(
                 f"pgssm needs a feasible start, but x0 violates inequality {g.argmax()} by {g.max():.6g}"
             )
 
@@ -108,7 +156,7 @@ class PGSSM(Method):
         return wanted and type(problem) is PhaseRetrieval and isinstance(problem.sensing, np.ndarray)
 
     def _inner(self, problem: Problem) -> Callable[[Oracle, Array, float, float, Array], Sums]:
-        if self._compilable(problem) and importlib.util.find_spec("numba"):
+        if self._compilable(problem) and not numba_trouble():
             from .kernels.pgssm_kernel import compiled_switching
 
             return lambda *arguments: Sums(*compiled_switching(*arguments))
@@ -119,14 +167,16 @@ class PGSSM(Method):
 
     def advice(self, problem: Problem, stop: Stop) -> str | None:
         steps = min(stop.max_grad or np.inf, stop.iterations * self.inner_steps)
-        if steps >= 1e6 and self._compilable(problem) and not importlib.util.find_spec("numba"):
+        if not self._compilable(problem):
+            return None
+        if steps >= 1e6 and numba_trouble() == NOT_INSTALLED:
             return "pgssm is many times faster with numba: install the `fast` extra, or `pip install numba`"
-        return None
+        return kernel_note()
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         rho, rho_hat = self._moduli(problem)
-        mu, t = rho_hat - rho, np.arange(self.inner_steps)
-        tau = mu * self.eps**2 / (4.0 * rho_hat * (2.0 * rho_hat - rho))  # (3.3)
+        tau, T = self.accuracy(problem)
+        mu, t = rho_hat - rho, np.arange(T)
         alphas = 2.0 / (mu * (t + 2) + 36.0 * rho_hat**2 / (mu * (t + 1)))
         inner, x = self._inner(problem.problem), problem.x0
         rule = StoppingRule(problem.observe(x).f)
@@ -138,4 +188,5 @@ class PGSSM(Method):
             z = sums.constraint_steps / sums.objective_steps  # section 5.1.2
             fj, total = rho_hat * norm(x - last), float(z.sum())
             info = {"fj": fj, "kkt": (1 + total) * fj, "multiplier": total, "gamma0": 1 / (1 + total)}
+            rule.proximal_term = 0.5 * rho_hat * norm(x - last) ** 2
             yield Iterate(x, z=z, info=info, monitor=rule, proximal_weight=rho_hat)

@@ -3,15 +3,30 @@ functional constrained optimization", Algorithm 1."""
 
 import itertools
 from collections.abc import Iterator
+from functools import partial
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from ..problems.core.base import Iterate
-from ..problems.core.linalg import norm
-from .core.method import Method
+from ..problems.core.base import Evaluation, Iterate
+from ..problems.core.linalg import Array, norm
+from ..problems.core.regularizers import Box, Regularizer
+from .core.method import Method, Span
 from .core.oracle import Oracle
 from .inner.single_loop import NEEDS, default_step
+
+
+class MeanSquare:
+    """The left side of (33): the running mean of the squared distance to the primal subdifferential."""
+
+    def __init__(self) -> None:
+        self.total, self.count = 0.0, 0
+
+    def add(self, blocks: list[tuple[Regularizer, Array, Array]], at: Evaluation) -> dict[str, float]:
+        self.total += float(sum(np.square(h.distance(point, gradient)) for h, point, gradient in blocks))
+        self.count += 1
+        return {"mean_square": self.total / self.count}
 
 
 class PPALA(Method):
@@ -20,25 +35,58 @@ class PPALA(Method):
     name = "ppala"
     title = "PPALA"
     needs = NEEDS
+    tunable = {"eta": Span(1e-5, 0.1), "beta": Span(0.1, 0.9)}
 
     eta: float | None = Field(None, gt=0, description="primal step; by default from the curvature at x0")
     alpha: float = Field(10.0, gt=1, description="penalty on the perturbation")
     beta: float = Field(0.2, gt=0, lt=1, description="dual proximal weight; rho = alpha / (1 + alpha beta)")
     tau: float | None = Field(None, gt=0, description="slack step; by default 0.45 / rho")
     p: float = Field(0.01, gt=0, description="delta_k = 1 / (p k^q + 1)")
-    q: float = Field(1.0, gt=2 / 3, le=1, description="see p")
+    q: float = Field(1.0, gt=0, le=1, description="see p; above 2/3 in eq. (16)")
+    schedule: Literal["paper", "power", "recursive"] = Field(
+        "paper", description="of delta: eq. (16), delta0 / (k + 1)^q, or delta (1 - b delta) from delta0"
+    )
+    delta0: float = Field(1.0, gt=0, le=1, description="the first delta of the other two schedules")
+    b: float = Field(0.01, gt=0, lt=1, description="the recursive schedule's rate")
+    U: float | None = Field(None, gt=0, description="the bound on the slack in eq. (11); by default none")
+
+    @model_validator(mode="after")
+    def _exponent_suits(self) -> Self:
+        if self.schedule == "paper" and self.q <= 2 / 3:
+            raise ValueError(f"q cannot be {self.q:g}; eq. (16) needs it above 2/3")
+        return self
+
+    def deltas(self) -> Iterator[float]:
+        """Section III-B. It prints the recursion as a quotient, which grows and so violates (15)."""
+        delta = self.delta0
+        for k in itertools.count():
+            if self.schedule == "recursive":
+                yield delta
+                delta *= 1.0 - self.b * delta
+            elif self.schedule == "power":
+                yield self.delta0 / (k + 1) ** self.q
+            else:
+                yield 1.0 / (self.p * k**self.q + 1.0)  # (16)
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         rho = self.alpha / (1.0 + self.alpha * self.beta)
         eta, tau = self.eta or default_step(problem, rho), self.tau or 0.45 / rho
-        at = problem.evaluate(problem.x0)
-        u = np.maximum(-at.g, 0.0)
+        at, slacks = problem.evaluate(problem.x0), Box(0.0, self.U or np.inf)
+        u = slacks.prox(-at.g, 0.0)
         lam = mu = problem.z0
-        for k in itertools.count():
-            x = problem.h.prox(at.x - eta * at.gradient(z=lam + rho * (at.g + u)), eta)  # (10)
+        gradient, mean_square = at.gradient(z=lam + rho * (at.g + u)), MeanSquare()
+        for delta in self.deltas():
+            x = problem.h.prox(at.x - eta * gradient, eta)  # (10)
             at = problem.evaluate(x)
-            u = np.maximum(u - tau * (lam + rho * (at.g + u)), 0.0)  # (11)
-            delta = 1.0 / (self.p * k**self.q + 1.0)  # (16)
+            u = slacks.prox(u - tau * (lam + rho * (at.g + u)), tau)  # (11)
             mu = mu + delta / (norm(lam - mu) ** 2 + 1.0) * (lam - mu)  # (12)
             lam = mu + rho * (at.g + u)  # (13); the z of (14) enters no other update
-            yield Iterate(x, z=np.maximum(lam, 0.0), info={"multiplier_gap": norm(lam - mu) / rho})
+            pull = lam + rho * (at.g + u)
+            gradient = at.gradient(z=pull)
+            yield Iterate(
+                x,
+                z=np.maximum(lam, 0.0),
+                info={"multiplier_gap": norm(lam - mu) / rho},
+                split={"u": u, "mu": mu, "lambda": lam},
+                monitor=partial(mean_square.add, [(problem.h, x, gradient), (slacks, u, pull)]),
+            )

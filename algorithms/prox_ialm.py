@@ -8,7 +8,7 @@ from pydantic import Field
 
 from ..problems.core.base import Iterate, Structure
 from ..problems.core.linalg import norm
-from .core.method import Method
+from .core.method import Method, Span
 from .core.oracle import Oracle
 from .inner.lagrangian import AugmentedLagrangian
 
@@ -26,6 +26,7 @@ class ProxIALM(Method):
             Structure.KNOWN_LIPSCHITZ,
         }
     )
+    tunable = {"beta": Span(1e-4, 1e3)}
 
     beta: float = Field(50.0, gt=0, description="penalty")
     eta: float = Field(0.5, gt=0, le=1, description="step of the proximal centre; 1 is iALM")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from ..problems.core.base import Iterate, Structure
-from .core.method import Method, modulus
+from .core.method import Method, Span, modulus
 from .core.oracle import Oracle
 from .inner.primal_steps import compositional_step
 
@@ -19,6 +19,7 @@ class ProxLinear(Method):
     needs = frozenset(
         {Structure.COMPOSITE, Structure.AFFINE_CONSTRAINTS, Structure.CONVEX_REGULARIZER, Structure.KNOWN_RHO}
     )
+    tunable = {"nu": Span(1e-6, 10)}
 
     nu: float = Field(1e-3, gt=0, description="smoothing, of the objective and of the constraints")
     rho: float | None = Field(None, gt=0, description="proximal weight; by default the problem's rho")

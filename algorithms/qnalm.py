@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..problems.core.base import Evaluation, Iterate, Structure
 from ..problems.core.linalg import Array, norm
-from .core.method import Method
+from .core.method import Method, Span
 from .core.oracle import Oracle
 from .inner.lagrangian import AugmentedLagrangian, jacobian_norm
 from .inner.quasi_newton import QuasiNewton
@@ -83,6 +83,7 @@ class QNALM(Method):
     name = "qnalm"
     title = "QNALM"
     needs = frozenset({Structure.SMOOTH, Structure.CONVEX_REGULARIZER})
+    tunable = {"beta0": Span(1e-3, 1e4, default=True)}
 
     memory: int = Field(8, ge=1, le=1000, description="L-BFGS pairs kept")
     beta0: float | None = Field(None, gt=0, description="first penalty; by default from the curvature at x0")

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +60,34 @@ def _pg_rpd() -> Target:
     return Target("PG-RPD inner step over Algorithm 2's products", ours / stated, 1.3, detail)
 
 
+def _line_search() -> Target:
+    problem, z = qcqp(d=1000), np.ones(10)
+
+    def gradient() -> float:
+        last = solve(problem, "dpalm", beta0=1e-4, max_grad=300).last
+        return last["time"] / last["n_grad"]
+
+    ours, full = best_of(
+        9, gradient, lambda: seconds(lambda: problem.evaluate(problem.x0).gradient(z=z), 100)
+    )
+    detail = f"{_micro(ours, full)}; the goal is 0.4"
+    return Target("line-search gradient on QCQP over a full evaluation", ours / full, 0.75, detail)
+
+
+def _baselines() -> Iterator[Target]:
+    problem = l1qp(d=1000, kappa=100)
+
+    def step(method: str, **settings: Any) -> float:
+        last = solve(problem, method, max_grad=6000, **settings).last
+        return last["time"] / last["n_grad"]
+
+    cases = [(name, inner) for name in ("admm", "palm") for inner in ("constant", "line_search")]
+    own, *others = best_of(7, partial(step, "pg_rpd"), *(partial(step, name, inner=i) for name, i in cases))
+    for (name, inner), took in zip(cases, others):
+        limit = 1.6 if name == "admm" else 3.3
+        yield Target(f"{name.upper()} step ({inner}) over PG-RPD's", took / own, limit, _micro(took, own))
+
+
 def _spr(p: int, limit: float) -> Target:
     # Both paths take the same steps from a point where the mix of step kinds has settled.
     problem = spr(p=p)
@@ -83,7 +112,16 @@ def _help_imports() -> Target:
 
 
 def measure() -> Iterator[Target]:
-    yield from (_qcqp(), _lcqp(), _pg_rpd(), _spr(90, 15), _spr(320, 6), _help_imports())
+    yield from (
+        _qcqp(),
+        _line_search(),
+        _lcqp(),
+        _pg_rpd(),
+        *_baselines(),
+        _spr(90, 15),
+        _spr(320, 6),
+        _help_imports(),
+    )
     with tempfile.TemporaryDirectory() as folder:
         script = Path(__file__).with_name("one_run.py")
         peak = peak_megabytes(

@@ -117,7 +117,10 @@ def _typed(value: Any, like: Any, key: str) -> Any:
 def arguments(maker: Callable[..., Any], given: Mapping[str, Any], owner: str) -> dict[str, Any]:
     """The keyword arguments for `maker`, typed, and completed with its plain defaults."""
     if isinstance(maker, type) and issubclass(maker, Method | Generator):
-        return maker.parse(given, owner).model_dump(mode="json")
+        # A method's `seed` is the run's, unless the config fixes it.
+        open_seed = issubclass(maker, Method) and "seed" in maker.model_fields and "seed" not in given
+        parsed = maker.parse({**given, "seed": 0} if open_seed else given, owner)
+        return parsed.model_dump(mode="json", exclude={"seed"} if open_seed else None)
     everything = inspect.signature(maker).parameters.values()
     named = {p.name: p for p in everything if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
     named.pop("seed", None)
@@ -151,8 +154,11 @@ def make_problem(name: str, parameters: Mapping[str, Any], seed: int) -> Problem
     return made
 
 
-def make_method(name: str, parameters: Mapping[str, Any]) -> Method:
-    made = load(name)(**parameters)
+def make_method(name: str, parameters: Mapping[str, Any], seed: int = 0) -> Method:
+    maker = load(name)
+    is_class = isinstance(maker, type) and issubclass(maker, Method)
+    taken = maker.model_fields if is_class else inspect.signature(maker).parameters  # type: ignore[attr-defined]
+    made = maker(**({"seed": seed} if "seed" in taken else {}) | dict(parameters))
     if not isinstance(made, Method):
         raise InputError(
             f"{Path(name).name} returned {type(made).__name__}, not a Method; see `fomrun init method`",

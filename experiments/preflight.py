@@ -62,8 +62,8 @@ class Preflight:
         assert self._instance is not None and self._current is not None
         with _users_code(component):
             method = build_method(component)
-            require_fit(method, self._instance, self._current.short_name)
+            form = require_fit(method, self._instance, self._current.short_name)
             if self._true_constants:  # otherwise the run itself checks
-                method.check(self._instance)
-            if advice := method.advice(self._instance, stop):
+                method.check(form)
+            if advice := method.advice(form, stop):
                 self.notes[advice] = None

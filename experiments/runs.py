@@ -61,9 +61,10 @@ def build_problem(problem: Component, seed: int) -> Problem:
     return PROBLEMS[problem.name].parse(problem.parameters, problem.name).make(seed)
 
 
-def build_method(method: Component) -> Method:
-    build = plugins.make_method if plugins.is_plugin(method.name) else make_method
-    return build(method.name, method.parameters)
+def build_method(method: Component, seed: int = 0) -> Method:
+    if plugins.is_plugin(method.name):
+        return plugins.make_method(method.name, method.parameters, seed)
+    return make_method(method.name, method.parameters)
 
 
 def sources_of(problem: Component, method: Component) -> dict[str, str]:

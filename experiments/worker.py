@@ -97,10 +97,9 @@ class _Recorder:
 
 def _solve(run: Run, recorder: _Recorder) -> Result:
     _require_planned_inputs(run)
-    problem, method = _instance(run), build_method(run.method)
-    require_fit(method, problem)
-    method.check(problem)
-    return drive(problem, method, Stop(**run.stop), recorder, recorder.show)
+    problem, method = _instance(run), build_method(run.method, run.seed)
+    method.check(require_fit(method, problem))
+    return drive(problem, method, Stop(**run.stop), recorder, recorder.show, run.seed)
 
 
 def compute(run: Run, folder: Path, relocated: Run | None = None) -> None:

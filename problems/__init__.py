@@ -8,7 +8,8 @@ from .core.gradient_check import check_gradients
 from .core.moved import keep_old_paths
 from .core.parameters import InputError
 from .core.quadratic import quadratic_program
-from .core.regularizers import L1, MCP, SCAD, Ball, Box, Regularizer
+from .core.regularizers import L1, L2, MCP, SCAD, Ball, Box, LInf, Regularizer
+from .core.split import split_problem
 from .l1qp import L1QP, l1qp
 from .lcqp import LCQP, lcqp
 from .mnpc import MNPC, mnpc
@@ -25,6 +26,8 @@ __getattr__ = keep_old_paths(__name__)
 
 __all__ = [
     "L1",
+    "L2",
+    "LInf",
     "MCP",
     "PROBLEMS",
     "SCAD",
@@ -48,5 +51,6 @@ __all__ = [
     "quadratic_program",
     "robust_nls",
     "saddle",
+    "split_problem",
     "spr",
 ]

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import cached_property
 from pathlib import Path
 from typing import Self
 
@@ -10,7 +11,7 @@ from pydantic import Field
 
 from .core.base import Evaluation, Iterate, Problem, Residuals, Structure
 from .core.generator import Generator
-from .core.linalg import EMPTY, Array, Matrix, norm
+from .core.linalg import EMPTY, Array, Matrix, norm, spectral_norm
 from .core.regularizers import SCAD, Box
 from .readers.arrays import Arrays
 
@@ -31,6 +32,17 @@ class PhaseRetrieval(Problem):
     @property
     def rho(self) -> float:
         return self._rho
+
+    @cached_property
+    def subgradient_bound(self) -> float:
+        """M of Assumption C: on the box, no subgradient of f or g is longer."""
+        curvature = 2.0 * spectral_norm(self.sensing) ** 2 / len(self.b2)
+        return math.sqrt(self.d) * max(curvature * self.bound, 2.0)
+
+    @property
+    def constraint_floor(self) -> float:
+        """g_lb of Assumption B."""
+        return -self.p
 
     @property
     def measure(self) -> str:
@@ -91,7 +103,9 @@ class SPR(Generator):
     m: int = Field(120, ge=1, description="measurements")
     p: float = Field(91.0, gt=0, description="the SCAD budget; a large entry costs 3")
     noise: float = Field(1.0, ge=0, description="standard deviation of the noise on b2")
-    bound: float = Field(10.0, gt=0, description="the box is [-bound, bound]")
+    bound: float = Field(
+        10.0, gt=0, allow_inf_nan=True, description="the box is [-bound, bound]; inf for none"
+    )
     rho: float = Field(3.0, ge=2, description="weak convexity assumed of objective and constraint")
     file: Path | None = Field(None, description=".npz or .mat with A, b2, [x0]")
 

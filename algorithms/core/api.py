@@ -7,6 +7,7 @@ from typing import Any
 from ...problems.core.base import Iterate, Problem
 from ...problems.core.parameters import InputError
 from .driver import Result, Row, drive
+from .judgement import start_note
 from .method import Method
 from .oracle import Stop
 from .registry import fitting, make_method, require_fit
@@ -20,6 +21,8 @@ def solve(
     max_iter: int | None = None,
     max_grad: int | None = None,
     max_time: float | None = None,
+    relative: bool = False,
+    seed: int = 0,
     callback: Callable[[Row, Iterate], Any] | None = None,
     **parameters: Any,
 ) -> Result:
@@ -27,16 +30,18 @@ def solve(
 
     Without `method`, the first that fits is taken: `qnalm` on a smooth problem. Other keywords are
     the method's parameters. `callback(row, iterate)` is called, off the clock, for each log row.
-    Without any budget, `max_iter` is 10000.
+    Without any budget, `max_iter` is 10000. `relative` is as in `Stop`, and `seed` is that of the
+    method's `problem.rng`.
     """
-    stop = Stop.parse({"tol": tol, "max_iter": max_iter, "max_grad": max_grad, "max_time": max_time}, "solve")
+    budgets = {"max_iter": max_iter, "max_grad": max_grad, "max_time": max_time}
+    stop = Stop.parse({"tol": tol, "relative": relative, **budgets}, "solve")
     if not isinstance(method, Method):
-        method = make_method(method or [*fitting(problem), "qnalm"][0], parameters)
+        method = make_method(method or [*fitting(problem, as_stated=True), "qnalm"][0], parameters)
     elif parameters:
         raise InputError(f"give {', '.join(parameters)} to the method object, or pass the method by name")
-    require_fit(method, problem)
-    method.check(problem)
-    for note in filter(None, [*problem.notes, method.advice(problem, stop)]):
+    form = require_fit(method, problem)
+    method.check(form)
+    for note in filter(None, [*problem.notes, method.advice(form, stop)]):
         warnings.warn(note, stacklevel=2)
     rows: list[Row] = []
 
@@ -45,6 +50,8 @@ def solve(
         if callback:
             callback(row, iterate)
 
-    result = drive(problem, method, stop, record)
+    result = drive(problem, method, stop, record, seed=seed)
+    if note := start_note(rows[0], stop):
+        warnings.warn(note, stacklevel=2)
     result.rows = rows
     return result

@@ -4,19 +4,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...problems.core.base import Iterate, Problem, Structure
-from ...problems.core.linalg import Array, norm
+from ...problems.core.linalg import Array
+from ...problems.core.reformulations import described, judge_of, judged, restored
+from .fit import formulation
+from .judgement import Row, has_diverged, is_infeasible, worst
 from .method import Method
 from .oracle import BudgetSpent, Oracle, Stop
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Row: TypeAlias = dict[str, float]
 
 MESSAGES = {
     "converged": "every residual is within the tolerance",
@@ -24,6 +25,7 @@ MESSAGES = {
     "max_grad": "the limit on gradients was reached",
     "max_time": "the time limit was reached",
     "stalled": "the method can make no further progress",
+    "infeasible": "the constraints are violated, and no nearby point violates them less",
     "diverged": "the iterates grew without bound or became NaN",
 }
 _IDLE_LIMIT = 1000  # iterations without a gradient or a move, after which a run has stalled
@@ -76,10 +78,13 @@ def _snapshot(iterate: Any, oracle: Oracle) -> Iterate:
 
 
 def _row(k: int, oracle: Oracle, iterate: Iterate, previous: Array | None) -> Row:
-    problem, at = oracle.problem, oracle.observe(iterate.x)
-    pres, dres, compslack, info = problem.residuals(at, iterate, previous)
-    if not problem.h.contains(iterate.x):
+    observed = oracle.observe(iterate.x)
+    problem, at, point = judged(oracle.problem, observed, iterate)
+    pres, dres, compslack, info = problem.residuals(at, point, previous)
+    if not problem.h.contains(point.x):
         dres = math.inf  # the subdifferential is empty there
+    if oracle.stop.relative:
+        info = {**info, "gradient_size": problem.gradient_size(at)}
     row = {
         "iter": k,
         "n_grad": oracle.n_grad,
@@ -90,27 +95,10 @@ def _row(k: int, oracle: Oracle, iterate: Iterate, previous: Array | None) -> Ro
         "dres": dres,
         "compslack": compslack,
     }
-    own = {**iterate.info, **(iterate.monitor(at) if iterate.monitor else {})}
+    own = {**iterate.info, **(iterate.monitor(observed) if iterate.monitor else {})}
+    own.pop("gradient_size", None)  # it would loosen the tolerance
     # The driver's and the problem's columns come last in the merge, so a method cannot replace them.
     return {**row, **{name: float(v) for name, v in own.items()}, **info, "cpu_time": oracle.cpu_time, **row}
-
-
-def _worst(row: Row) -> float:
-    """The largest residual; NaN if any is."""
-    residuals = (row["pres"], row["dres"], row["compslack"])
-    return math.nan if math.isnan(sum(residuals)) else max(residuals)
-
-
-def _has_diverged(row: Row, x: Array, first: Row, start: Array) -> bool:
-    """Not finite, or both the point and its residuals a million times those at the start."""
-    if not math.isfinite(row["objective"] + row["pres"] + row["compslack"]):
-        return True
-    if row["iter"] == 0:
-        return False
-    growth = norm(x) / max(1.0, norm(start))
-    if math.isnan(row["dres"]) or not growth < 1e20:
-        return True
-    return growth > 1e6 and _worst(row) > 1e6 * max(1.0, first["pres"], first["dres"])
 
 
 def drive(
@@ -119,25 +107,30 @@ def drive(
     stop: Stop,
     record: Callable[[Row, Iterate], None],
     heartbeat: Callable[[int], None] | None = None,
+    seed: int = 0,
 ) -> Result:
     """Run `method`, which must fit `problem`, and hand each log row to `record`.
 
     When a budget ends a run inside an iteration, a closing row repeats the last point with the full
     cost. `heartbeat` gets `n_grad` twice a second during long iterations.
     """
-    facts = {**problem.facts, **method.prepare(problem)}
+    form = formulation(method, problem) or problem
+    facts = {**problem.facts, **method.prepare(form)}
+    if form is not problem:
+        facts["formulation"] = described(form, problem)
     # Constants of the instance are computed on first use: do that before the clock starts.
     constants = {
         Structure.KNOWN_RHO: "rho",
         Structure.KNOWN_LIPSCHITZ: "lipschitz",
         Structure.CONVEX_CONSTRAINTS: "norm_A",
         Structure.AFFINE_CONSTRAINTS: "norm_A",
+        Structure.SPLIT: "norm_M",
     }
-    for tag in method.requires(problem) & constants.keys():
-        getattr(problem, constants[tag])
+    for tag in method.requires(form) & constants.keys():
+        getattr(form, constants[tag])
 
     with np.errstate(all="ignore"):  # overflow is reported as `diverged`
-        oracle = Oracle(problem, stop)
+        oracle = Oracle(form, stop, seed)
         if heartbeat:
             oracle.heartbeat = lambda: heartbeat(oracle.n_grad)
         iterate = _snapshot(Iterate(oracle.x0, oracle.y0), oracle)
@@ -145,12 +138,12 @@ def drive(
         row = first = _row(0, oracle, iterate, None)
         status, idle = "", 0
         while True:
-            record(row, iterate)
+            record(row, restored(form, problem, iterate))
             if status:
                 break
-            if _has_diverged(row, iterate.x, first, problem.x0):
+            if has_diverged(row, iterate.x, first, form.x0):
                 status = "diverged"
-            elif stop.tol > 0 and _worst(row) <= stop.tol:
+            elif stop.tol > 0 and worst(row) <= stop.tol:
                 status = "converged"
             elif row["iter"] >= stop.iterations:
                 status = "max_iter"
@@ -174,6 +167,15 @@ def drive(
                 row = {**row, "iter": k, **cost}
             else:
                 break
-        facts |= problem.assess(iterate.x)
+        if hasattr(iterates, "close"):
+            iterates.close()
+        if status == "stalled" and is_infeasible(
+            *judged(form, oracle.observe(iterate.x), iterate), oracle.tol
+        ):
+            status = "infeasible"
+        iterate = restored(form, problem, iterate)
+        facts |= oracle.recorded | problem.assess(iterate.x)
     assert iterate.y is not None and iterate.z is not None
-    return Result(iterate.x, iterate.y, iterate.z, dict(iterate.split), status, problem.measure, row, facts)
+    return Result(
+        iterate.x, iterate.y, iterate.z, dict(iterate.split), status, judge_of(form).measure, row, facts
+    )

@@ -1,12 +1,27 @@
 """What a method is: frozen parameters and a generator of iterates."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
-from typing import ClassVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
 
 from ...problems.core.base import Iterate, Problem, Structure
-from ...problems.core.parameters import Parameters
+from ...problems.core.parameters import InputError, Parameters
 from .oracle import Oracle, Stop
+
+
+class Misfit(InputError):
+    """The method cannot run on this instance. In a sweep over several, it is skipped there."""
+
+
+class Span(NamedTuple):
+    """A range of a parameter, which `fomrun tune` covers with a logarithmic grid.
+
+    With `default`, the method's computed default is one of the candidates.
+    """
+
+    low: float
+    high: float
+    default: bool = False
 
 
 class Method(Parameters):
@@ -18,6 +33,7 @@ class Method(Parameters):
     name: ClassVar[str] = ""
     title: ClassVar[str] = ""  # as a legend spells it
     needs: ClassVar[frozenset[Structure] | set[Structure]] = frozenset({Structure.SUBGRADIENTS})
+    tunable: ClassVar[Mapping[str, Span | Sequence[Any]]] = {}  # the one or two parameters that matter
 
     @abstractmethod
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:

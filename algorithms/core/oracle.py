@@ -3,7 +3,8 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -14,6 +15,10 @@ from ...problems.core.parameters import Parameters
 
 T = TypeVar("T")
 
+_METHOD_STREAM = (
+    0x666F6D  # keeps a method's random numbers apart from the instance's, which has the same seed
+)
+
 
 class Stop(Parameters):
     """When a run ends."""
@@ -22,6 +27,7 @@ class Stop(Parameters):
     max_iter: int | None = Field(None, ge=0, description="outer iterations; 10000 if no budget is given")
     max_grad: int | None = Field(None, ge=1, description="gradients, inner steps included")
     max_time: float | None = Field(None, gt=0, description="seconds in the method")
+    relative: bool = Field(False, description="dres and compslack are held to tol max(1, |grad f|_inf)")
 
     @property
     def iterations(self) -> float:
@@ -37,6 +43,10 @@ class BudgetSpent(BaseException):
     """
 
 
+def _no_gradient(weight: float, y: Array | None, z: Array | None) -> NoReturn:
+    raise RuntimeError("`values` gives no gradients; call `evaluate`, which counts them")
+
+
 class Oracle:
     """The problem as a method sees it: its attributes, with evaluations counted.
 
@@ -44,9 +54,10 @@ class Oracle:
     method's own copies of the start.
     """
 
-    def __init__(self, problem: Problem, stop: Stop) -> None:
+    def __init__(self, problem: Problem, stop: Stop, seed: int = 0) -> None:
         self.problem, self.h, self.x0 = problem, problem.h, problem.x0.copy()
-        self.tol = stop.tol or 1e-9
+        self.tol, self.stop, self._seed = stop.tol or 1e-9, stop, seed
+        self.recorded: dict[str, Any] = {}  # what the method wants stored with the run
         self.n_grad = self.n_oracle = 0
         self.time = self.cpu_time = 0.0
         self.heartbeat: Callable[[], None] = lambda: None  # called now and then inside inner loops
@@ -54,12 +65,18 @@ class Oracle:
         self._deadline = self._alarm = math.inf
         self._key = b""
         self._unpaid: tuple[float, float] | None = None  # the cost of an evaluation the monitor made
+        self._valued = False  # whether the latest point has been counted as a call without a gradient
         self._last = start = self.observe(self.x0)
         self.y0 = np.zeros(len(start.c)) if problem.y0 is None else problem.y0.copy()
         self.z0 = np.zeros(len(start.g))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.problem, name)
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """For a stochastic method: decided by the run's seed, and independent of the instance's draws."""
+        return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(_METHOD_STREAM,)))
 
     def spend(self, gradients: int = 1) -> None:
         """Count gradients that are about to be computed, or end the run if the budget is spent."""
@@ -72,21 +89,46 @@ class Oracle:
             self.heartbeat()
         self.n_grad += gradients
 
-    def evaluate(self, x: Array) -> Evaluation:
-        """The problem's functions at x. Asking again for the latest point is free."""
+    def _call(self, x: Array, gradients: int) -> Evaluation:
         key = np.asarray(x, dtype=float).tobytes()
         if key != self._key:
-            self.spend()
+            self.spend(gradients)
             # A read-only copy: the method may go on to change its own x in place.
             self._last, self._key = self.problem.evaluate(np.frombuffer(key)), key
         elif self._unpaid:
-            self.spend()
+            self.spend(gradients)
             self.time, self.cpu_time = self.time + self._unpaid[0], self.cpu_time + self._unpaid[1]
         else:
+            if self._valued and gradients:
+                self.spend()
+                self._valued = False
             return self._last
         self.n_oracle += 1
-        self._unpaid = None
+        self._unpaid, self._valued = None, not gradients
         return self._last
+
+    def evaluate(self, x: Array) -> Evaluation:
+        """The problem's functions at x. Asking again for the latest point is free."""
+        return self._call(x, 1)
+
+    def values(self, x: Array) -> Evaluation:
+        """f, c and g at x without their gradients: a call that counts in `n_oracle` alone."""
+        at = self._call(x, 0)
+        return Evaluation(at.x, at.f, at.c, at.g, _no_gradient)
+
+    def adopt(self, at: Evaluation, gradients: int = 1) -> Evaluation:
+        """Count an evaluation that was assembled from products at hand, and make it the latest."""
+        if at.x.tobytes() == self._key:
+            return self._call(at.x, gradients)
+        self.spend(gradients)
+        self.n_oracle += 1
+        self._last, self._key, self._unpaid, self._valued = at, at.x.tobytes(), None, not gradients
+        return at
+
+    def count_call(self) -> None:
+        """Count a gradient of the problem's own functions that is computed by other means."""
+        self.spend()
+        self.n_oracle += 1
 
     def model(self, function: Callable[[Array], T]) -> Callable[[Array], T]:
         """Wrap a function that stands in for the problem's: a call counts in `n_grad` alone."""
@@ -96,6 +138,16 @@ class Oracle:
             return function(x)
 
         return counted
+
+    def untimed(self, action: Callable[[], T]) -> T:
+        """Set-up that other methods get before their clock starts: compiling, constants of the data."""
+        wall, cpu = time.perf_counter(), time.process_time()
+        try:
+            return action()
+        finally:
+            spent = time.perf_counter() - wall
+            self.time, self.cpu_time = self.time - spent, self.cpu_time - (time.process_time() - cpu)
+            self._deadline += spent
 
     def batches(self, steps: int, size: int) -> Iterator[range]:
         """`steps` evaluations that a compiled kernel makes itself, counted a batch at a time."""

@@ -19,7 +19,8 @@ from ..ppala import PPALA
 from ..prox_ialm import ProxIALM
 from ..prox_linear import ProxLinear
 from ..qnalm import QNALM
-from .method import Method
+from .fit import formulation
+from .method import Method, Misfit
 
 # `solve` takes the first that fits as its default.
 METHODS: dict[str, type[Method]] = {
@@ -52,16 +53,21 @@ def make_method(name: str, parameters: Mapping[str, Any]) -> Method:
     return METHODS[key].parse(parameters, key)
 
 
-def fitting(problem: Problem) -> list[str]:
-    """The names of the methods that fit with their default parameters."""
-    return [name for name, method in METHODS.items() if method().requires(problem) <= problem.structure]
+def fitting(problem: Problem, *, as_stated: bool = False) -> list[str]:
+    """The methods that fit with their default parameters; with `as_stated`, without a reformulation."""
+    methods = {name: kind() for name, kind in METHODS.items()}
+    if as_stated:
+        return [name for name, method in methods.items() if method.requires(problem) <= problem.structure]
+    return [name for name, method in methods.items() if formulation(method, problem)]
 
 
-def require_fit(method: Method, problem: Problem, problem_name: str = "this problem") -> None:
+def require_fit(method: Method, problem: Problem, problem_name: str = "this problem") -> Problem:
+    """The formulation that the method runs on."""
+    if form := formulation(method, problem):
+        return form
     missing = sorted(tag.value for tag in method.requires(problem) - problem.structure)
-    if missing:
-        raise InputError(
-            f"{method.name or type(method).__name__} does not fit {problem_name}: it needs "
-            f"{' and '.join(missing)}. Methods that fit: {', '.join(fitting(problem)) or 'none'}",
-            "name",
-        )
+    raise Misfit(
+        f"{method.name or type(method).__name__} does not fit {problem_name}: it needs "
+        f"{' and '.join(missing)}. Methods that fit: {', '.join(fitting(problem)) or 'none'}",
+        "name",
+    )

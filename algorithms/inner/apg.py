@@ -9,6 +9,7 @@ import numpy as np
 
 from ...problems.core.linalg import Array, Operator, norm
 from ...problems.core.regularizers import Regularizer
+from .slopes import Slopes, Trial
 
 Tolerance: TypeAlias = float | Callable[[Array], float]  # on dist(0, subdifferential); may depend on x
 StepRule: TypeAlias = Literal["constant", "line_search"]
@@ -67,26 +68,32 @@ class LineSearchAPG:
     def __init__(self, L: float) -> None:
         self.L = L
 
-    def __call__(self, gradient: Operator, h: Regularizer, start: Array, mu: float, tol: Tolerance) -> Array:
+    def __call__(
+        self, gradient: Operator | Slopes, h: Regularizer, start: Array, mu: float, tol: Tolerance
+    ) -> Array:
         """Minimise phi + h, where phi is mu-strongly convex and mu > h.rho.
 
         As in eq. (3.3), mu/2 |x - start|^2 moves from phi to h, which leaves f convex.
         """
+        slopes = gradient if isinstance(gradient, Slopes) else Slopes(gradient)
 
         def prox(v: Array, step: float) -> Array:
             return h.prox((v + step * mu * start) / (1.0 + step * mu), step / (1.0 + step * mu))
 
-        modulus, first = mu - h.rho, gradient(start)
-        x = v = start
-        A, weighted_sum, L = 0.0, np.zeros(len(start)), self.L
-        while modulus * A < 1e40:  # beyond this the error bound is far below rounding
+        def trials(L: float) -> Iterator[Trial]:
             while True:
                 q = (1.0 + modulus * A) / L
                 a = q + math.sqrt(q * q + 2.0 * q * A)  # a^2 / (A + a) = 2 (1 + mu A) / L
                 y = x + a / (A + a) * (v - x)
-                f_y = gradient(y) - mu * (y - start) if A else first
-                T = prox(y - f_y / L, 1.0 / L)
-                slope = gradient(T)
+                f_y = slopes.between(y, a / (A + a)) - mu * (y - start) if A else first
+                yield Trial(L, a, y, f_y, prox(y - f_y / L, 1.0 / L))
+                L *= self.UP
+
+        modulus, first = mu - h.rho, slopes.gradient(start)
+        x = v = start
+        A, weighted_sum, guess = 0.0, np.zeros(len(start)), self.L
+        while modulus * A < 1e40:  # beyond this the error bound is far below rounding
+            for (L, a, y, f_y, T), slope in slopes.at_trials(trials(guess)):  # noqa: B007
                 f_T = slope - mu * (T - start)
                 move, change = y - T, f_y - f_T
                 size, length = norm(change), norm(move)
@@ -94,21 +101,26 @@ class LineSearchAPG:
                 # slight nonconvexity defeats it although L is ample.
                 if L * change.dot(move) >= size * size or not size > 1e-3 * L * length or L > 1e200:
                     break
-                L *= self.UP
             x, A, self.L = T, A + a, L
             if _solved(h, x, slope, tol) or length <= 0.01 * _ROUNDING * norm(x):
                 break
             weighted_sum += a * f_T
             v = prox(start - weighted_sum, A)
-            L = max(L / self.DOWN, 1e-3 * mu)
+            slopes.begin_step(x, v)
+            guess = max(L / self.DOWN, 1e-3 * mu)
         return x
 
 
 def quadratic_solver(
     rule: StepRule, h: Regularizer, L: float, mu: float, tol: float
-) -> Callable[[Operator, Array], Array]:
+) -> Callable[[Operator | Slopes, Array], Array]:
     """(gradient, start) -> the minimiser, for a run of mu-strongly convex, L-smooth quadratics plus h."""
-    if rule == "constant":
-        return lambda gradient, start: quadratic_apg(gradient, h, start, L, constant_momentum(L, mu), tol)
     search = LineSearchAPG(L)
-    return lambda gradient, start: search(gradient, h, start, mu, tol)
+
+    def minimise(gradient: Operator | Slopes, start: Array) -> Array:
+        if rule == "line_search":
+            return search(gradient, h, start, mu, tol)
+        plain = gradient.gradient if isinstance(gradient, Slopes) else gradient
+        return quadratic_apg(plain, h, start, L, constant_momentum(L, mu), tol)
+
+    return minimise

@@ -8,11 +8,12 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ...problems.core.base import Evaluation
 from ...problems.core.composite import CompositeEvaluation
 from ...problems.core.linalg import Array
 from ..core.oracle import Oracle
 from .apg import LineSearchAPG
-from .lagrangian import AugmentedLagrangian, affine_model, jacobian_norm
+from .lagrangian import AugmentedLagrangian, Evaluate, affine_model, jacobian_norm
 from .subproblem import SubproblemSolver
 
 Step: TypeAlias = Callable[[Array, Array, Array, float, float], Array]
@@ -28,10 +29,25 @@ def smooth_step(problem: Oracle, rho: float) -> Step:
     return step
 
 
+def _with_inequalities(problem: Oracle, model: Evaluate) -> Evaluate:
+    """The model with the problem's own g, so that each call counts in `n_oracle` too."""
+
+    def evaluate(x: Array) -> Evaluation:
+        problem.count_call()
+        at, (g, jacobian) = model(x), problem.convex_inequalities(x)
+
+        def pullback(weight: float, y: Array | None, z: Array | None) -> Array:
+            return at.pullback(weight, y, None) + (0.0 if z is None else z @ jacobian)
+
+        return Evaluation(x, at.f, at.c, g, pullback)
+
+    return evaluate
+
+
 def compositional_step(problem: Oracle, rho: float, nu: float) -> Step:
     """Eqs. (3.19) to (3.22): F linearised at x^k, and the l1 norm replaced by its Moreau envelope.
 
-    The inner steps use F(x^k) and the m x d Jacobian alone.
+    The inner steps use F(x^k) and the m x d Jacobian alone, and the inequalities as they are.
     """
     minimize = LineSearchAPG(rho)
 
@@ -44,7 +60,8 @@ def compositional_step(problem: Oracle, rho: float, nu: float) -> Step:
             dual = np.minimum(np.maximum(values / nu, -1.0), 1.0)
             return dual.dot(values - 0.5 * nu * dual), dual.dot(at.jacobian)
 
-        model = problem.model(affine_model(huber, problem.A, problem.b))
+        model = affine_model(huber, problem.A, problem.b)
+        model = _with_inequalities(problem, model) if len(z) else problem.model(model)
         return minimize(AugmentedLagrangian(model, y, z, beta, x, rho).gradient, problem.h, x, rho, tol)
 
     return step

@@ -2,9 +2,11 @@
 
 from ...problems.core.base import Structure
 from ...problems.core.linalg import Array
+from ...problems.core.quadratic import QuadraticProgram
 from ..core.oracle import Oracle
 from .apg import LineSearchAPG, Tolerance, constant_momentum, quadratic_apg
 from .lagrangian import AugmentedLagrangian
+from .slopes import Products, ProgramSlopes, Slopes
 
 
 class SubproblemSolver:
@@ -22,6 +24,13 @@ class SubproblemSolver:
         known = not linear and Structure.KNOWN_LIPSCHITZ in problem.structure
         self.objective_lipschitz = problem.lipschitz if known else 0.0
         self.line_search = LineSearchAPG(self.objective_lipschitz + rho or 1.0)
+        matrices = problem.matrices if isinstance(problem.problem, QuadraticProgram) and not linear else None
+        self.products = Products(problem, matrices) if matrices else None
+
+    def _slopes(self, phi: AugmentedLagrangian) -> Slopes:
+        if self.products and phi.evaluate == self.problem.evaluate:
+            return ProgramSlopes(self.problem, phi, self.products)
+        return Slopes(phi.gradient)
 
     def lipschitz(self, beta: float) -> float:
         """Of the augmented Lagrangian's gradient: a bound, or the line search's latest estimate."""
@@ -32,6 +41,6 @@ class SubproblemSolver:
     def __call__(self, phi: AugmentedLagrangian, start: Array, tol: Tolerance) -> Array:
         h, mu = self.problem.h, phi.weight - self.rho
         if not self.constant_step:
-            return self.line_search(phi.gradient, h, start, mu, tol)
+            return self.line_search(self._slopes(phi), h, start, mu, tol)
         L = self.lipschitz(phi.beta) + phi.weight
         return quadratic_apg(phi.gradient, h, start, L, constant_momentum(L - h.rho, mu - h.rho), tol)

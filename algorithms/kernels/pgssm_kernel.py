@@ -11,7 +11,8 @@ from numba import njit
 from ...problems.core.linalg import Array
 from ...problems.spr import PhaseRetrieval
 from ..core.oracle import Oracle
-from .simd import WIDTH, load, maximum, minimum, store, times_sign, total, totals, zeros
+from .loader import compiled
+from .simd import WIDTH, aligned_zeros, load, maximum, minimum, store, times_sign, total, totals, zeros
 
 _WORK_A_BATCH = 2e8  # matrix entries read between two looks at the budget
 
@@ -45,7 +46,7 @@ def _objective_subgradient(A: Array, b2: Array, z: Array, out: Array, signed: Ar
             store(signed, 0, times_sign(image, image * image - load(b2, block * WIDTH)))
 
 
-@njit("void(f8[::1], f8[::1], f8, f8, f8, f8, f8[::1], i8, f8[:,::1], f8[::1])", cache=True, nogil=True)
+@compiled("void(f8[::1], f8[::1], f8, f8, f8, f8, f8[::1], i8, f8[:,::1], f8[::1])")
 def _steps(
     A: Array,
     b2: Array,
@@ -86,19 +87,12 @@ def _steps(
             store(z, j, minimum(maximum(moved, -bound), bound))
 
 
-def _aligned_zeros(rows: int, columns: int) -> Array:
-    """Rows that start on a cache line."""
-    flat = np.zeros(rows * columns + 8)
-    skip = -flat.ctypes.data % 64 // 8
-    return flat[skip : skip + rows * columns].reshape(rows, columns)
-
-
 @lru_cache(maxsize=1)
 def _packed(problem: PhaseRetrieval) -> tuple[Array, Array]:
     """The matrix as 8 x 8 tiles in the order they are read, and b2; both padded with zeros."""
     m, d = problem.sensing.shape
     padded = np.pad(problem.sensing, ((0, -m % WIDTH), (0, -d % WIDTH)))
-    A = _aligned_zeros(1, padded.size)[0]
+    A = aligned_zeros(1, padded.size)[0]
     A[:] = padded.reshape(len(padded) // WIDTH, WIDTH, -1, WIDTH).swapaxes(1, 2).ravel()
     return A, np.pad(problem.b2, (0, -m % WIDTH))
 
@@ -108,7 +102,7 @@ def compiled_switching(
 ) -> tuple[Array, float, float, Array]:
     """The fields of `pgssm.Sums`."""
     (A, b2), d = _packed(oracle.problem), oracle.d
-    state, sums = _aligned_zeros(5, d + -d % WIDTH), np.zeros(3)
+    state, sums = aligned_zeros(5, d + -d % WIDTH), np.zeros(3)
     state[:2, :d] = center
     constants = (2.0 / len(oracle.b2), oracle.p + tau, oracle.bound, rho_hat)
     for batch in oracle.batches(len(alphas), int(_WORK_A_BATCH / A.size)):

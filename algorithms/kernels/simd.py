@@ -8,16 +8,26 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic as typed_intrinsic
 from numba.extending import models, overload, register_model
 
+from ...problems.core.linalg import Array
+
 intrinsic: Any = typed_intrinsic  # its annotations do not know that the first argument is numba's own
 
 WIDTH = 8
 _VECTOR, _INDEX = ir.VectorType(ir.DoubleType(), WIDTH), ir.IntType(32)
+
+
+def aligned_zeros(rows: int, columns: int) -> Array:
+    """An array that starts on a cache line."""
+    flat = np.zeros(rows * columns + WIDTH)
+    skip = -flat.ctypes.data % 64 // 8
+    return flat[skip : skip + rows * columns].reshape(rows, columns)
 
 
 class _Lanes(types.Type):

@@ -21,8 +21,9 @@ class Structure(Enum):
     SMOOTH = "a smooth objective and smooth constraints"
     QUADRATIC = "a quadratic objective"
     COMPOSITE = "an objective of the form |F(x)|_1"
-    SPLIT = "an objective of the form f(x) + |Abar x + bbar|_1"
+    SPLIT = "an objective of the form f(x) + g(Abar x + bbar), with a convex g"
     AFFINE_CONSTRAINTS = "no constraints other than Ax = b"
+    LINEAR_CONSTRAINTS = "no constraints other than linear equalities and inequalities"
     CONVEX_CONSTRAINTS = "affine equalities and smooth convex inequalities"
     NO_EQUALITIES = "no equality constraints"
     PROJECTION = "a projection on the proximal subproblem's feasible set"
@@ -36,9 +37,10 @@ class Evaluation:
     """f, c and g at one point, and any weighting of their gradients from that same evaluation.
 
     `pullback(weight, y, z)` returns weight * grad f + Jc' y + Jg' z, where None stands for zeros.
+    `rows()` returns [Jc; Jg], dense or sparse; give it only if that is about as cheap as a pullback.
     """
 
-    __slots__ = ("c", "f", "g", "pullback", "x")
+    __slots__ = ("c", "f", "g", "pullback", "rows", "x")
 
     def __init__(
         self,
@@ -47,12 +49,21 @@ class Evaluation:
         c: Array,
         g: Array,
         pullback: Callable[[float, Array | None, Array | None], Array],
+        rows: Callable[[], Matrix] | None = None,
     ) -> None:
-        self.x, self.f, self.c, self.g, self.pullback = x, f, c, g, pullback
+        self.x, self.f, self.c, self.g, self.pullback, self.rows = x, f, c, g, pullback, rows
 
     def gradient(self, y: Array | None = None, z: Array | None = None, weight: float = 1.0) -> Array:
         """weight * grad f + Jc' y + Jg' z, as a new array."""
         return self.pullback(weight, y if len(self.c) else None, z if len(self.g) else None)
+
+    def constraint_jacobian(self) -> Matrix:
+        """[Jc; Jg]. Without `rows` it costs a pullback a constraint."""
+        if self.rows:
+            return self.rows()
+        n, count = len(self.c), len(self.c) + len(self.g)
+        rows = [self.gradient(unit[:n], unit[n:], 0.0) for unit in np.eye(count)]
+        return np.reshape(rows, (count, len(self.x)))
 
     def infeasibility(self) -> float:
         return math.hypot(norm(self.c), norm(np.maximum(self.g, 0.0)))
@@ -118,6 +129,11 @@ class Problem(ABC):
         """A Lipschitz constant of grad f; declared with KNOWN_LIPSCHITZ."""
         raise NotImplementedError("this problem declares no Lipschitz constant")
 
+    @property
+    def constraint_bounds(self) -> tuple[float, float]:
+        """(K, L_g): bounds on the constraints' Jacobian over the domain, and on its Lipschitz constant."""
+        return (self.norm_A, 0.0) if Structure.AFFINE_CONSTRAINTS in self.declares else (math.inf, math.inf)
+
     @cached_property
     def norm_A(self) -> float:
         return spectral_norm(self.A)
@@ -125,8 +141,10 @@ class Problem(ABC):
     @cached_property
     def structure(self) -> frozenset[Structure]:
         """What the problem declares, and what follows from it and from h."""
+        linear = bool(self.declares & {Structure.AFFINE_CONSTRAINTS, Structure.LINEAR_CONSTRAINTS})
         follows = {
-            Structure.CONVEX_CONSTRAINTS: Structure.AFFINE_CONSTRAINTS in self.declares,
+            Structure.LINEAR_CONSTRAINTS: linear,
+            Structure.CONVEX_CONSTRAINTS: linear,
             Structure.CONVEX_REGULARIZER: self.h.rho == 0,
             Structure.SIMPLE_SET: self.h.is_indicator,
         }
@@ -158,6 +176,10 @@ class Problem(ABC):
         gradient = at.gradient(iterate.y, iterate.z)
         info = {} if self.h.rho else {"gradient_map": norm(at.x - self.h.prox(at.x - gradient, 1.0))}
         return Residuals(at.infeasibility(), self.h.distance(at.x, gradient), compslack, info)
+
+    def gradient_size(self, at: Evaluation) -> float:
+        """max(1, |grad f|_inf), by which a relative tolerance is multiplied."""
+        return max(1.0, float(np.abs(at.gradient()).max(initial=0.0)))
 
     def assess(self, x: Array) -> dict[str, float]:
         """Figures of merit of a final point, beyond the residuals."""

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..readers.arrays import Arrays
 from .base import Evaluation, Problem, Structure
-from .linalg import EMPTY, Array, Matrix
+from .linalg import EMPTY, Array, Matrix, stack_rows
 from .parameters import InputError
 from .regularizers import Regularizer
 
@@ -65,7 +65,10 @@ class CallableProblem(Problem):
                 gradient += g_jacobian.T @ z
             return gradient
 
-        return Evaluation(x, value.item(), np.concatenate([self.A @ x - self.b, c]), g, pullback)
+        def rows() -> Matrix:
+            return stack_rows([J for J in (self.A, c_jacobian, g_jacobian) if J is not None])
+
+        return Evaluation(x, value.item(), np.concatenate([self.A @ x - self.b, c]), g, pullback, rows)
 
 
 def _pair(name: str, values: Function | None, jacobian: Function | None) -> Pair | None:

@@ -1,11 +1,12 @@
 """Objectives |F(x)|_1 with a smooth F (DPALM Assumption 6, with l the l1 norm)."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
 from .base import Evaluation, Problem, Structure
-from .linalg import EMPTY, Array
+from .linalg import EMPTY, Array, Matrix, stack_rows
 
 
 class CompositeEvaluation(Evaluation):
@@ -17,7 +18,12 @@ class CompositeEvaluation(Evaluation):
 
 
 class CompositeProblem(Problem):
-    """min |F(x)|_1 + h(x) subject to Ax = b. A subclass supplies `inner` and `rho`."""
+    """min |F(x)|_1 + h(x) subject to Ax = b. A subclass supplies `inner` and `rho`.
+
+    `constrain` adds smooth convex inequalities.
+    """
+
+    convex_inequalities: Callable[[Array], tuple[Array, Matrix]] | None = None
 
     declares = frozenset(
         {Structure.SUBGRADIENTS, Structure.COMPOSITE, Structure.AFFINE_CONSTRAINTS, Structure.KNOWN_RHO}
@@ -27,13 +33,22 @@ class CompositeProblem(Problem):
     def inner(self, x: Array) -> tuple[Array, Array]:
         """F(x) and its Jacobian."""
 
+    def constrain(self, inequalities: Callable[[Array], tuple[Array, Matrix]]) -> None:
+        """Require g(x) <= 0, where `inequalities(x)` returns g and its Jacobian. Call it before any run."""
+        self.convex_inequalities = inequalities
+        self.declares = self.declares - {Structure.AFFINE_CONSTRAINTS} | {Structure.CONVEX_CONSTRAINTS}
+
     def evaluate(self, x: Array) -> CompositeEvaluation:
         values, jacobian = self.inner(x)
+        g, g_jacobian = self.convex_inequalities(x) if self.convex_inequalities else (EMPTY, self.A[:0])
 
         def pullback(weight: float, y: Array | None, z: Array | None) -> Array:
             gradient = (weight * np.sign(values)).dot(jacobian)
-            return gradient if y is None else gradient + self.A.T.dot(y)
+            if y is not None:
+                gradient = gradient + self.A.T.dot(y)
+            return gradient if z is None else gradient + z @ g_jacobian
 
-        at = CompositeEvaluation(x, float(np.abs(values).sum()), self.A.dot(x) - self.b, EMPTY, pullback)
+        f, c = float(np.abs(values).sum()), self.A.dot(x) - self.b
+        at = CompositeEvaluation(x, f, c, g, pullback, lambda: stack_rows([self.A, g_jacobian]))
         at.inner, at.jacobian = values, jacobian
         return at

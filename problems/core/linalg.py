@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,14 +36,40 @@ def symmetric_product(Q: Matrix) -> Operator:
     return partial(blas.dsymv, 1.0, np.ascontiguousarray(Q).T, lower=1)
 
 
-def _paired_products(first: Array, second: Array) -> list[Operator]:
-    """x -> Qx for two symmetric matrices, stored as the two triangles of one square."""
-    square = np.where(np.tri(len(first), k=-1, dtype=bool), second, first)
-    square, difference = np.ascontiguousarray(square).T, second.diagonal() - first.diagonal()
-    return [
-        partial(blas.dsymv, 1.0, square, lower=1),
-        lambda x: blas.dsymv(1.0, square, x, lower=0) + difference * x,
-    ]
+class Square(NamedTuple):
+    """One or two symmetric matrices as the triangles of a C-ordered array.
+
+    The first has the upper triangle and the diagonal. The second, if any, has the lower triangle, and
+    its diagonal is the first's plus `difference`.
+    """
+
+    entries: Array
+    difference: Array | None = None
+
+    @classmethod
+    def pair(cls, first: Array, second: Array) -> "Square":
+        entries = np.where(np.tri(len(first), k=-1, dtype=bool), second, first)
+        return cls(np.ascontiguousarray(entries), second.diagonal() - first.diagonal())
+
+    def operators(self) -> list[Operator]:
+        square, difference = self.entries.T, self.difference
+        first = partial(blas.dsymv, 1.0, square, lower=1)
+        if difference is None:
+            return [first]
+        return [first, lambda x: blas.dsymv(1.0, square, x, lower=0) + difference * x]
+
+
+class SymmetricStack:
+    """x -> the array of the products Q_j x. `squares` holds the matrices if all are dense, else nothing."""
+
+    def __init__(self, parts: list[Square | Matrix]) -> None:
+        self.operators: list[Operator] = []
+        for part in parts:
+            self.operators += part.operators() if isinstance(part, Square) else [part.dot]
+        self.squares: list[Square] = parts if all(isinstance(part, Square) for part in parts) else []
+
+    def __call__(self, x: Array) -> Array:
+        return np.array([product(x) for product in self.operators])
 
 
 def stacked_product(matrices: Iterable[Matrix], count: int, d: int) -> Operator:
@@ -56,12 +82,49 @@ def stacked_product(matrices: Iterable[Matrix], count: int, d: int) -> Operator:
     if count * d * d <= _CACHED_STACK:
         stack = np.vstack([dense(Q) for Q in matrices])
         return lambda x: stack.dot(x).reshape(count, d)
-    products: list[Operator] = []
+    parts: list[Square | Matrix] = []
     remaining = iter(matrices)
     while pair := list(itertools.islice(remaining, 2)):
-        both_dense = len(pair) == 2 and not any(map(sparse.issparse, pair))
-        products += _paired_products(*pair) if both_dense else map(symmetric_product, pair)
-    return lambda x: np.array([product(x) for product in products])
+        if len(pair) == 2 and not any(map(sparse.issparse, pair)):
+            parts.append(Square.pair(*pair))
+        else:
+            parts += [Q if sparse.issparse(Q) else Square(np.ascontiguousarray(Q)) for Q in pair]
+    return SymmetricStack(parts)
+
+
+def stacked_norms(products: Operator, d: int) -> Array:
+    """The spectral norm of each matrix behind a `stacked_product`, to about three digits."""
+    if not isinstance(products, SymmetricStack) or d < 3:
+        return np.linalg.norm(np.stack([products(e) for e in np.eye(d)], axis=1), 2, axis=(1, 2))
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    start = np.random.default_rng(0).standard_normal(d)
+
+    def largest(product: Operator) -> float:
+        if not product(start).any():
+            return 0.0
+        operator = LinearOperator((d, d), product, dtype=float)
+        return abs(eigsh(operator, 1, v0=start, tol=1e-3, return_eigenvectors=False)[0])
+
+    return np.array([largest(product) for product in products.operators])
+
+
+def stack_rows(blocks: list[Matrix]) -> Matrix:
+    """The blocks, one below the other; sparse if any is."""
+    if any(map(sparse.issparse, blocks)):
+        return sparse.vstack([sparse.csr_array(block) for block in blocks], format="csr")
+    return np.vstack(blocks)
+
+
+def stack_columns(left: Matrix, right: Matrix) -> Matrix:
+    """[left, right], sparse if `left` is."""
+    if sparse.issparse(left):
+        return sparse.hstack([left, sparse.csr_array(right)], format="csr")
+    return np.hstack([left, dense(right)])
+
+
+def row_norms(M: Matrix) -> Array:
+    return np.sqrt(np.ravel((M.multiply(M) if sparse.issparse(M) else M * M).sum(axis=1)))
 
 
 def eigenvalue_range(Q: Matrix) -> tuple[float, float]:
@@ -89,6 +152,13 @@ def spectral_norm(A: Matrix) -> float:
         start = np.random.default_rng(0).standard_normal(min(A.shape))
         return 1.001 * float(svds(A, 1, v0=start, tol=1e-4, return_singular_vectors=False)[0])
     return math.sqrt(eigenvalue_range(A @ A.T if A.shape[0] <= A.shape[1] else A.T @ A)[1])
+
+
+def least_positive_singular_value(A: Matrix) -> float:
+    """1 for a matrix without any."""
+    values = np.linalg.svd(dense(A), compute_uv=False)
+    positive = values[values > 1e-7 * values.max(initial=0.0)]
+    return float(positive[-1]) if len(positive) else 1.0
 
 
 def curvature_bounds(low: float, high: float) -> tuple[float, float]:

@@ -68,7 +68,9 @@ def _read(value: Any, leaves: list[Any]) -> Any:
 class Parameters(BaseModel):
     """Base of every parameter object: frozen, finite, no unknown names."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True, ser_json_inf_nan="constants"
+    )
 
     @model_validator(mode="before")
     @classmethod

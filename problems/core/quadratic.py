@@ -1,5 +1,6 @@
 """Quadratic programs with affine equalities and quadratic inequalities, dense or sparse."""
 
+import math
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -12,13 +13,19 @@ from .linalg import (
     EMPTY,
     Array,
     Matrix,
+    Square,
+    SymmetricStack,
     curvature_bounds,
     dense,
     eigenvalue_range,
+    norm,
+    row_norms,
+    stack_rows,
+    stacked_norms,
     stacked_product,
     symmetric_product,
 )
-from .regularizers import Regularizer
+from .regularizers import Box, Penalty, Regularizer
 
 _ALWAYS = Problem.declares | {Structure.QUADRATIC, Structure.KNOWN_RHO, Structure.KNOWN_LIPSCHITZ}
 
@@ -32,18 +39,33 @@ class Quadratics:
         self.rho = rho  # the largest weak convexity modulus among them
 
     def __call__(self, x: Array) -> tuple[Array, Array]:
-        jacobian = self.products(x) + self.cs
+        return self.from_products(x, self.products(x))
+
+    def from_products(self, x: Array, products: Array) -> tuple[Array, Array]:
+        jacobian = products + self.cs
         return 0.5 * (jacobian + self.cs).dot(x) + self.ds, jacobian
 
     @classmethod
-    def read(cls, data: Arrays, d: int) -> "Quadratics":
-        Qs = data.symmetric_stack("Qs", d)
-        cs, ds = dense(data.matrix("cs", len(Qs), d)), data.vector("ds", len(Qs))
+    def read(cls, data: Arrays, d: int, names: tuple[str, str, str] = ("Qs", "cs", "ds")) -> "Quadratics":
+        Qs = data.symmetric_stack(names[0], d)
+        cs, ds = dense(data.matrix(names[1], len(Qs), d)), data.vector(names[2], len(Qs))
         return cls(Qs, cs, ds, max(curvature_bounds(*eigenvalue_range(Q))[0] for Q in Qs))
 
 
+class Linears:
+    """The functions Gx - limits, with a dense or sparse G."""
+
+    rho = 0.0
+
+    def __init__(self, G: Matrix, limits: Array) -> None:
+        self.G, self.limits = G, limits
+
+    def __call__(self, x: Array) -> tuple[Array, Matrix]:
+        return self.G.dot(x) - self.limits, self.G
+
+
 class QuadraticProgram(Problem):
-    """min x'Qx/2 + c'x + h(x) subject to Ax = b and `inequalities`(x) <= 0.
+    """min x'Qx/2 + c'x + constant + h(x) subject to Ax = b and `inequalities`(x) <= 0.
 
     `rho` and `lipschitz` are computed from Q when first needed, unless they are given.
     """
@@ -58,17 +80,19 @@ class QuadraticProgram(Problem):
         A: Matrix = None,
         b: Array | None = None,
         y0: Array | None = None,
-        inequalities: Quadratics | None = None,
+        inequalities: Quadratics | Linears | None = None,
         rho: float | None = None,
         lipschitz: float | None = None,
+        constant: float = 0.0,
     ) -> None:
         super().__init__(x0, h, A=A, b=b, y0=y0)
-        self.Q, self.c, self.inequalities = Q, c, inequalities
+        self.Q, self.c, self.constant, self.inequalities = Q, c, constant, inequalities
         self._product, self._transpose = symmetric_product(Q), self.A.T
         self._rho, self._lipschitz = rho, lipschitz
         holds = {
             Structure.NO_EQUALITIES: len(self.b) == 0,
             Structure.AFFINE_CONSTRAINTS: inequalities is None,
+            Structure.LINEAR_CONSTRAINTS: isinstance(inequalities, Linears),
             Structure.CONVEX_CONSTRAINTS: inequalities is None or inequalities.rho == 0,
         }
         self.declares = _ALWAYS | {tag for tag in holds if holds[tag]}
@@ -86,20 +110,56 @@ class QuadraticProgram(Problem):
     def lipschitz(self) -> float:
         return self._curvature[1] if self._lipschitz is None else self._lipschitz
 
+    @cached_property
+    def constraint_bounds(self) -> tuple[float, float]:
+        if not isinstance(self.inequalities, Quadratics):
+            return super().constraint_bounds
+        norms = stacked_norms(self.inequalities.products, self.d)
+        box = self.h.box if isinstance(self.h, Penalty) else self.h
+        if not isinstance(box, Box):
+            return math.inf, norm(norms)
+        radius = norm(np.broadcast_to(np.maximum(-box.lower, box.upper), self.d))
+        if radius == math.inf:
+            return math.inf, norm(norms)
+        return math.hypot(self.norm_A, norm(norms * radius + row_norms(self.inequalities.cs))), norm(norms)
+
+    @cached_property
+    def matrices(self) -> SymmetricStack | None:
+        """Q and the Q_j, where they are dense and so large that their products are an evaluation's cost."""
+        if type(self).evaluate is not QuadraticProgram.evaluate or not isinstance(self.Q, np.ndarray):
+            return None
+        stack = self.inequalities.products if isinstance(self.inequalities, Quadratics) else None
+        if not (isinstance(stack, SymmetricStack) and stack.squares):
+            return None
+        return SymmetricStack([Square(np.ascontiguousarray(self.Q)), *stack.squares])
+
     def evaluate(self, x: Array) -> Evaluation:
-        slope = self._product(x) + self.c
-        g, jacobian = self.inequalities(x) if self.inequalities else (EMPTY, EMPTY)
+        g, jacobian = self.inequalities(x) if self.inequalities else (EMPTY, None)
+        return self._assemble(x, self._product(x), g, jacobian)
+
+    def evaluate_from(self, x: Array, products: Array) -> Evaluation:
+        """The evaluation at x, given `matrices(x)`."""
+        assert isinstance(self.inequalities, Quadratics)
+        return self._assemble(x, products[0], *self.inequalities.from_products(x, products[1:]))
+
+    def _assemble(self, x: Array, Qx: Array, g: Array, jacobian: Matrix) -> Evaluation:
+        slope = Qx + self.c
 
         def pullback(weight: float, y: Array | None, z: Array | None) -> Array:
             gradient = weight * slope
             if y is not None:
                 gradient += self._transpose.dot(y)
             if z is not None:
-                gradient += z.dot(jacobian)
+                gradient += z @ jacobian
             return gradient
 
-        f = 0.5 * float(x.dot(slope) + x.dot(self.c))
-        return Evaluation(x, f, self.A.dot(x) - self.b, g, pullback)
+        def rows() -> Matrix:
+            if jacobian is None:
+                return self.A
+            return stack_rows([self.A, jacobian]) if len(self.b) else jacobian
+
+        f = 0.5 * float(x.dot(slope) + x.dot(self.c)) + self.constant
+        return Evaluation(x, f, self.A.dot(x) - self.b, g, pullback, rows)
 
     @classmethod
     def read(

@@ -1,11 +1,14 @@
 """The nonsmooth term h: its value, its prox and the distance to its subdifferential."""
 
+import math
 from abc import ABC, abstractmethod
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .linalg import Array, norm
+
+_TIE = 1e-12  # entries whose sizes differ by less than this share count as equally large
 
 
 class Regularizer(ABC):
@@ -100,6 +103,15 @@ class L1(Penalty):
 
     def __init__(self, weight: float = 1.0, box: Box | None = None) -> None:
         super().__init__([0.0], [weight], box)
+        self.weight = weight
+
+    # The same values as the general forms give, in fewer passes.
+    def prox(self, v: Array, step: float) -> Array:
+        reach = step * self.weight
+        return self.box.prox(v - np.minimum(np.maximum(v, -reach), reach), step)
+
+    def subgradient(self, x: Array) -> Array:
+        return self.weight * np.sign(x)
 
 
 class SCAD(Penalty):
@@ -138,3 +150,76 @@ class Ball(Regularizer):
         if size < self.radius * (1.0 - 1e-12):
             return norm(gradient)
         return norm(gradient - min(gradient.dot(x), 0.0) / size**2 * x)
+
+
+def _onto_simplex(v: Array, total: float) -> Array:
+    """The projection on {p >= 0: sum p = total}."""
+    ordered = np.sort(v)[::-1]
+    shifts = (np.cumsum(ordered) - total) / np.arange(1, len(v) + 1)
+    return np.maximum(v - shifts.max(), 0.0)
+
+
+class LInf(Regularizer):
+    """weight max |x_i|."""
+
+    def __init__(self, weight: float = 1.0) -> None:
+        self.weight = weight
+
+    def value(self, x: Array) -> float:
+        return self.weight * float(np.abs(x).max(initial=0.0))
+
+    def prox(self, v: Array, step: float) -> Array:
+        if not step * self.weight:
+            return v
+        ordered = np.sort(np.abs(v))[::-1]
+        levels = (np.cumsum(ordered) - step * self.weight) / np.arange(1, len(v) + 1)
+        level = levels.max(initial=0.0)
+        return np.minimum(np.maximum(v, -level), level)
+
+    def distance(self, x: Array, gradient: Array) -> float:
+        size = np.abs(x)
+        if not size.any():  # the subdifferential is an l1 ball, and this is Moreau's identity
+            return norm(self.prox(gradient, 1.0))
+        top = size >= size.max() * (1.0 - _TIE)
+        if not top.any():  # NaN
+            return math.nan
+        signs, residual = np.sign(x[top]), gradient.copy()
+        residual[top] += signs * _onto_simplex(-signs * gradient[top], self.weight)
+        return norm(residual)
+
+
+class L2(Regularizer):
+    """weight |x|_2."""
+
+    def __init__(self, weight: float = 1.0) -> None:
+        self.weight = weight
+
+    def value(self, x: Array) -> float:
+        return self.weight * norm(x)
+
+    def prox(self, v: Array, step: float) -> Array:
+        size = norm(v)
+        return v * (1.0 - step * self.weight / size) if size > step * self.weight else 0.0 * v
+
+    def distance(self, x: Array, gradient: Array) -> float:
+        if size := norm(x):
+            return norm(gradient + self.weight / size * x)
+        return max(norm(gradient) - self.weight, 0.0)
+
+
+class Blocks(Regularizer):
+    """(x, u) -> head(x) + tail(u), where x has d entries."""
+
+    def __init__(self, head: Regularizer, tail: Regularizer, d: int) -> None:
+        self.head, self.tail, self.d = head, tail, d
+        self.rho, self.is_indicator = max(head.rho, tail.rho), head.is_indicator and tail.is_indicator
+
+    def value(self, x: Array) -> float:
+        return self.head.value(x[: self.d]) + self.tail.value(x[self.d :])
+
+    def prox(self, v: Array, step: float) -> Array:
+        return np.concatenate([self.head.prox(v[: self.d], step), self.tail.prox(v[self.d :], step)])
+
+    def distance(self, x: Array, gradient: Array) -> float:
+        d = self.d
+        return math.hypot(self.head.distance(x[:d], gradient[:d]), self.tail.distance(x[d:], gradient[d:]))

@@ -1,0 +1,16 @@
+"""Whether a method fits a problem: as it is stated, or after a reformulation."""
+
+from ...problems.core.base import Problem
+from ...problems.core.reformulations import reformulations
+from .method import Method
+
+
+def formulation(method: Method, problem: Problem) -> Problem | None:
+    """The problem itself if the method fits it, else its first reformulation that it fits."""
+    if method.requires(problem) <= problem.structure:
+        return problem
+    for form in reformulations(problem):
+        needs = method.requires(form)
+        if form.serves in needs and needs <= form.structure:
+            return form
+    return None

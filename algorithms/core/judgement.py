@@ -1,0 +1,65 @@
+"""What the driver concludes from a log row: converged, diverged or infeasible."""
+
+import math
+from typing import TypeAlias
+
+import numpy as np
+
+from ...problems.core.base import Evaluation, Iterate, Problem
+from ...problems.core.linalg import Array, norm
+from ...problems.core.regularizers import Penalty
+from .oracle import Stop
+
+Row: TypeAlias = dict[str, float]
+
+_BLOW_UP = 1e6  # of both the point and its residuals
+_ESCAPE = 1e20  # of the point alone
+_OUT_OF_REACH = 1e5  # a linear model that needs a step this many times the size of x promises nothing
+_NEARLY = 10.0  # a start within this multiple of the tolerance nearly meets it
+
+
+def worst(row: Row) -> float:
+    """The largest residual, after any division by the gradient's size; NaN if any is."""
+    size = row.get("gradient_size", 1.0)
+    residuals = (row["pres"], row["dres"] / size, row["compslack"] / size)
+    return math.nan if math.isnan(sum(residuals)) else max(residuals)
+
+
+def has_diverged(row: Row, x: Array, first: Row, start: Array) -> bool:
+    """Not finite, or both the point and its residuals a million times those at the start."""
+    if not math.isfinite(row["objective"] + row["pres"] + row["compslack"]):
+        return True
+    if row["iter"] == 0:
+        return False
+    growth = norm(x) / max(1.0, norm(start))
+    if math.isnan(row["dres"]) or not growth < _ESCAPE:
+        return True
+    return growth > _BLOW_UP and worst(row) > _BLOW_UP * max(1.0, first["pres"], first["dres"])
+
+
+def is_infeasible(problem: Problem, at: Evaluation, iterate: Iterate, tol: float) -> bool:
+    """Whether x is not feasible, and stationary for a weighted sum of the violations.
+
+    The weights tried are the violations themselves, and the method's multipliers.
+    """
+    if not at.infeasibility() > tol:
+        return False
+    domain = problem.h.box if isinstance(problem.h, Penalty) else problem.h
+    for y, z in ((at.c, np.maximum(at.g, 0.0)), (iterate.y, iterate.z)):
+        assert y is not None and z is not None
+        gradient = at.gradient(y, z, 0.0)
+        slope = domain.distance(at.x, gradient) if domain.is_indicator else norm(gradient)
+        if y.dot(at.c) + z.dot(at.g) > _OUT_OF_REACH * max(1.0, norm(at.x)) * slope:
+            return True
+    return False
+
+
+def start_note(first: Row, stop: Stop) -> str | None:
+    """A warning where an absolute tolerance says little, because the problem's numbers are as small."""
+    if not 0 < worst(first) <= _NEARLY * stop.tol:
+        return None
+    return (
+        f"the start already {'meets' if worst(first) <= stop.tol else 'nearly meets'} tol = {stop.tol:g} "
+        f"(its largest residual is {worst(first):.1e}). tol is absolute: if the problem's values are "
+        "small, lower it or rescale them"
+    )
