@@ -1,9 +1,10 @@
 # PG-RPD section 4, Figs. 1 to 3: a nonconvex quadratic plus |Abar x + bbar|_1, subject to Ax + b = 0.
+# ADMM and PALM solve their subproblems by the APG that the paper cites, which has a line search.
 problem: {name: l1qp, d: 1000, rho: 1, kappa: 2}
 methods:
   - {name: pg_rpd}
-  - {name: admm}
-  - {name: palm}
+  - {name: admm, inner: line_search}
+  - {name: palm, inner: line_search}
 stop: {tol: 1e-3, max_iter: 10000, max_grad: 1e6}
 sweep:
   problem.rho: [0.1, 1, 5]
@@ -21,4 +22,3 @@ report:
   title: Quadratic programs with an l1 term (PG-RPD, section 4)
   figures:
     - {name: kkt_n_grad, x: n_grad, y: kkt, split: problem.rho, rows: problem.d}
-    - {name: kkt_n_oracle, x: n_oracle, y: kkt, split: problem.rho, rows: problem.d}

@@ -5,6 +5,8 @@ methods:
   - {name: limeal, label: limeal-eta0.5, beta: 50, eta: 0.5, subproblem: clip}
   - {name: limeal, label: limeal-eta1, beta: 50, eta: 1, subproblem: clip}
   - {name: limeal, label: limeal-eta1.5, beta: 50, eta: 1.5, subproblem: clip}
+  - {name: limeal, label: "limeal-exact, eta = 0.5", beta: 50, eta: 0.5}
+  - {name: limeal, label: "limeal-exact, eta = 1", beta: 50, eta: 1}
   - {name: limeal, label: limeal-exact, beta: 50, eta: 1.5}
   - {name: prox_ialm, label: iALM, beta: 50, eta: 1}
   - {name: prox_ialm, beta: 50, eta: 0.5}
@@ -15,5 +17,6 @@ report:
   tables:
     - {name: summary, columns: [objective, pres, dres, envelope, iter, n_grad, n_oracle]}
   figures:
-    - {name: convergence, x: iter, y: [objective, pres, gap, envelope]}
+    - {name: convergence, x: iter, y: [objective, pres, gap, envelope],
+       methods: [limeal-eta0.5, limeal-eta1, limeal-eta1.5, iALM, prox_ialm]}
     - {name: true_residuals, x: iter, y: [pres, dres]}

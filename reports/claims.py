@@ -1,156 +1,57 @@
-"""The papers' claims as rules over stored results. A rule's docstring is the rule, as users read it."""
+"""What each paper claims, and the readings under which each claim is tested."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
-import numpy as np
 import pandas as pd
 
-Outcome: TypeAlias = tuple[bool, str]  # whether the claim holds, and the evidence
+from .rules import (
+    Outcome,
+    admm_diverges,
+    alm_cycles,
+    cheapest,
+    far_fewer,
+    fewest_gradients,
+    lead_grows,
+    limeal_first,
+    limeal_linear,
+    multipliers_blow_up,
+    pg_rpd_ahead,
+    pg_rpd_gains,
+    ppala_ahead,
+    ppala_close,
+    ppala_fastest,
+    rule_fires_late,
+    trajectories,
+)
+
+Rule: TypeAlias = Callable[[pd.DataFrame], Outcome]
 
 
-def _cost(runs: pd.DataFrame, column: str) -> float:
-    """The mean cost to converge: infinite if any run did not."""
-    return float(runs[column].mean()) if (runs["status"] == "converged").all() else np.inf
+class Reading(NamedTuple):
+    """One way to fill in what a paper leaves open. It holds if each rule does, on its config's results."""
 
-
-def _costs(runs: pd.DataFrame, column: str, by: str = "label") -> dict[str, float]:
-    return {str(label): _cost(rows, column) for label, rows in runs.groupby(by)}
-
-
-def fewest_gradients(runs: pd.DataFrame) -> Outcome:
-    """At each rho, DPALM converges on every instance, with a lower mean n_grad than any other method that
-    does."""
-    holds, said = True, []
-    for rho, rows in runs.groupby("problem.rho"):
-        costs = _costs(rows, "n_grad")
-        own, rival = costs.pop("dpalm"), min(costs, key=costs.__getitem__)
-        holds &= own < costs[rival]
-        said.append(f"rho {rho:g}: dpalm {own:,.0f}, {rival} {costs[rival]:,.0f}")
-    return holds, "; ".join(said)
-
-
-def far_fewer(runs: pd.DataFrame, scale: float) -> Outcome:
-    """DPALM converges with at most half the gradients of prox-linear."""
-    rows = runs[runs["problem.constraint_scale"] == scale]
-    costs, spent = _costs(rows, "n_grad", "method"), rows.groupby("method")["n_grad"].mean()
-    said = ", ".join(f"{m} {n:,.0f}{' (not converged)' * (costs[m] == np.inf)}" for m, n in spent.items())
-    return costs["dpalm"] < np.inf and 2 * costs["dpalm"] <= costs["prox_linear"], said
-
-
-def multipliers_blow_up(runs: pd.DataFrame) -> Outcome:
-    """A blow-up is a final multiplier above 5 times the median at its p. At least 90% of them are at
-    multiples of 3, where they are 2% to 10% of the runs; and the median multiplier at p >= 110 is below
-    that at p <= 70."""
-    p, multiplier = runs["problem.p"], runs["multiplier"]
-    blown, three = multiplier > 5 * multiplier.groupby(p).transform("median"), p % 3 == 0
-    share, small, large = blown[three].mean(), multiplier[p <= 70].median(), multiplier[p >= 110].median()
-    holds = 0.02 <= share <= 0.10 and blown[three].sum() >= 0.9 * blown.sum() and large < small
-    return holds, (
-        f"blow-ups: {share:.1%} of runs at multiples of 3, {blown[~three].mean():.1%} elsewhere; "
-        f"median multiplier {small:.1f} at p <= 70, {large:.1f} at p >= 110"
-    )
-
-
-def trajectories(runs: pd.DataFrame) -> Outcome:
-    """No iterate, before the stopping rule fires or after, violates the constraint by more than eps^2 =
-    1e-4. The final multiplier is between 5 and 20 at p = 91, and below 0.2 at p = 320."""
-    multiplier, violation = runs.groupby("problem.p")["multiplier"].median(), runs["greatest_pres"].max()
-    return violation <= 1e-4 and 5 <= multiplier[91] <= 20 and multiplier[320] < 0.2, (
-        f"greatest violation {violation:.1e}; "
-        f"multiplier {multiplier[91]:.3g} at p = 91, {multiplier[320]:.2g} at p = 320"
-    )
-
-
-def rule_fires_late(runs: pd.DataFrame) -> Outcome:
-    """Section 5.1.1 adds that the rule fires only at an approximate stationary point: at each p, it does
-    not fire before the FJ measure is below 10 eps = 0.1."""
-    at_rule = runs.groupby("problem.p")["fj_at_rule"].max()
-    said = ", ".join(
-        f"{'never' if np.isnan(fj) else f'FJ {fj:.2g}'} at p = {p:g}" for p, fj in at_rule.items()
-    )
-    return not at_rule.max() > 0.1, f"it fires at: {said}"
-
-
-def alm_cycles(runs: pd.DataFrame) -> Outcome:
-    """ALM's violation stays above 0.01 in the second half of its run. For eta = 0.5, 1 and 1.5, LiMEAL's
-    measure (31) is below 1e-4 within 15 iterations and below 1e-8 within 30."""
-    alm, limeal = runs[runs["method"] == "alm"], runs[runs["method"] == "limeal"]
-    stuck, first, second = alm["least_late_pres"].min(), limeal["iter_to_1e-4"], limeal["iter_to_1e-8"]
-    holds = (
-        stuck > 0.01
-        and (first <= 15).all()
-        and (second <= 30).all()
-        and {0.5, 1, 1.5} <= set(limeal["method.eta"])
-    )
-    return (
-        holds,
-        f"ALM's violation stays at {stuck:.4f}; "
-        f"LiMEAL reaches 1e-4 in {', '.join(f'{k:g}' for k in first)} iterations",
-    )
-
-
-def limeal_first(runs: pd.DataFrame) -> Outcome:
-    """Each LiMEAL run brings the paper's stationarity measure below 1e-6 in fewer iterations than iALM
-    and Prox-iALM."""
-    needed, own = runs["iter_to_1e-6"].fillna(np.inf), runs["method"] == "limeal"
-    said = ", ".join(
-        f"{label} {k:,.0f}" if k < np.inf else f"{label} never" for label, k in zip(runs["label"], needed)
-    )
-    return needed[own].max() < needed[~own].min(), said
-
-
-def ppala_fastest(runs: pd.DataFrame) -> Outcome:
-    """By mean CPU time to reach 1e-3: at d = 200 the three methods are within a factor of 10, and at d =
-    1000 PPALA is the fastest."""
-    small, large = (_costs(runs[runs["problem.d"] == d], "cpu_time", "method") for d in (200, 1000))
-    said = [
-        ", ".join(f"{m} {t:.3g} s" if t < np.inf else f"{m} not converged" for m, t in c.items())
-        for c in (small, large)
-    ]
-    own = large.pop("ppala")
-    holds = max(small.values()) < 10 * min(small.values()) and own < min(large.values())
-    return holds, f"d = 200: {said[0]}; d = 1000: {said[1]}"
-
-
-def ppala_ahead(runs: pd.DataFrame) -> Outcome:
-    """Over the run, the geometric mean of PPALA's dres is below GDPA's, and that of its pres is not above
-    GDPA's. Values below 1e-3 count as 1e-3."""
-    means = runs.groupby(["method", "label"])[["typical_dres", "typical_pres"]].mean().groupby("method").min()
-    (dres, pres), (other_dres, other_pres) = means.loc["ppala"], means.loc["gdpa"]
-    said = f"dres: ppala {dres:.3g}, gdpa {other_dres:.3g}; pres: ppala {pres:.3g}, gdpa {other_pres:.3g}"
-    return dres < other_dres and pres <= other_pres, f"{said}; {runs['samples'].min():,.0f} images"
-
-
-def pg_rpd_gains(runs: pd.DataFrame, column: str) -> Outcome:
-    """For ADMM and for PALM, the geometric mean over rho and d of its count over PG-RPD's is larger at
-    kappa = 10000 than at kappa = 2, and above 1 there. PG-RPD converges in every cell."""
-    counts = runs.pivot_table(column, ["problem.kappa", "problem.rho", "problem.d"], "method").astype(float)
-    ratios = np.exp(np.log(counts.div(counts["pg_rpd"], axis=0)).groupby("problem.kappa").mean())
-    low, high, rivals = ratios.loc[2], ratios.loc[10_000], ("admm", "palm")
-    holds = _cost(runs[runs["method"] == "pg_rpd"], column) < np.inf and all(
-        high[m] > max(low[m], 1) for m in rivals
-    )
-    return holds, "; ".join(
-        f"{m} / pg_rpd: {low[m]:.2f} at kappa 2, {high[m]:.2f} at kappa 10000" for m in rivals
-    )
-
-
-def admm_diverges(runs: pd.DataFrame) -> Outcome:
-    """In some cell with rho >= 1 and kappa >= 100, ADMM does not converge."""
-    hard = runs[(runs["method"] == "admm") & (runs["problem.rho"] >= 1) & (runs["problem.kappa"] >= 100)]
-    failed = int((hard["status"] != "converged").sum())
-    return failed > 0, f"ADMM fails in {failed} of {len(hard)} such cells"
+    name: str
+    tests: dict[str, Rule]
 
 
 class Claim(NamedTuple):
-    """`key` is the claim's in the published values; `part` tells apart the rules that share one."""
+    """`config` and `rule` are the main experiment's. Without `readings` they are the only test.
+
+    `tuned` is the same comparison with every method tuned alike. It is shown, and decides no verdict.
+    An `occasional` event that is not seen is `not observed`.
+    """
 
     key: str
     part: str
     config: str
-    rule: Callable[[pd.DataFrame], Outcome]
+    rule: Rule
+    section: str = ""
+    says: str = ""
+    readings: Sequence[Reading] = ()
+    tuned: Reading | None = None
+    occasional: bool = False
 
     @property
     def name(self) -> str:
@@ -160,21 +61,191 @@ class Claim(NamedTuple):
     def rule_text(self) -> str:
         return " ".join((getattr(self.rule, "func", self.rule).__doc__ or "").split())
 
+    @property
+    def all_readings(self) -> Sequence[Reading]:
+        return self.readings or [Reading("as stated", {self.config: self.rule})]
+
+
+_NL_IAPIAL = {
+    "nl_iapial": "our NL-IAPIAL",
+    "nl_iapial-kong": "NL-IAPIAL as its authors wrote it",
+    "nl_iapial-absolute": "NL-IAPIAL as DPALM's authors wrote it",
+}
+
+
+def _tuned(config: str, rule: Rule) -> Reading:
+    return Reading("tuned alike", {f"{config}_tuned": rule})
+
+
+def _dpalm(part: str, config: str, rule: Callable[..., Outcome], says: str) -> Claim:
+    """The other rivals come from the main experiment, and each version of NL-IAPIAL from the one it ran in."""
+    others = ["hiapem", "limeal"] if config == "lcqp" else ["hiapem"]
+    own, *versions = _NL_IAPIAL
+    readings = [Reading(_NL_IAPIAL[own], {config: partial(rule, rivals=[*others, own])})]
+    for label in versions:
+        tests: dict[str, Rule] = {f"{config}_baselines": partial(rule, rivals=[label])}
+        readings.append(Reading(_NL_IAPIAL[label], tests | {config: partial(rule, rivals=others)}))
+    section = "4.1" if config == "lcqp" else "4.2"
+    return Claim("dpalm_fig1_fig2", part, config, rule, section, says, readings, _tuned(config, rule))
+
+
+def _meal(rule: Callable[..., Outcome]) -> list[Reading]:
+    ways = {
+        "the paper's clipped step and its own measure": ("clip", "iter"),
+        "the clipped step and the KKT residual": ("clip", "kkt_iter"),
+        "the exact step (9) and the KKT residual": ("exact", "kkt_iter"),
+    }
+    return [Reading(name, {"meal_qp": partial(rule, step=s, measure=m)}) for name, (s, m) in ways.items()]
+
+
+def _ppala_fig1(rule: Callable[..., Outcome]) -> list[Reading]:
+    versions = _NL_IAPIAL | {"nl_iapial-step as lambda": "our NL-IAPIAL, the initial step read as its lambda"}
+    return [
+        Reading(name, {"qcqp_ppala": partial(rule, rivals=["gdpa", label])})
+        for label, name in versions.items()
+    ]
+
+
+def _ppala_fig2(part: str, residual: str, says: str) -> Claim:
+    rule = partial(ppala_ahead, residual=residual)
+    readings = [Reading("all images; GDPA with step 0.01, tau 0.001", {"mnpc_fashion": rule})]
+    for setting in (f"step {step}, tau {tau}" for step in (0.001, 0.01) for tau in (0.001, 0.1)):
+        tests: dict[str, Rule] = {"mnpc_fashion_readings": partial(rule, rival=f"gdpa-{setting}")}
+        readings.append(Reading(f"GDPA with {setting}", tests))
+    return Claim(
+        "ppala_fig2", part, "mnpc_fashion", rule, "V-B", says, readings, _tuned("mnpc_fashion", rule)
+    )
+
+
+def _pg_rpd(part: str, rule: Callable[..., Outcome], says: str) -> Claim:
+    readings = [
+        Reading("the cited line-search APG in the baselines", {"l1qp": rule}),
+        Reading("the same, stopped on the KKT violation of (P)", {"l1qp_readings": rule}),
+        Reading(
+            "the same, with the condition number exactly kappa",
+            {"l1qp_readings": partial(rule, conditioning="exact")},
+        ),
+        Reading("constant steps in the baselines' APG", {"l1qp_inner": rule}),
+    ]
+    return Claim("pgrpd_fig1_to_3", part, "l1qp", rule, "4.2", says, readings, _tuned("l1qp", rule))
+
+
+_least_time = partial(fewest_gradients, column="cpu_time")
+_far_fewer = partial(far_fewer, scale=1)
 
 CLAIMS = [
-    Claim("dpalm_fig1_fig2", "LCQP", "lcqp", fewest_gradients),
-    Claim("dpalm_fig1_fig2", "QCQP", "qcqp", fewest_gradients),
-    Claim("dpalm_fig3", "unscaled", "robust_nls", partial(far_fewer, scale=1)),
-    Claim("dpalm_fig3", "A and b over d", "robust_nls", partial(far_fewer, scale=1e-3)),
-    Claim("pgssm_fig2", "", "spr_multipliers", multipliers_blow_up),
-    Claim("pgssm_fig3_to_5", "feasibility, multipliers", "spr_trajectories", trajectories),
-    Claim("pgssm_fig3_to_5", "stopping rule", "spr_trajectories", rule_fires_late),
-    Claim("meal_fig1", "", "meal_saddle", alm_cycles),
-    Claim("meal_fig2", "", "meal_qp", limeal_first),
-    Claim("ppala_fig1", "", "qcqp_ppala", ppala_fastest),
-    Claim("ppala_fig2", "Fashion-MNIST", "mnpc_fashion", ppala_ahead),
-    Claim("ppala_fig2", "CIFAR-10", "mnpc_cifar10", ppala_ahead),
-    Claim("pgrpd_fig1_to_3", "n_grad", "l1qp", partial(pg_rpd_gains, column="n_grad")),
-    Claim("pgrpd_fig1_to_3", "n_oracle", "l1qp", partial(pg_rpd_gains, column="n_oracle")),
-    Claim("pgrpd_fig1_to_3", "ADMM diverges", "l1qp", admm_diverges),
+    _dpalm(
+        "LCQP",
+        "lcqp",
+        fewest_gradients,
+        "On LCQP, DPALM needs fewer gradients than HiAPeM, LiMEAL and NL-IAPIAL.",
+    ),
+    _dpalm("LCQP, time", "lcqp", _least_time, "On LCQP it also takes less time than they do."),
+    _dpalm(
+        "QCQP", "qcqp", fewest_gradients, "On QCQP, DPALM needs fewer gradients than HiAPeM and NL-IAPIAL."
+    ),
+    _dpalm("QCQP, time", "qcqp", _least_time, "On QCQP it also takes less time than they do."),
+    _dpalm(
+        "QCQP, growing lead", "qcqp", lead_grows, "On QCQP its advantage grows with the nonconvexity rho."
+    ),
+    Claim(
+        "dpalm_fig3",
+        "",
+        "robust_nls",
+        _far_fewer,
+        "4.3",
+        "On robust least squares, DPALM needs far fewer gradients than the prox-linear method.",
+        tuned=_tuned("robust_nls", _far_fewer),
+    ),
+    Claim(
+        "pgssm_fig2",
+        "",
+        "spr_multipliers",
+        multipliers_blow_up,
+        "1.3",
+        "Multipliers blow up in 2% to 10% of the runs whose sparsity budget p is a multiple of 3, and fall as p grows.",
+    ),
+    Claim(
+        "pgssm_fig3_to_5",
+        "feasibility, multipliers",
+        "spr_trajectories",
+        trajectories,
+        "5.2",
+        "Iterates stay feasible; the multiplier settles near 10 at p = 91, and tends to 0 at p = 320.",
+    ),
+    Claim(
+        "pgssm_fig3_to_5",
+        "stopping rule",
+        "spr_rule",
+        rule_fires_late,
+        "5.1.1",
+        "With the parameters of Lemma 3.5, the stopping rule does not fire before an approximate stationary point.",
+    ),
+    Claim(
+        "meal_fig1",
+        "",
+        "meal_saddle",
+        alm_cycles,
+        "7.1",
+        "On a saddle, the classical ALM cycles, and LiMEAL converges exponentially fast, in about 10 iterations.",
+    ),
+    Claim(
+        "meal_fig2",
+        "faster",
+        "meal_qp",
+        limeal_first,
+        "7.2",
+        "On a box-constrained QP, LiMEAL converges faster than iALM and Prox-iALM.",
+        _meal(limeal_first),
+        _tuned("meal_qp", partial(cheapest, own="limeal", column="iter")),
+    ),
+    Claim(
+        "meal_fig2",
+        "exponentially fast",
+        "meal_qp",
+        partial(limeal_linear, step="clip", measure="iter"),
+        "7.2",
+        "There LiMEAL converges exponentially fast for all three values of eta.",
+        _meal(limeal_linear),
+    ),
+    Claim(
+        "ppala_fig1",
+        "d = 200",
+        "qcqp_ppala",
+        partial(ppala_close, rivals=["gdpa", "nl_iapial"]),
+        "V-A",
+        "On the small QCQP, PPALA, GDPA and NL-IAPIAL differ little in time.",
+        _ppala_fig1(ppala_close),
+    ),
+    Claim(
+        "ppala_fig1",
+        "d = 1000",
+        "qcqp_ppala",
+        ppala_fastest,
+        "V-A",
+        "On the large QCQP, PPALA is faster than GDPA and NL-IAPIAL.",
+        _ppala_fig1(ppala_fastest),
+        _tuned("qcqp_ppala", ppala_fastest),
+    ),
+    _ppala_fig2("Fashion-MNIST, stationarity", "dres", "On Fashion-MNIST, PPALA converges faster than GDPA."),
+    _ppala_fig2("Fashion-MNIST, feasibility", "pres", "There GDPA reduces the infeasibility more slowly."),
+    Claim(
+        "ppala_fig2",
+        "CIFAR-10",
+        "mnpc_cifar10",
+        ppala_ahead,
+        "V-B",
+        "On CIFAR-10, PPALA converges much faster than GDPA.",
+    ),
+    _pg_rpd("ahead", pg_rpd_ahead, "At a large condition number kappa, PG-RPD outperforms ADMM and PALM."),
+    _pg_rpd("growing lead", pg_rpd_gains, "The gap to them widens as kappa increases."),
+    Claim(
+        "pgrpd_fig1_to_3",
+        "ADMM diverges",
+        "l1qp",
+        admm_diverges,
+        "4.2",
+        "ADMM sometimes diverges when rho and kappa are large.",
+        occasional=True,
+    ),
 ]

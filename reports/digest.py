@@ -4,6 +4,7 @@ With it a result folder can be read, and judged, after its per-run logs are left
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -25,15 +26,21 @@ def _typical(values: Array) -> float:
     return float(np.exp(np.log(np.maximum(values, 1e-3)).mean()))
 
 
-# name: (the problem it is kept for, the log column that it needs, its value)
+def _reached(columns: list[str], digits: int, log: Log) -> float:
+    """The first iteration at which all these columns are below 10^-digits."""
+    return _first(log["iter"][np.max([log[name] for name in columns], axis=0) <= 10.0**-digits])
+
+
+# name: (the problems it is kept for, the log column that it needs, its value)
 _FACTS: dict[str, tuple[str, str, Callable[[Log], float]]] = {
     "rule_iter": ("spr", "stop_rule", lambda log: _first(log["iter"][log["stop_rule"] == 1])),
     "fj_at_rule": ("spr", "fj", lambda log: _first(log["fj"][log["stop_rule"] == 1])),
     "greatest_pres": ("spr", "pres", lambda log: float(log["pres"].max())),
     "least_late_pres": ("saddle", "pres", lambda log: float(log["pres"][len(log["pres"]) // 2 :].min())),
-    "iter_to_1e-4": ("saddle", "envelope", lambda log: _first(log["iter"][log["envelope"] <= 1e-4])),
-    "iter_to_1e-8": ("saddle", "envelope", lambda log: _first(log["iter"][log["envelope"] <= 1e-8])),
-    "iter_to_1e-6": ("lcqp", "envelope", lambda log: _first(log["iter"][log["envelope"] <= 1e-6])),
+    **{f"iter_to_1e-{k}": ("saddle lcqp", "envelope", partial(_reached, ["envelope"], k)) for k in (4, 6, 8)},
+    **{
+        f"kkt_iter_to_1e-{k}": ("lcqp", "envelope", partial(_reached, ["pres", "dres"], k)) for k in (4, 6, 8)
+    },
     "typical_dres": ("mnpc", "dres", lambda log: _typical(log["dres"])),
     "typical_pres": ("mnpc", "pres", lambda log: _typical(log["pres"])),
 }
@@ -61,10 +68,10 @@ def write(view: View) -> None:
         facts = {
             name: (column, value)
             for name, (problem, column, value) in _FACTS.items()
-            if problem == run["problem"] and pd.notna(run.get(column))
+            if run["problem"] in problem.split() and pd.notna(run.get(column))
         }
         row = {"run_id": run["run_id"]}
-        needed = (*(column for column, _ in [*wanted, *facts.values()]), "iter", "n_grad", "pres")
+        needed = (*(column for column, _ in [*wanted, *facts.values()]), "iter", "n_grad", "pres", "dres")
         if (wanted or facts) and (log := view.log(run["run_id"], needed)):
             row |= {checkpoint(column, n): _at(log, column, n, run["status"]) for column, n in wanted}
             row |= {name: value(log) for name, (_, value) in facts.items()}

@@ -1,0 +1,24 @@
+# DPALM's LCQP comparison with every method tuned alike, at a fifth of its size. Run it with `fomrun tune`.
+problem: {name: lcqp, d: 200, n: 10, rho: 1}
+methods:
+  - {name: hiapem}
+  - {name: nl_iapial}
+  - {name: nl_iapial, label: nl_iapial-kong, variant: kong}
+  - {name: nl_iapial, label: nl_iapial-absolute, variant: absolute}
+  - {name: limeal, eta: 1.5}
+  - {name: dpalm}
+stop: {tol: 1e-3, max_iter: 10000, max_grad: 2e5}
+sweep:
+  problem.rho: [0.1, 1, 10]
+  seeds: 10
+tune:
+  methods.hiapem.beta0: &penalties [1e-4, 1e-3, 1e-2, 0.1, 1, 10, 100, 1000]
+  methods.nl_iapial.beta0: *penalties
+  methods.nl_iapial-kong.beta0: *penalties
+  methods.nl_iapial-absolute.beta0: *penalties
+  methods.limeal.beta: *penalties
+  methods.dpalm.beta0: *penalties
+  seeds: [100, 101, 102]
+quick: {problem.d: 30, problem.n: 3, stop.max_grad: 10000, sweep.problem.rho: [1], sweep.seeds: 2, tune.seeds: [100]}
+report:
+  title: LCQP with every method tuned alike
