@@ -52,6 +52,12 @@ Jobs = Annotated[
     typer.Option(min=1, metavar="N", help="Workers. [default: the cores, fewer if memory is short]"),
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+Wait = Annotated[
+    float | None,
+    typer.Option(
+        min=0, metavar="SECONDS", help="Give up after this long without a Dask worker. [default: 120]"
+    ),
+]
 Force = Annotated[bool, typer.Option("--force", help="Recompute runs that are already stored.")]
 DryRun = Annotated[
     bool, typer.Option("--dry-run", help="List the runs, and which are done; compute nothing.")
@@ -110,6 +116,7 @@ def run(
     scheduler: Scheduler = None,
     force: Force = False,
     dry_run: DryRun = False,
+    wait: Wait = None,
 ) -> None:
     """Run the config's base point; print the table; write logs, tables and figures."""
     with _exit_status():
@@ -117,7 +124,7 @@ def run(
         from .running import execute
 
         raise typer.Exit(
-            execute(load(config, quick=quick, sets=sets or ()), out, jobs, scheduler, force, dry_run)
+            execute(load(config, quick=quick, sets=sets or ()), out, jobs, scheduler, force, dry_run, wait)
         )
 
 
@@ -132,6 +139,7 @@ def sweep(
     scheduler: Scheduler = None,
     force: Force = False,
     dry_run: DryRun = False,
+    wait: Wait = None,
 ) -> None:
     """The same over the config's sweep."""
     with _exit_status():
@@ -139,20 +147,53 @@ def sweep(
         from .running import execute
 
         swept = load(config, sweep=True, quick=quick, sets=sets or (), grids=grids or ())
-        raise typer.Exit(execute(swept, out, jobs, scheduler, force, dry_run))
+        raise typer.Exit(execute(swept, out, jobs, scheduler, force, dry_run, wait))
+
+
+@app.command()
+def tune(
+    config: ConfigName,
+    grids: Grids = None,
+    sets: Sets = None,
+    quick: Quick = False,
+    out: Out = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    force: Force = False,
+    dry_run: DryRun = False,
+    wait: Wait = None,
+) -> None:
+    """Tune every method alike on other instances, then sweep with the choices.
+
+    --grid on a method's parameter names its candidates.
+    """
+    with _exit_status():
+        from ..experiments.config import load
+        from ..experiments.sweep import Workers
+        from .running import execute_tuning
+
+        swept = load(config, sweep=True, quick=quick, sets=sets or (), grids=grids or (), tune=True)
+        raise typer.Exit(execute_tuning(swept, out, Workers(jobs, scheduler, wait), force, dry_run))
 
 
 @app.command()
 def report(
-    folder: Annotated[
-        Path, typer.Argument(metavar="DIR", help="An experiment's results, or a folder of them.")
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="DIR...", help="An experiment's results, or a folder of them.")
     ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Make one report over all their runs, in this folder.")
+    ] = None,
 ) -> None:
     """Redraw tables, figures and report.html from stored results."""
     with _exit_status():
         from . import running
 
-        running.report(folder)
+        folders = [folders] if isinstance(folders, Path) else folders
+        if out is None and len(folders) == 1:
+            running.report(folders[0])
+        else:
+            running.report_together(folders, out)
 
 
 @app.command()
@@ -174,13 +215,14 @@ def figures(
     ] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    wait: Wait = None,
 ) -> None:
     """Sweep every shipped config, and write an index over the reports."""
     with _exit_status():
         from .running import everything
 
         raise typer.Exit(
-            everything(out or Path("results", "paper" if paper else "quick"), paper, jobs, scheduler)
+            everything(out or Path("results", "paper" if paper else "quick"), paper, jobs, scheduler, wait)
         )
 
 

@@ -20,6 +20,9 @@ class Progress:
         self.store = store
         self.bar: Any = None
 
+    def _label(self, run: Run) -> str:
+        return self.labels.get(run.id, run.method.short_name)  # a trial of `tune` is in no plan
+
     def note(self, text: str) -> None:
         tqdm.write(text, file=sys.stderr)
 
@@ -33,7 +36,7 @@ class Progress:
             return
         parts = []
         for run, folder in running:
-            part = self.labels[run.id]
+            part = self._label(run)
             with suppress(OSError, ValueError, KeyError):  # not written yet, or being written
                 row = json.loads((folder / PROGRESS).read_bytes())
                 part += f" #{row['n_grad']} pres {row['pres']:.0e} dres {row['dres']:.0e}"
@@ -42,9 +45,11 @@ class Progress:
 
     def finish(self, run: Run, record: Record) -> None:
         if record["status"] == "error":
+            which = f" on {run.problem.title}" * (run.problem.title != run.problem.short_name)
             place = self.store.runs / record["run_id"] / "run.json"
             self.note(
-                f"error: {self.labels[run.id]}, seed {run.seed}: {record['message']}\n  traceback in {place}"
+                f"error: {self._label(run)}{which}, seed {run.seed}: {record['message']}\n"
+                f"  traceback in {place}"
             )
         if self.bar is not None:
             self.bar.update()

@@ -1,18 +1,25 @@
-"""`run`, `sweep` and `report`, behind their flags."""
+"""`run`, `sweep`, `tune` and `report`, behind their flags."""
 
 import sys
-from contextlib import closing
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, closing
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
 from ..experiments import sweep
 from ..experiments.config import Config, load, shipped
 from ..experiments.plan import Plan, make_plan
-from ..experiments.store import Store
+from ..experiments.store import Record, Store
+from ..experiments.sweep import Workers
+from ..experiments.tuning.design import Design, make_design
 from ..experiments.yaml_reader import ConfigError
+from ..problems.core.extras import MissingExtra
 from ..problems.core.parameters import InputError
 from ..problems.readers.datasets import DataUnavailable
 from .progress import Progress
+
+_MOST_RUN_NOTES = 3
 
 
 def say(text: str) -> None:
@@ -31,7 +38,7 @@ def _list_runs(plan: Plan, store: Store, force: bool) -> None:
     varying = [key for key in keys if len({repr(values[key]) for values in settings if key in values}) > 1]
     for (label, run), values in zip(plan.entries, settings):
         point = "".join(f"  {key}={values[key]}" for key in varying if key in values)
-        state = "done" if run.id in done else "todo"
+        state = "skip" if run.id in plan.skipped else "done" if run.id in done else "todo"
         print(f"{run.id}  {state}  {run.problem.short_name}  {label}  seed={run.seed}{point}")
     for line in () if force else sweep.explain(store, [run for run in plan.runs if run.id not in done]):
         say(line)
@@ -48,8 +55,37 @@ def _render(folder: Path) -> None:
     print(f"Figures: {folder / 'figures'}\nTables:  {folder / 'tables'}\nReport:  {folder / 'report.html'}")
 
 
-def _waiting(folder: Path) -> None:
-    say(f"another fomrun command is using {folder}; waiting for it to finish")
+def _locked(store: Store, folder: Path) -> AbstractContextManager[None]:
+    return store.locked(
+        partial(say, f"another fomrun command is using {folder}; waiting for it to finish"),
+        partial(say, f"note: the file system of {folder} has no locks; run one command at a time on it"),
+    )
+
+
+def _result_folder(out: Path | None, name: str) -> Path:
+    folder = out or Path("results", name)
+    if blocking := next((path for path in (folder, *folder.parents) if path.is_file()), None):
+        raise InputError(f"--out must name a folder, but {blocking} is a file")
+    return folder
+
+
+def _say_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        say(f"note: {note}")
+
+
+def _finish(plan: Plan, store: Store, folder: Path, workers: Workers, force: bool, extra: Record) -> int:
+    """Compute what is missing, and report. The exit status: 1 if a run raised, else 0."""
+    with closing(Progress(plan, store)) as progress:
+        records = sweep.carry_out(plan, store, progress, force=force, **asdict(workers))
+    from ..experiments import summary
+
+    _say_notes(list(dict.fromkeys(r["note"] for r in records.values() if r.get("note")))[:_MOST_RUN_NOTES])
+    summary.write(store, plan, records, extra)
+    _render(folder)
+    if failed := sum(record["status"] == "error" for record in records.values()):
+        say(f"error: {failed} of {len(records)} runs failed; repeating the command retries them")
+    return 1 if failed else 0
 
 
 def execute(
@@ -59,28 +95,54 @@ def execute(
     scheduler: str | None = None,
     force: bool = False,
     dry_run: bool = False,
+    wait: float | None = None,
 ) -> int:
     """The exit status: 1 if a run raised, else 0."""
     plan = make_plan(config, local=scheduler is None)
-    folder = out or Path("results", config.name)
-    if blocking := next((path for path in (folder, *folder.parents) if path.is_file()), None):
-        raise InputError(f"--out must name a folder, but {blocking} is a file")
+    folder = _result_folder(out, config.name)
     store = Store(folder)
-    for note in plan.notes:
-        say(f"note: {note}")
+    _say_notes(plan.notes)
     if dry_run:
         _list_runs(plan, store, force)
         return 0
-    with store.locked(partial(_waiting, folder)):
-        with closing(Progress(plan, store)) as progress:
-            records = sweep.carry_out(plan, store, progress, jobs=jobs, scheduler=scheduler, force=force)
-        from ..experiments import summary
+    with _locked(store, folder):
+        return _finish(plan, store, folder, Workers(jobs, scheduler, wait), force, {})
 
-        summary.write(store, plan, records)
-        _render(folder)
-    if failed := sum(record["status"] == "error" for record in records.values()):
-        say(f"error: {failed} of {len(records)} runs failed; repeating the command retries them")
-    return 1 if failed else 0
+
+def _list_searches(design: Design) -> None:
+    for search in design.searches:
+        point = "".join(f"  {key}={value}" for key, value in search.point.items())
+        print(
+            f"{search.label}{point}: {len(search.candidates)} candidates on {len(search.instances)} instances"
+        )
+        for name, values in search.axes.items():
+            print(f"  {name}: {', '.join('default' if value is None else str(value) for value in values)}")
+
+
+def execute_tuning(config: Config, out: Path | None, workers: Workers, force: bool, dry_run: bool) -> int:
+    """Choose the parameters, then run the config's own instances with them. The status is `execute`'s."""
+    from ..experiments.tuning import tune
+
+    local = workers.scheduler is None
+    untuned, design = make_plan(config, local=local), make_design(config, local=local)
+    folder = _result_folder(out, config.name)
+    store = Store(folder)
+    if config.path.resolve() == (folder / "tuned.yaml").resolve():
+        raise InputError(f"{config.path} would be overwritten by the new choices; give another --out")
+    _say_notes([*untuned.notes, *design.notes])
+    if dry_run:
+        _list_searches(design)
+        return 0
+    with _locked(store, folder):
+        with closing(Progress(untuned, store)) as progress:
+            tune.search(design, store, progress, workers, force)
+        for search in design.searches:
+            point = "".join(f", {key} = {value}" for key, value in search.point.items())
+            _say_notes(f"{search.label}{point}: {remark}" for remark in search.remarks())
+        plan, extra = tune.conclude(design, store, local=local)
+        status = _finish(plan, store, folder, workers, force, extra)
+    print(f"Choices: {folder / 'tuned.yaml'}")
+    return status
 
 
 def report(folder: Path) -> None:
@@ -92,23 +154,47 @@ def report(folder: Path) -> None:
     experiments = experiments_in(folder)
     for experiment in experiments:
         read(experiment)  # refuses a folder without results before a lock file is made in it
-        with Store(experiment).locked(partial(_waiting, experiment)):
+        with _locked(Store(experiment), experiment):
             _render(experiment)
     if experiments != [folder]:
         print(f"Index:   {write_index(folder)}")
 
 
-def everything(folder: Path, paper: bool, jobs: int | None, scheduler: str | None) -> int:
-    """Sweep each shipped config. One whose data set cannot be had is skipped."""
+def report_together(folders: list[Path], out: Path | None) -> None:
+    """One report over the runs of all these folders, which are left as they are."""
+    from ..experiments.merge import check_target, merge
+    from ..experiments.summary import read
+    from ..reports.verify import experiments_in
+
+    if out is None:
+        raise InputError("give --out, the folder for the report over these")
+    experiments = [read(path) for folder in folders for path in experiments_in(folder)]
+    check_target(experiments, _result_folder(out, ""))
+    with _locked(store := Store(out), out):
+        merge(experiments, store)
+        _render(out)
+
+
+def everything(
+    folder: Path, paper: bool, jobs: int | None, scheduler: str | None, wait: float | None = None
+) -> int:
+    """Sweep each shipped config, or tune it if it has a `tune` block.
+
+    One whose data set or optional library cannot be had is skipped.
+    """
     from ..reports.index import write_index
 
     status, skipped = 0, {}
     for name, path in shipped().items():
         say(f"\n== {name}")
         try:
-            status |= execute(load(str(path), sweep=True, quick=not paper), folder / name, jobs, scheduler)
+            config = load(str(path), sweep=True, quick=not paper)
+            if config.base["tune"]:
+                status |= execute_tuning(config, folder / name, Workers(jobs, scheduler, wait), False, False)
+            else:
+                status |= execute(config, folder / name, jobs, scheduler, wait=wait)
         except ConfigError as error:
-            if not isinstance(error.__cause__, DataUnavailable):
+            if not isinstance(error.__cause__, DataUnavailable | MissingExtra):
                 raise
             say(f"skipped: {error.__cause__}")
             skipped[name] = str(error.__cause__).replace(str(Path.home()), "~")

@@ -1,80 +1,93 @@
 """Runs on a Dask cluster that shares no file system with the command."""
 
-import atexit
-import shutil
-import tempfile
-import threading
+import itertools
+import operator
+import pkgutil
+import queue
+import time
 from collections.abc import Callable, Generator
-from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ..problems.core.extras import require
 from ..problems.core.parameters import InputError
-from . import worker
+from . import remote
 from .fingerprint import digest
 from .local import record_death
-from .runs import Component, Input, Run
+from .remote import Files
+from .runs import Input, Run
 from .store import Store
 
-Files = dict[str, bytes]  # content by relative path
-
-_unpacking = threading.Lock()
-
-
-@cache
-def _scratch() -> Path:
-    folder = Path(tempfile.mkdtemp(prefix="fomrun-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
-
-
-def _unpack(files: Files, key: str) -> str:
-    """On a worker: the folder that holds these input files."""
-    folder = _scratch() / key
-    with _unpacking:
-        if not (folder / ".whole").exists():
-            for name, content in files.items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).write_bytes(content)
-            (folder / ".whole").touch()
-    return str(folder)
-
-
-def _compute(run: Run, *contents: Files) -> Files:
-    """On a worker: the files of the computed run. `contents` follows the run's inputs in order."""
-    given = iter(contents)
-
-    def here(component: Component) -> Component:
-        inputs = component.inputs.items()
-        return component.relocated({key: Path(_unpack(next(given), digest(i.digests))) for key, i in inputs})
-
-    with tempfile.TemporaryDirectory(dir=_scratch()) as folder:
-        worker.compute(run, Path(folder), replace(run, problem=here(run.problem), method=here(run.method)))
-        return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+WAIT = 120.0  # seconds without a usable worker, after which the command gives up
+FIRST_WAIT = 86_400.0  # the same before any worker has joined, as jobs may stand in a batch queue
+_LOOK_EVERY = 1.0
 
 
 def _connect(address: str) -> Any:
+    distributed = require("distributed", "cluster", "--scheduler")
     try:
-        from distributed import Client
-        from distributed.comm import resolve_address
-    except ImportError:
-        raise InputError("--scheduler needs Dask: install fomrun's `cluster` extra") from None
-    try:
-        resolve_address(address)  # a client that fails on a malformed address hangs when it is closed
-        return Client(address, timeout="10s", set_as_default=False)
+        # A client that fails on a malformed address hangs when it is closed.
+        distributed.comm.resolve_address(address)
+        return distributed.Client(address, timeout="10s", set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
 
 
+class Watch:
+    """Says when no worker can take a run, and raises ConnectionError once that has lasted too long."""
+
+    def __init__(self, wait: float | None, note: Callable[[str], None]) -> None:
+        self.wait, self.note = wait, note
+        self.joined, self.trouble, self.since = False, "", 0.0
+
+    def _trouble(self, workers: list[dict[str, Any]]) -> str:
+        if not workers:
+            return "no worker is left" if self.joined else "no worker has joined yet"
+        if all(worker.get("status") == "paused" for worker in workers):
+            return "every worker is paused for lack of memory"
+        return ""
+
+    def look(self, workers: list[dict[str, Any]], now: float) -> None:
+        self.joined |= bool(workers)
+        trouble, wait = self._trouble(workers), self.wait
+        if wait is None:
+            wait = WAIT if self.joined else FIRST_WAIT
+        if trouble != self.trouble:
+            self.trouble, self.since = trouble, now
+            self.note(f"{trouble}; waiting up to {wait:g} s (--wait)" if trouble else "a worker is ready")
+        # A paused worker finishes the run that it has, which may free its memory.
+        if any(worker.get("metrics", {}).get("task_counts", {}).get("executing") for worker in workers):
+            self.since = now
+        if trouble and now - self.since >= wait:
+            raise ConnectionError(f"{trouble}, and that has not changed in {wait:g} s")
+
+
+def _workers(client: Any, address: str) -> list[dict[str, Any]]:
+    if client.status != "running":
+        raise ConnectionError(f"the scheduler at {address} is gone")
+    return list(client.scheduler_info(n_workers=-1)["workers"].values())
+
+
 def execute(
-    runs: list[Run], store: Store, address: str, tick: Callable[[list[tuple[Run, Path]]], None]
+    runs: list[Run],
+    store: Store,
+    address: str,
+    tick: Callable[[list[tuple[Run, Path]]], None],
+    more: Callable[[], list[Run]] = list,
+    keep: int = 1,
+    watch: Watch | None = None,
 ) -> Generator[tuple[Run, Path], None, None]:
     """As `local.execute`. Dask reruns what a lost worker held, and gives up on a run that kills several."""
+    watch = watch or Watch(None, lambda text: None)
     with _connect(address) as client:
-        from distributed import KilledWorker, as_completed
+        from distributed import KilledWorker
 
         uploads: dict[str, Any] = {}
+        pending: dict[Any, Run] = {}
+        done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        positions = itertools.count()
+        # Named, not pickled: the scheduler unpickles its tasks, and need not have fomrun.
+        compute = client.submit(pkgutil.resolve_name, f"{remote.__name__}:compute", pure=False)
 
         def upload(files: Input) -> Any:
             # A task and not scattered data: the scheduler can send it again if its worker is lost.
@@ -83,16 +96,34 @@ def execute(
                 uploads[key] = client.submit(dict, content, key=f"fomrun-input-{key}-{client.id}")
             return uploads[key]
 
-        pending = {}
-        for position, run in enumerate(runs):
-            inputs = map(upload, run.inputs)
-            pending[client.submit(_compute, run, *inputs, pure=False, priority=-position)] = run
-        for future in as_completed(list(pending), loop=client.loop):
-            run, folder = pending.pop(future), store.stage()
+        def submit(new: list[Run]) -> None:
+            for run in new:
+                arguments = (remote.describe(run), keep, *map(upload, run.inputs))
+                future = client.submit(
+                    operator.call, compute, *arguments, pure=False, priority=-next(positions)
+                )
+                pending[future] = run
+                future.add_done_callback(done.put)
+
+        submit(runs)
+        while pending:
             try:
-                files = future.result()
+                future = done.get(timeout=_LOOK_EVERY)
+            except queue.Empty:
+                watch.look(_workers(client, address), time.monotonic())
+                continue
+            run, folder, watch.joined, watch.since = (
+                pending.pop(future),
+                store.stage(),
+                True,
+                time.monotonic(),
+            )
+            try:
+                files: Files = future.result()
             except KilledWorker as error:
                 record_death(run, folder, error)
+            except (ImportError, AttributeError) as error:
+                raise ConnectionError(f"a worker lacks this version of fomrun ({error})") from None
             except Exception as error:
                 raise ConnectionError(f"the cluster at {address} failed: {error!r}") from None
             else:
@@ -101,3 +132,4 @@ def execute(
             future.release()
             tick([])
             yield run, folder
+            submit(more())

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from .. import configs
 from ..problems.core.parameters import canonical, number, suggest
-from . import yaml_reader
+from . import patterns, yaml_reader
 from .yaml_reader import ConfigError, Origin, Text
 
 MAX_RUNS = 100_000
@@ -19,7 +19,7 @@ MAX_RUNS = 100_000
 Tree: TypeAlias = dict[Any, Any]
 Defaults: TypeAlias = Callable[[Text, Tree, Text], Any]
 
-_SECTIONS = ("problem", "methods", "seeds", "stop", "report")
+_SECTIONS = ("problem", "methods", "seeds", "stop", "report", "tune")
 _KEYS = (*_SECTIONS, "method", "sweep", "cases", "quick")
 
 
@@ -103,7 +103,7 @@ def _flatten(changes: Tree) -> list[tuple[Text, Any]]:
     """`problem: {d: 5}` among changes means `problem.d: 5`."""
     flat = []
     for key, value in changes.items():
-        if key in ("problem", "stop", "sweep") and isinstance(value, dict):
+        if key in ("problem", "stop", "sweep", "tune") and isinstance(value, dict):
             flat += [(Text(f"{key}.{inner}", inner.origin), item) for inner, item in value.items()]
         else:
             flat.append((key, value))
@@ -126,7 +126,7 @@ class Config:
     def name(self) -> str:
         return self.path.stem
 
-    def _targets(self, tree: Tree, key: Text) -> tuple[list[Tree], Text]:
+    def targets(self, tree: Tree, key: Text) -> tuple[list[Tree], Text]:
         """The mappings that a dotted key points into, and the parameter's name there."""
         section, _, name = key.partition(".")
         if section not in (*_SECTIONS, "method") or section == "seeds" or not name:
@@ -157,11 +157,15 @@ class Config:
             tree.pop(section, None)
             tree[section] = _section(key, value)
             return
-        targets, name = self._targets(tree, key)
+        targets, name = self.targets(tree, key)
         for target in targets:
             target.pop(name, None)  # so that the new key, with its origin, replaces the old
             if value is not None or name == "name":
                 target[name] = value
+
+    def settled(self) -> Tree:
+        """The base point, with what --quick and --set assign."""
+        return self._apply(self.fixed)
 
     def _apply(self, changes: list[tuple[Text, Any]]) -> Tree:
         tree = copy.deepcopy(self.base)
@@ -174,12 +178,16 @@ class Config:
         def same(a: Any, b: Any) -> bool:
             return bool(number(a) == number(b) or canonical(a) == canonical(b))
 
-        targets, name = self._targets(tree, key)
+        targets, name = self.targets(tree, key)
         values = [t[name] if name in t else defaults(key, t, name) for t in targets]
         return any(same(a, b) for a in values for b in (wanted if isinstance(wanted, list) else [wanted]))
 
     def points(self, defaults: Defaults) -> Iterator[Tree]:
         """The config at each grid point. `defaults(key, section, name)` gives an unwritten value."""
+        return (tree for _, tree in self.grid(defaults))
+
+    def grid(self, defaults: Defaults) -> Iterator[tuple[dict[Text, Any], Tree]]:
+        """As `points`, each with the values of its axes."""
         seeds = [(key, value) for key, value in self.axes.items() if key == "seeds"]
         grid = {key: values for key, values in self.axes.items() if key != "seeds"}
         for values in itertools.product(*grid.values()):
@@ -191,7 +199,7 @@ class Config:
                 if all(self._holds(tree, key, wanted, defaults) for key, wanted in _flatten(when))
                 for change in _flatten(changes)
             ]
-            yield self._apply(matched + chosen) if matched else tree
+            yield dict(zip(grid, values)), self._apply(matched + chosen) if matched else tree
 
     def size(self) -> int:
         """The number of runs, unless a case changes the methods or the seeds."""
@@ -222,8 +230,12 @@ def load(
     quick: bool = False,
     sets: Sequence[str] = (),
     grids: Sequence[str] = (),
+    tune: bool = False,
 ) -> Config:
-    """Read a config. From weakest to strongest: the file, cases, the sweep, --quick, --grid, --set."""
+    """Read a config. From weakest to strongest: the file, cases, the sweep, --quick, --grid, --set.
+
+    With `tune`, --grid on a method's parameter names its candidates, and is no axis.
+    """
     path = locate(name)
     tree, top = yaml_reader.read(path), Origin(str(path), 1, path.absolute().parent)
     if not isinstance(tree, dict) or not tree:
@@ -240,6 +252,7 @@ def load(
         raise ConfigError(top, f"the config has no `{'methods' if 'problem' in tree else 'problem'}`")
 
     base: Tree = {Text("seeds", top): Text("1", top), Text("stop", top): {}, Text("report", top): {}}
+    base[Text("tune", top)] = {}
     config = Config(path, base, {}, _cases(tree), [], quick)
     for key in tree:
         if key in (*_SECTIONS, "method"):
@@ -250,6 +263,10 @@ def load(
     gridded = [
         (Text(f"sweep.{k}", k.origin), v[0] if k == "seeds" and len(v) == 1 else v) for k, v in gridded
     ]
+    for position, (key, values) in enumerate(gridded if tune else []):
+        if key.startswith(("sweep.method.", "sweep.methods.")):
+            axes.pop(key.removeprefix("sweep."), None)  # type: ignore[call-overload]
+            gridded[position] = (Text(key.replace("sweep.", "tune.", 1), key.origin), values)
     changes = [*(reduced if quick else []), *gridded, *(_assignment("--set", argument) for argument in sets)]
 
     written = [*reduced, *changes, *(change for _, case in config.cases for change in _flatten(case))]
@@ -262,7 +279,7 @@ def load(
     config.labels |= {str(value) for key, value in written if re.fullmatch(r"methods?\..*label", key)}
     for key, _ in [*written, *axes.items()]:  # a misspelt key is an error even where it does not apply
         if (inner := Text(key.removeprefix("sweep."), key.origin)) not in (*_SECTIONS, "method"):
-            config._targets(base, inner)
+            config.targets(base, inner)
 
     for key, value in changes:
         inner = Text(key.removeprefix("sweep."), key.origin)
@@ -276,6 +293,10 @@ def load(
         if values is None or values == []:
             raise ConfigError(key, f'the axis "{key}" has no values')
         config.axes[key] = values if isinstance(values, list) or key == "seeds" else [values]
+    for key in config.axes.keys() & patterns.KEYS:
+        config.axes[key] = patterns.expand(
+            key_of(config.axes, key), config.axes[key], config.settled()["problem"]
+        )
     if (size := config.size()) > MAX_RUNS:
         where = key_of(tree, "sweep" if sweep else "seeds", top)
         raise ConfigError(where, f"this makes {size:,} runs; the limit is {MAX_RUNS:,} a command")

@@ -14,7 +14,16 @@ class _Item(Parameters):
     title: str = Field("", description="the caption")
 
     @field_validator(
-        "columns", "statistics", "at", "y", "linear", "methods", mode="before", check_fields=False
+        "columns",
+        "statistics",
+        "at",
+        "y",
+        "linear",
+        "methods",
+        "proven",
+        "log_factor",
+        mode="before",
+        check_fields=False,
     )
     @classmethod
     def _listed(cls, value: Any) -> Any:
@@ -24,8 +33,8 @@ class _Item(Parameters):
 class TableLayout(_Item):
     """Statistics over seeds, for each grid point and method."""
 
-    kind: Literal["statistics", "classes"] = Field(
-        "statistics", description="classes: mnpc's losses and errors"
+    kind: Literal["statistics", "classes", "pairs", "solved", "problems"] = Field(
+        "statistics", description="or mnpc's classes, pairs of methods, solved counts, or one row a problem"
     )
     columns: tuple[str, ...] = Field((), description="log columns; by default residuals, time and counts")
     statistics: tuple[Literal["median", "mean", "var"], ...] = Field(("mean", "var"), min_length=1)
@@ -35,8 +44,8 @@ class TableLayout(_Item):
 class FigureLayout(_Item):
     """Panels of `y` against `x`: a row for each y unless `rows` names a swept key."""
 
-    kind: Literal["curves", "final", "profile", "scad"] = Field(
-        "curves", description="final: last values against a swept key; scad: that beside the SCAD curve"
+    kind: Literal["curves", "final", "profile", "data_profile", "rate", "scad", "scad_sets"] = Field(
+        "curves", description="final: last values against a swept key; rate: their power law"
     )
     x: str = Field("n_grad", description="a log column; for `final`, a swept key; for `profile`, the cost")
     y: tuple[str, ...] = Field((), description="log columns; by default the residuals")
@@ -46,6 +55,10 @@ class FigureLayout(_Item):
     linear: tuple[str, ...] = Field(("objective",), description="the columns that get a linear axis")
     until: float | None = Field(None, gt=0, description="the right end of the x axis")
     mark: str | None = Field(None, description="a dotted line where this log column first becomes 1")
+    optimum: float | None = Field(None, description="f* of `suboptimality`; by default the best value found")
+    proven: tuple[float, ...] = Field((), description="rate: the proven exponent of each y")
+    log_factor: tuple[bool, ...] = Field((), description="rate: whether each bound has a logarithm too")
+    to_limit: bool = Field(False, description="rate: take y's distance from its value at the last x")
 
 
 class Layout(Parameters):

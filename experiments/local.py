@@ -32,18 +32,19 @@ def record_death(run: Run, folder: Path, error: BaseException) -> None:
 class _Slot:
     """One worker in a pool of its own, so that its death takes no other run with it."""
 
-    def __init__(self) -> None:
+    def __init__(self, keep: int) -> None:
         self.pool: Any = None
-        self.instance = ""
+        self.keep = keep
+        self.instances: list[str] = []  # those that it holds, the latest first
 
     def submit(self, run: Run, folder: Path) -> Any:
-        self.instance = run.instance
+        self.instances = list(dict.fromkeys([run.instance, *self.instances]))[: self.keep]
         if self.pool is None:
             self.pool = ProcessPoolExecutor(
                 1, initializer=worker.attach, initargs=(os.getpid(),), env=_ENVIRONMENT
             )
         try:
-            return self.pool.submit(worker.compute, run, folder)
+            return self.pool.submit(worker.compute, run, folder, keep=self.keep)
         except BrokenProcessPool:  # it died while idle
             self.close()
             return self.submit(run, folder)
@@ -55,10 +56,10 @@ class _Slot:
 
 
 def _take(queues: dict[str, list[Run]], slot: _Slot, slots: list[_Slot]) -> Run:
-    """A run of the instance this worker holds; else of one nobody holds; else help with the longest queue."""
-    key = slot.instance
-    if key not in queues:
-        held = {other.instance for other in slots}
+    """A run of an instance this worker holds; else of one nobody holds; else help with the longest queue."""
+    key = next((k for k in slot.instances if k in queues), "")
+    if not key:
+        held = {k for other in slots for k in other.instances}
         key = next((k for k in queues if k not in held), "") or max(queues, key=lambda k: len(queues[k]))
     run = queues[key].pop(0)
     if not queues[key]:
@@ -67,13 +68,25 @@ def _take(queues: dict[str, list[Run]], slot: _Slot, slots: list[_Slot]) -> Run:
 
 
 def execute(
-    runs: list[Run], store: Store, jobs: int, tick: Callable[[list[tuple[Run, Path]]], None]
+    runs: list[Run],
+    store: Store,
+    jobs: int,
+    tick: Callable[[list[tuple[Run, Path]]], None],
+    more: Callable[[], list[Run]] = list,
+    keep: int = 1,
 ) -> Generator[tuple[Run, Path], None, None]:
-    """Yield each run with the folder it was computed in. `tick` gets the runs in progress."""
+    """Yield each run with the folder it was computed in. `tick` gets the runs in progress.
+
+    `more` is asked for further runs after each one. A worker keeps its latest `keep` instances.
+    """
     queues: dict[str, list[Run]] = {}
-    for run in runs:
-        queues.setdefault(run.instance, []).append(run)
-    slots = [_Slot() for _ in range(min(jobs, len(runs)))]
+
+    def enqueue(new: list[Run]) -> None:
+        for run in new:
+            queues.setdefault(run.instance, []).append(run)
+
+    enqueue(runs)
+    slots = [_Slot(keep) for _ in range(min(jobs, len(runs)))]
     idle = list(slots)
     busy: dict[Any, tuple[_Slot, Run, Path]] = {}
     try:
@@ -92,6 +105,7 @@ def execute(
                     record_death(run, folder, error)
                 idle.append(slot)
                 yield run, folder
+                enqueue(more())
     finally:
         for slot in slots:
             slot.close()

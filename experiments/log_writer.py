@@ -20,6 +20,7 @@ class LogWriter:
         self._rows: list[Mapping[str, float]] = []
         self._names: list[str] = []
         self._writer: Any = None
+        self._stream: Any = None
 
     def append(self, row: Mapping[str, float]) -> None:
         self._rows.append(row)
@@ -30,16 +31,21 @@ class LogWriter:
         arrays = [columns[name] if name in columns else np.full(length, np.nan) for name in self._names]
         self._writer.write_table(pa.Table.from_arrays(arrays, schema=self._writer.schema))
 
+    def _close_file(self) -> None:
+        with self._stream:
+            self._writer.close()
+
     def _open(self, names: list[str]) -> None:
         """Start the file with these columns, carrying over any rows written with fewer."""
         earlier, self._names = self._writer and self.path.with_suffix(".old"), names
         if earlier:
-            self._writer.close()
+            self._close_file()
             self.path.replace(earlier)
         schema = pa.schema([(name, pa.int64() if name in _COUNTS else pa.float64()) for name in names])
-        self._writer = pq.ParquetWriter(self.path, schema, use_dictionary=False)
+        self._stream = self.path.open("wb")  # pyarrow takes some names for URIs, and cannot encode others
+        self._writer = pq.ParquetWriter(self._stream, schema, use_dictionary=False)
         if earlier:
-            with pq.ParquetFile(earlier) as file:
+            with earlier.open("rb") as stream, pq.ParquetFile(stream) as file:
                 for batch in file.iter_batches(_CHUNK):
                     self._write(dict(zip(batch.schema.names, batch.columns)), len(batch))
             earlier.unlink()
@@ -60,4 +66,4 @@ class LogWriter:
     def close(self) -> None:
         self._flush()
         if self._writer:
-            self._writer.close()
+            self._close_file()

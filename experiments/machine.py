@@ -1,7 +1,9 @@
 """What this machine offers, and the record of it that goes with each run."""
 
 import importlib.metadata
+import math
 import platform
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -11,14 +13,28 @@ import psutil
 import threadpoolctl
 
 _WORKER_BYTES = 250e6  # an idle worker with its libraries
+_CGROUP = Path("/sys/fs/cgroup")
+
+
+def _cgroup_limits() -> Iterator[float]:
+    """The memory limit of this process's control group and of each group above it, in v1 or v2."""
+    groups = ["0::/"]
+    with suppress(OSError):
+        groups += Path("/proc/self/cgroup").read_text().splitlines()
+    for line in groups:
+        _, controllers, group = line.split(":", 2)
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        root, name = (_CGROUP / "memory", "memory.limit_in_bytes") if controllers else (_CGROUP, "memory.max")
+        # In a container the mount starts at its own group, so the lower folders of the path may be missing.
+        for folder in (Path(group.lstrip("/")), *Path(group.lstrip("/")).parents):
+            with suppress(OSError, ValueError):  # "max" is no limit
+                yield float((root / folder / name).read_text())
 
 
 def total_memory() -> float:
-    """Physical memory, or the container's limit where that is lower."""
-    limit = float("inf")
-    with suppress(OSError, ValueError):
-        limit = float(Path("/sys/fs/cgroup/memory.max").read_text())
-    return min(limit, psutil.virtual_memory().total)
+    """Physical memory, or the limit of a container or a batch job where that is lower."""
+    return min(psutil.virtual_memory().total, *_cgroup_limits(), math.inf)
 
 
 def default_jobs(instance_bytes: float) -> int:
@@ -32,7 +48,17 @@ def default_jobs(instance_bytes: float) -> int:
 @cache
 def environment() -> dict[str, Any]:
     versions = {"python": platform.python_version()}
-    for package in ("fomrun", "numpy", "scipy", "numba", "pyarrow"):
+    for package in (
+        "fomrun",
+        "numpy",
+        "scipy",
+        "numba",
+        "pyarrow",
+        "piqp",
+        "casadi",
+        "alpaqa",
+        "optiprofiler",
+    ):
         with suppress(importlib.metadata.PackageNotFoundError):
             versions[package] = importlib.metadata.version(package)
     cpu = platform.processor() or platform.machine()

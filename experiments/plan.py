@@ -3,21 +3,23 @@
 import json
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
+from ..algorithms.core.method import Misfit
 from ..algorithms.core.oracle import Stop
 from ..algorithms.core.registry import make_method
 from ..problems import PROBLEMS
-from ..problems.core.generator import Generator
+from ..problems.core.generator import Generator, Unloadable
 from ..problems.core.parameters import InputError, Parameters, canonical, suggest
-from . import plugins
+from . import patterns, plugins
 from .config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
-from .fingerprint import file_digest
+from .fingerprint import digest, file_digest
 from .layout import FigureLayout, Layout, TableLayout
 from .preflight import Preflight
 from .runs import Component, Input, Run, sources_of
@@ -25,23 +27,28 @@ from .yaml_reader import ConfigError, Text
 
 P = TypeVar("P", bound=Parameters)
 
-_PATH_KEYS = ("file", "data_dir")
+PATH_KEYS = ("file", "data_dir")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 
 
 @dataclass
 class Plan:
-    """`entries` pairs each label with its run; two labels may share one. `memory` is a worker's peak."""
+    """`entries` pairs each label with its run; two labels may share one. `memory` is a worker's peak.
+
+    `skipped` gives, by run id, why an entry is not run.
+    """
 
     config: Config
     layout: Layout = field(default_factory=Layout)
     entries: list[tuple[str, Run]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     memory: float = 0.0
+    skipped: dict[str, str] = field(default_factory=dict)
+    base: Path | None = None  # that the summary's paths are relative to; by default the config's folder
 
     @property
     def runs(self) -> list[Run]:
-        return list({run.id: run for _, run in self.entries}.values())
+        return list({run.id: run for _, run in self.entries if run.id not in self.skipped}.values())
 
 
 @contextmanager
@@ -64,7 +71,7 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, str) else value
 
 
-def _absolute(text: Text, path: str) -> Path:
+def absolute(text: Text, path: str) -> Path:
     """A path as written, relative to where it was written; Windows' separators work everywhere."""
     full = text.origin.folder / os.path.expanduser(path)
     return Path(os.path.abspath(full if os.path.exists(full) else str(full).replace("\\", "/")))
@@ -80,12 +87,12 @@ def _values(section: Tree, *skipped: str) -> dict[str, Any]:
             raise ConfigError(key, f'{key}: "{value}" has a decimal comma; write {value.replace(",", ".")}')
         if value is None and ":" in key:
             raise ConfigError(key, f'"{key}" needs a space after the colon')
-        is_path = key in _PATH_KEYS and isinstance(value, Text)
-        values[str(key)] = str(_absolute(value, value)) if is_path else _plain(value)
+        is_path = key in PATH_KEYS and isinstance(value, Text)
+        values[str(key)] = str(absolute(value, value)) if is_path else _plain(value)
     return values
 
 
-def _parse(kind: type[P], section: Tree, owner: str, fallback: Any, *skipped: str) -> P:
+def parse_section(kind: type[P], section: Tree, owner: str, fallback: Any, *skipped: str) -> P:
     with located(section, fallback):
         return kind.parse(_values(section, *skipped), owner)
 
@@ -95,11 +102,11 @@ def _layout(section: Tree, fallback: Any) -> Layout:
         items = section.get(key)
         for item in items if isinstance(items, list) else ():
             if isinstance(item, dict):
-                _parse(kind, item, f"an entry of {key}", next(iter(item), fallback))
-    return _parse(Layout, section, "report", fallback)
+                parse_section(kind, item, f"an entry of {key}", next(iter(item), fallback))
+    return parse_section(Layout, section, "report", fallback)
 
 
-class _Resolver:
+class Resolver:
     """Turns the sections of a grid point into components. Each file is hashed once."""
 
     def __init__(self) -> None:
@@ -114,12 +121,12 @@ class _Resolver:
     def plugin(self, section: Tree) -> Component:
         written = section["name"]
         file, attribute = plugins.split(written)
-        file = _absolute(written, str(file))
+        file = absolute(written, str(file))
         name, values = f"{file}:{attribute}", _values(section, "name", "label")
         inputs = {"name": self._input("name", file.parent, plugins.sources(file))}
         for key, value in section.items():  # a parameter that names a file makes it an input
             if key in values and isinstance(value, Text):
-                path = _absolute(value, value)
+                path = absolute(value, value)
                 if key == "file" or (path.suffix and os.path.isfile(path)):
                     values[key], inputs[str(key)] = str(path), self._input(key, path.parent, [path])
         return Component(name, plugins.arguments(plugins.load(name), values, str(written)), inputs)
@@ -133,6 +140,10 @@ class _Resolver:
     def problem(self, section: Tree) -> Component:
         if plugins.is_plugin(str(section.get("name"))):
             return self.plugin(section)
+        if patterns.is_pattern(file := section.get("file")) and not absolute(file, file).exists():
+            raise InputError(
+                f'"{file}" is a pattern: put it under sweep, as problem.file: ["{file}"]', "file"
+            )
         generator = self.generator(section)
         values, inputs = generator.resolved(), {}
         for key, found in generator.inputs().items():
@@ -163,14 +174,70 @@ class _Resolver:
         return known.get(name)
 
 
+class _Point(NamedTuple):
+    tree: Tree
+    problem: Component
+    methods: dict[str, tuple[Tree, Component]]  # by label
+    stop: Stop
+    seed: int
+
+
+def _pair(problem: Component, method: Component) -> str:
+    return digest([problem.identity(), method.identity()])
+
+
+def _check(points: list[_Point], preflight: Preflight) -> dict[str, str]:
+    """Why each pair of a problem and a method that cannot run is skipped.
+
+    A method that can run on none of the problems is refused.
+    """
+    skipped: dict[str, str] = {}
+    refusals: dict[str, ConfigError] = {}
+    running: set[str] = set()
+    for point in sorted(points, key=lambda point: json.dumps(point.problem.identity(), sort_keys=True)):
+        unloaded = None
+        try:
+            with located(point.tree["problem"], key_of(point.tree, "problem")):
+                preflight.problem(point.problem, point.seed)
+        except ConfigError as error:
+            if not isinstance(error.__cause__, Unloadable):
+                raise
+            unloaded, preflight.notes[f"skipped: {error.__cause__}"] = error, None
+        for label, (section, method) in point.methods.items():
+            try:
+                if unloaded:
+                    raise unloaded
+                with located(section, key_of(point.tree, "methods")):
+                    preflight.method(method, point.stop)
+                running.add(label)
+            except ConfigError as error:
+                if not isinstance(error.__cause__, Misfit | Unloadable):
+                    raise
+                refusals.setdefault(label, error)
+                skipped[_pair(point.problem, method)] = str(error.__cause__).partition(". Methods that")[0]
+    for label in [label for label in refusals if label not in running]:
+        raise refusals[label]
+    return skipped
+
+
+def _skip_notes(plan: Plan) -> Iterator[str]:
+    runs = Counter(label for label, _ in plan.entries)
+    reasons: dict[str, list[str]] = {}
+    for label, run in plan.entries:
+        if run.id in plan.skipped:
+            reasons.setdefault(label, []).append(plan.skipped[run.id])
+    for label, found in reasons.items():
+        yield f"{label} is skipped in {len(found)} of its {runs[label]} runs; the first reason: {found[0]}"
+
+
 def make_plan(config: Config, *, local: bool = True) -> Plan:
     """With `local`, an instance must fit in this machine's memory."""
-    plan, resolver, preflight = Plan(config), _Resolver(), Preflight(local)
+    plan, resolver, preflight = Plan(config), Resolver(), Preflight(local)
     entries: dict[tuple[str, str], Run] = {}
     points = []
     for tree in config.points(resolver.default):
         plan.layout = _layout(tree["report"], key_of(tree, "report"))
-        stop = _parse(Stop, tree["stop"], "stop", key_of(tree, "stop"))
+        stop = parse_section(Stop, tree["stop"], "stop", key_of(tree, "stop"))
         seeds = seed_list(tree["seeds"], key_of(tree, "seeds"))
         with located(tree["problem"], key_of(tree, "problem")):
             problem = resolver.problem(tree["problem"])
@@ -183,20 +250,17 @@ def make_plan(config: Config, *, local: bool = True) -> Plan:
             methods[label] = (section, method)
         if len(entries) + len(seeds) * len(methods) > MAX_RUNS:
             raise ConfigError(config.path, f"this makes more than the limit of {MAX_RUNS:,} runs a command")
-        points.append((tree, problem, methods, stop, seeds[0]))
+        points.append(_Point(tree, problem, methods, stop, seeds[0]))
         for seed in seeds:
             for label, (_, method) in methods.items():
                 run = Run(problem, method, seed, stop.model_dump(), sources_of(problem, method))
                 entries[label, run.id] = run
 
     # Instances are built only after everything cheaper to check has passed.
-    points.sort(key=lambda point: json.dumps(point[1].identity(), sort_keys=True))
-    for tree, problem, methods, stop, seed in points:
-        with located(tree["problem"], key_of(tree, "problem")):
-            preflight.problem(problem, seed)
-        for section, method in methods.values():
-            with located(section, key_of(tree, "methods")):
-                preflight.method(method, stop)
+    skipped = _check(points, preflight)
     plan.entries = [(label, run) for (label, _), run in entries.items()]
-    plan.notes, plan.memory = list(preflight.notes), preflight.memory
+    for _, run in plan.entries if skipped else []:
+        if reason := skipped.get(_pair(run.problem, run.method)):
+            plan.skipped[run.id] = reason
+    plan.notes, plan.memory = [*preflight.notes, *_skip_notes(plan)], preflight.memory
     return plan

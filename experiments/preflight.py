@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from ..algorithms.core.oracle import Stop
 from ..algorithms.core.registry import require_fit
 from ..problems import PROBLEMS, check_gradients
 from ..problems.core.base import Problem
 from ..problems.core.parameters import InputError
+from ..problems.core.reformulations import described
 from . import plugins
 from .machine import total_memory
 from .runs import Component, build_method, build_problem
@@ -26,6 +29,21 @@ def _users_code(component: Component) -> Iterator[None]:
         raise InputError(plugins.describe(error, plugins.split(component.name)[0]), "name") from error
 
 
+def depends_on_seed(problem: Component, seeds: tuple[int, int]) -> bool:
+    """A plug-in is judged by two of its instances, since it may take a seed and ignore it."""
+    if not plugins.is_plugin(problem.name):
+        return PROBLEMS[problem.name].parse(problem.parameters, problem.name).seeded()
+
+    def sample(seed: int) -> bytes:
+        instance = build_problem(problem, seed)
+        move = 1e-3 * np.random.default_rng(0).random(instance.d)
+        at = instance.evaluate(instance.h.prox(instance.x0 + move, 0.0))
+        return np.concatenate([at.x, [instance.objective(at)], at.c, at.g, at.gradient()]).tobytes()
+
+    with _users_code(problem), np.errstate(all="ignore"):
+        return sample(seeds[0]) != sample(seeds[1])
+
+
 class Preflight:
     """Call `problem` for a grid point, then `method` for each of its methods."""
 
@@ -37,7 +55,7 @@ class Preflight:
         self._true_constants = True
 
     def problem(self, component: Component, seed: int) -> None:
-        if component == self._current:
+        if component == self._current and self._instance:
             return
         self._current, self._instance, self._true_constants = component, None, True
         if plugins.is_plugin(component.name):
@@ -62,7 +80,10 @@ class Preflight:
         assert self._instance is not None and self._current is not None
         with _users_code(component):
             method = build_method(component)
-            form = require_fit(method, self._instance, self._current.short_name)
+            form = require_fit(method, self._instance, self._current.title)
+            if form is not self._instance:
+                how = described(form, self._instance)
+                self.notes[f"{component.short_name} runs on {self._current.short_name} {how}"] = None
             if self._true_constants:  # otherwise the run itself checks
                 method.check(form)
             if advice := method.advice(form, stop):

@@ -36,6 +36,12 @@ class Component:
     def short_name(self) -> str:
         return Path(self.name).name
 
+    @property
+    def title(self) -> str:
+        """With the test problem or the file, where it names one."""
+        which = self.parameters.get("id") or self.parameters.get("file")
+        return f"{self.short_name} {Path(str(which)).name}" if which else self.short_name
+
     def identity(self) -> dict[str, Any]:
         """Files count by content and not by place, so that a project can move."""
         name = self.name.rpartition(":")[2]

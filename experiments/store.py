@@ -3,10 +3,12 @@
 import json
 import math
 import shutil
+import sys
+import tempfile
 import uuid
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -73,27 +75,50 @@ def replace_text(path: Path, text: str) -> None:
     replace_file(path, lambda partial: partial.write_text(text, encoding="utf-8"))
 
 
+def _has_locks(folder: Path) -> bool:
+    """Lustre without `flock`, and NFS without its lock daemon, refuse to lock even a new file."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    with tempfile.TemporaryFile(dir=folder) as probe:
+        try:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True
+
+
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder.absolute()
         self.runs, self._staging = self.folder / "runs", self.folder / ".staging"
 
     @contextmanager
-    def locked(self, waiting: Callable[[], None] = lambda: None) -> Iterator[None]:
-        """One command at a time writes to a folder. The system frees the lock if its holder is killed."""
+    def locked(
+        self, waiting: Callable[[], None] = lambda: None, unlocked: Callable[[], None] = lambda: None
+    ) -> Iterator[None]:
+        """One command at a time writes to a folder. The system frees the lock if its holder is killed.
+
+        On a file system without locks `unlocked` is called, and the command goes on. Runs are still safe
+        there, since each command stages its own and a rename publishes them.
+        """
         self.folder.mkdir(parents=True, exist_ok=True)
-        lock = FileLock(self.folder / ".lock")
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            waiting()
-            lock.acquire()
-        try:
-            shutil.rmtree(self._staging, ignore_errors=True)
+        with ExitStack() as stack:
+            if _has_locks(self.folder):
+                lock = FileLock(self.folder / ".lock")
+                try:
+                    lock.acquire(timeout=0)
+                except Timeout:
+                    waiting()
+                    lock.acquire()
+                stack.callback(lock.release)
+                shutil.rmtree(self._staging, ignore_errors=True)
+            else:
+                unlocked()
+                self._staging = self.folder / ".staging" / uuid.uuid4().hex
+            stack.callback(shutil.rmtree, self._staging, ignore_errors=True)
             yield
-        finally:
-            shutil.rmtree(self._staging, ignore_errors=True)
-            lock.release()
 
     def record(self, run_id: str) -> Record | None:
         """A stored run's record, unchecked; None if it cannot be read."""

@@ -10,6 +10,7 @@ import pandas as pd
 from ..problems.core.parameters import InputError
 from .fingerprint import digest
 from .layout import Layout
+from .parquet import read_table, write_table
 from .plan import Plan
 from .runs import Component, Run
 from .store import FORMAT_VERSION, Record, Store, replace_file, replace_text, require_known_format, to_json
@@ -45,7 +46,7 @@ def _row(label: str, run: Run, record: Record, base: Path) -> dict[str, Any]:
         (f"methods.{label}", method),
     ):
         row |= {f"{prefix}.{key}": value for key, value in values.items()}
-    return row
+    return row | {"instance": run.instance}
 
 
 def _plain(column: pd.Series) -> pd.Series:
@@ -62,12 +63,27 @@ def _plain(column: pd.Series) -> pd.Series:
     )
 
 
-def write(store: Store, plan: Plan, records: dict[str, Record]) -> None:
-    base = plan.config.path.absolute().parent
-    table = pd.DataFrame([_row(label, run, records[run.id], base) for label, run in plan.entries])
+def tabulate(entries: list[tuple[str, Run, Record]], base: Path) -> pd.DataFrame:
+    """The summary's rows for these labelled runs. Paths are shown relative to `base`."""
+    return typed(pd.DataFrame([_row(label, run, record, base) for label, run, record in entries]))
+
+
+def typed(table: pd.DataFrame) -> pd.DataFrame:
     table = pd.DataFrame({name: _plain(table[name]) for name in table})
     for name in LOG_COLUMNS[:3]:
         table[name] = table[name].astype("int64" if table[name].notna().all() else "Int64")
+    return table
+
+
+def write(store: Store, plan: Plan, records: dict[str, Record], extra: Record | None = None) -> None:
+    """`extra` goes into experiment.json."""
+    base = plan.base or plan.config.path.absolute().parent
+    skipped = {
+        run_id: {"run_id": run_id, "status": "skipped", "facts": {"reason": reason}}
+        for run_id, reason in plan.skipped.items()
+    }
+    known = records | skipped
+    table = tabulate([(label, run, known[run.id]) for label, run in plan.entries], base)
 
     points: dict[str, dict[str, Any]] = {}
     for label, run in plan.entries:
@@ -92,12 +108,16 @@ def write(store: Store, plan: Plan, records: dict[str, Record]) -> None:
         ],
         "environments": list({digest(machine): machine for machine in machines}.values()),
     }
-    summary = store.folder / "summary.parquet"
+    save(store.folder, table, manifest | (extra or {}))
+
+
+def save(folder: Path, table: pd.DataFrame, manifest: Record) -> None:
+    summary = folder / "summary.parquet"
 
     def write_both(path: Path) -> None:
-        table.to_parquet(path, index=False)
+        write_table(table, path)
         summary.unlink(missing_ok=True)  # a kill must not leave the old summary beside the new manifest
-        replace_text(store.folder / "experiment.json", to_json(manifest))
+        replace_text(folder / "experiment.json", to_json(manifest))
 
     replace_file(summary, write_both)
 
@@ -126,7 +146,7 @@ def read(folder: Path) -> Experiment:
     try:
         manifest = json.loads((folder / "experiment.json").read_bytes())
         require_known_format(manifest, folder)
-        summary = pd.read_parquet(folder / "summary.parquet")
+        summary = read_table(folder / "summary.parquet")
     except InputError:
         raise
     except (OSError, ValueError) as error:

@@ -1,7 +1,8 @@
 """Carrying out a plan: reuse what is stored, compute the rest."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
@@ -33,8 +34,50 @@ def explain(store: Store, missing: list[Run]) -> Iterator[str]:
         yield f"recomputing {counted(count)}: {reason}"
 
 
+@dataclass(frozen=True)
+class Workers:
+    """Where runs are computed: `jobs` processes here, or a Dask cluster that may be `wait` s without any."""
+
+    jobs: int | None = None
+    scheduler: str | None = None
+    wait: float | None = None
+
+    def compute(
+        self,
+        runs: list[Run],
+        store: Store,
+        observer: Observer,
+        memory: float,
+        more: Callable[[], list[Run]] = list,
+        keep: int = 1,
+    ) -> Iterator[tuple[Run, Record]]:
+        """Compute and store the runs, and any that `more` adds. `memory` is that of one instance."""
+        if self.scheduler:
+            from . import cluster
+
+            watch = cluster.Watch(self.wait, observer.note)
+            computed = cluster.execute(runs, store, self.scheduler, observer.tick, more, keep, watch)
+        else:
+            from . import local
+
+            jobs = self.jobs or default_jobs(keep * memory)
+            computed = local.execute(runs, store, jobs, observer.tick, more, keep)
+        with closing(computed):  # ends the workers at once, also on Ctrl-C
+            for run, folder in computed:
+                record = store.publish(folder)
+                observer.finish(run, record)
+                yield run, record
+
+
 def carry_out(
-    plan: Plan, store: Store, observer: Observer, *, jobs: int | None, scheduler: str | None, force: bool
+    plan: Plan,
+    store: Store,
+    observer: Observer,
+    *,
+    jobs: int | None,
+    scheduler: str | None,
+    force: bool,
+    wait: float | None = None,
 ) -> dict[str, Record]:
     """The record of every run of the plan, by id. The caller holds the store's lock."""
     records = {} if force else stored(plan, store)
@@ -42,19 +85,8 @@ def carry_out(
     for line in () if force else explain(store, missing):
         observer.note(line)
     observer.note(f"{counted(len(plan.runs))}: {len(records)} reused, {len(missing)} to compute")
-    if not missing:
-        return records
-    if scheduler:
-        from . import cluster
-
-        computed = cluster.execute(missing, store, scheduler, observer.tick)
-    else:
-        from . import local
-
-        computed = local.execute(missing, store, jobs or default_jobs(plan.memory), observer.tick)
-    observer.start(len(missing))
-    with closing(computed):  # ends the workers at once, also on Ctrl-C
-        for run, folder in computed:
-            records[run.id] = store.publish(folder)
-            observer.finish(run, records[run.id])
+    if missing:
+        observer.start(len(missing))
+        computed = Workers(jobs, scheduler, wait).compute(missing, store, observer, plan.memory)
+        records |= {run.id: record for run, record in computed}
     return records

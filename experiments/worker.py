@@ -1,6 +1,7 @@
 """Computing one run into a folder. This is all that a worker process does."""
 
 import errno
+import gc
 import json
 import os
 import signal
@@ -17,6 +18,7 @@ import psutil
 import threadpoolctl
 
 from ..algorithms.core.driver import Result, Row, drive
+from ..algorithms.core.judgement import start_note
 from ..algorithms.core.oracle import Stop
 from ..algorithms.core.registry import require_fit
 from ..problems.core.base import Iterate, Problem
@@ -28,7 +30,7 @@ from .store import write_record
 
 PROGRESS = "progress.json"
 
-_latest = threading.local()  # the instance this thread built last
+_latest = threading.local()  # the instances this thread used last
 
 
 def attach(parent: int) -> None:
@@ -50,12 +52,18 @@ def _one_thread() -> None:
     threadpoolctl.threadpool_limits(1)
 
 
-def _instance(run: Run) -> Problem:
-    if getattr(_latest, "key", None) != run.instance:
-        _latest.key = _latest.problem = None  # free the old one first
-        _latest.problem = build_problem(run.problem, run.seed)
-        _latest.key = run.instance
-    return _latest.problem
+def _instance(run: Run, keep: int) -> Problem:
+    kept = vars(_latest).setdefault("instances", {})
+    problem = kept.pop(run.instance, None)
+    for key in list(kept)[: max(0, len(kept) + 1 - keep)]:  # free the oldest first
+        del kept[key]
+    kept[run.instance] = problem or build_problem(run.problem, run.seed)
+    return kept[run.instance]
+
+
+def forget_instances() -> None:
+    vars(_latest).clear()
+    gc.collect()
 
 
 @cache
@@ -81,12 +89,13 @@ class _Recorder:
 
     def __init__(self, folder: Path) -> None:
         self.log, self.file = LogWriter(folder / "log.parquet"), folder / PROGRESS
+        self.first: Row = {}
         self.row: Row = {}
         self.due = time.monotonic() + 0.5
 
     def __call__(self, row: Row, iterate: Iterate) -> None:
         self.log.append(row)
-        self.row = row
+        self.first, self.row = self.first or row, row
         if time.monotonic() > self.due:
             self.show(int(row["n_grad"]))
 
@@ -95,23 +104,24 @@ class _Recorder:
         self.file.write_text(json.dumps({**self.row, "n_grad": n_grad}, default=float))
 
 
-def _solve(run: Run, recorder: _Recorder) -> Result:
+def _solve(run: Run, recorder: _Recorder, keep: int) -> Result:
     _require_planned_inputs(run)
-    problem, method = _instance(run), build_method(run.method, run.seed)
+    problem, method = _instance(run, keep), build_method(run.method, run.seed)
     method.check(require_fit(method, problem))
     return drive(problem, method, Stop(**run.stop), recorder, recorder.show, run.seed)
 
 
-def compute(run: Run, folder: Path, relocated: Run | None = None) -> None:
+def compute(run: Run, folder: Path, relocated: Run | None = None, keep: int = 1) -> None:
     """Write the run's three files. What the run raises is recorded; a failure to write is raised.
 
-    `relocated` is the same run with its input files where this machine has them.
+    `relocated` is the same run with its input files where this machine has them. The worker keeps
+    its latest `keep` instances.
     """
     _one_thread()
     recorder = _Recorder(folder)
     outcome: dict[str, Any]
     try:
-        result = _solve(relocated or run, recorder)
+        result = _solve(relocated or run, recorder, keep)
     except (Exception, SystemExit) as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
@@ -122,6 +132,7 @@ def compute(run: Run, folder: Path, relocated: Run | None = None) -> None:
         np.savez(folder / "solution.npz", **arrays)
         outcome = {"status": result.status, "message": result.message, "measure": result.measure}
         outcome |= {"kernel": result.facts.pop("kernel", "numpy"), "facts": result.facts}
+        outcome["note"] = start_note(recorder.first, Stop(**run.stop))
     recorder.log.close()
     recorder.file.unlink(missing_ok=True)
     write_record(folder, run, outcome | {"last": recorder.row} | environment())

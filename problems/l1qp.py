@@ -74,8 +74,8 @@ class L1QP(Generator):
         data = Arrays.read(file, "Q Abar bbar A b x0")
         Q = data.symmetric("Q")
         d = Q.shape[0]
-        Abar, A = data.matrix("Abar", columns=d), data.matrix("A", columns=d)
-        bbar, b = data.vector("bbar", Abar.shape[0]), data.vector("b", A.shape[0])
+        Abar, (A, b) = data.matrix("Abar", columns=d), data.equalities(d)
+        bbar = data.vector("bbar", Abar.shape[0], 0.0 if data.has_none("bbar") else None)
         x0 = data.vector("x0", d) if "x0" in data else _least_norm(A, b)
         problem = SplitProblem(Q, Abar, bbar, A, b, x0, self.rho, outer=self._outer())
         problem.notes = data.notes

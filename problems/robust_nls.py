@@ -92,8 +92,8 @@ class RobustNLS(Generator):
             Qs = data.symmetric_stack("Qs")
             m, d, notes = len(Qs), Qs[0].shape[0], data.notes
             norms = [curvature_bounds(*eigenvalue_range(Q))[1] for Q in Qs]
-            F, A = Quadratics(Qs, dense(data.matrix("cs", m, d)), np.zeros(m)), data.matrix("A", columns=d)
-            b, box, x0 = data.vector("b", A.shape[0]), data.box(d), data.vector("x0", d, 0.0)
+            F = Quadratics(Qs, dense(data.matrix("cs", m, d)), np.zeros(m))
+            (A, b), box, x0 = data.equalities(d), data.box(d), data.vector("x0", d, 0.0)
             g = self._read_inequalities(data, d) if "Gs" in data or "gs" in data or "ds" in data else None
         else:
             cs = rng.standard_normal((m, d))

@@ -12,6 +12,9 @@ class Saddle(Generator):
 
     name = "saddle"
 
+    def seeded(self) -> bool:
+        return False
+
     def build(self, rng: np.random.Generator) -> QuadraticProgram:
         box = Box([-1.0, -np.inf], [1.0, np.inf])
         A, b = np.array([[1.0, -1.0]]), np.zeros(1)

@@ -78,7 +78,7 @@ def _tuned(config: str, rule: Rule) -> Reading:
 
 
 def _dpalm(part: str, config: str, rule: Callable[..., Outcome], says: str) -> Claim:
-    """The other rivals come from the main experiment, and each version of NL-IAPIAL from the one it ran in."""
+    """The other rivals come from the main experiment, and each NL-IAPIAL from the one that it ran in."""
     others = ["hiapem", "limeal"] if config == "lcqp" else ["hiapem"]
     own, *versions = _NL_IAPIAL
     readings = [Reading(_NL_IAPIAL[own], {config: partial(rule, rivals=[*others, own])})]
@@ -163,7 +163,8 @@ CLAIMS = [
         "spr_multipliers",
         multipliers_blow_up,
         "1.3",
-        "Multipliers blow up in 2% to 10% of the runs whose sparsity budget p is a multiple of 3, and fall as p grows.",
+        "Multipliers blow up in 2% to 10% of the runs whose sparsity budget p is a multiple of 3, "
+        "and fall as p grows.",
     ),
     Claim(
         "pgssm_fig3_to_5",
@@ -179,7 +180,8 @@ CLAIMS = [
         "spr_rule",
         rule_fires_late,
         "5.1.1",
-        "With the parameters of Lemma 3.5, the stopping rule does not fire before an approximate stationary point.",
+        "With the parameters of Lemma 3.5, the stopping rule does not fire before an approximate "
+        "stationary point.",
     ),
     Claim(
         "meal_fig1",
@@ -187,7 +189,8 @@ CLAIMS = [
         "meal_saddle",
         alm_cycles,
         "7.1",
-        "On a saddle, the classical ALM cycles, and LiMEAL converges exponentially fast, in about 10 iterations.",
+        "On a saddle, the classical ALM cycles, and LiMEAL converges exponentially fast, in about 10 "
+        "iterations.",
     ),
     Claim(
         "meal_fig2",

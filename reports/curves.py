@@ -51,13 +51,24 @@ def over_seeds(curves: list[Curve], logarithmic: bool) -> Curve:
     return Curve(grid, middle, (low, high))
 
 
+def is_cost(column: str) -> bool:
+    return column in ("iter", "n_grad", "n_oracle", "time", "cpu_time")
+
+
+def costs(runs: pd.DataFrame, cost: str) -> pd.Series:
+    """Infinite where a run did not converge. A count is at least 1, so that ratios exist."""
+    spent = runs[cost].astype(float).where(runs["status"] == "converged", np.inf)
+    return spent.clip(lower=1e-9 if "time" in cost else 1.0) if is_cost(cost) else spent
+
+
 def performance_ratios(runs: pd.DataFrame, instance: list[str], cost: str) -> dict[str, Array]:
     """Dolan and Moré's ratios: each series' cost over the least on the same instance, sorted.
 
     A run that did not converge has an infinite ratio. A series is rated on the instances it ran on.
+    A column that may be negative, such as the objective, gives 1 + (value - least) / |least|.
     """
-    spent = runs[cost].astype(float).where(runs["status"] == "converged", np.inf)
-    spent = spent.clip(lower=1e-9 if "time" in cost else 1.0)
+    spent = costs(runs, cost)
     best = spent.groupby([runs[key] for key in instance], dropna=False).transform("min")
-    ratios = (spent / best).fillna(np.inf)
+    ratios = spent / best if is_cost(cost) else 1.0 + (spent - best) / best.abs().where(best != 0, 1.0)
+    ratios = ratios.fillna(np.inf)
     return {str(series): np.sort(values.to_numpy()) for series, values in ratios.groupby(runs["series"])}

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..experiments.parquet import read_table, write_table
 from ..experiments.store import replace_file
 from ..experiments.summary import Experiment
 from ..problems.core.linalg import Array
@@ -77,13 +78,13 @@ def write(view: View) -> None:
             row |= {name: value(log) for name, (_, value) in facts.items()}
         rows.append(row)
     table = pd.DataFrame(rows) if rows else pd.DataFrame({"run_id": pd.Series(dtype="string")})
-    replace_file(view.experiment.folder / "digest.parquet", lambda path: table.to_parquet(path, index=False))
+    replace_file(view.experiment.folder / "digest.parquet", partial(write_table, table))
 
 
 def joined(experiment: Experiment, runs: pd.DataFrame) -> pd.DataFrame:
     """`runs` with the digest's columns, where there is a digest."""
     try:
-        digest = pd.read_parquet(experiment.folder / "digest.parquet")
+        digest = read_table(experiment.folder / "digest.parquet")
     except (OSError, ValueError):
         return runs
     return runs.join(digest.set_index("run_id"), on="run_id")

@@ -1,8 +1,10 @@
 """The figures of an experiment, as PNG and PDF."""
 
 import math
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -10,8 +12,8 @@ from matplotlib.figure import Figure
 
 from ..experiments.layout import FigureLayout
 from ..experiments.store import replace_file
-from .panel_grid import Page, pages
-from .panels import Painter
+from .panel_grid import Page, Typeset, pages, tuning_pages
+from .panels import SUBOPTIMALITY, Painter
 from .style import RC, series_styles, symbols
 from .view import View
 
@@ -25,9 +27,11 @@ def _draw(page: Page, painter: Painter) -> Figure:
     painter.legend.clear()
     for i, row in enumerate(page.panels):
         for j, panel in enumerate(row):
-            axes = figure.add_subplot(rows, columns, i * columns + j + 1)
+            axes = figure.add_subplot(
+                rows, columns, i * columns + j + 1, projection="3d" if panel.solid else None
+            )
             panel.draw(axes)
-            axes.set_title(symbols(panel.title))
+            axes.set_title(panel.title if isinstance(panel.title, Typeset) else symbols(panel.title))
             axes.set_xlabel(panel.x if i == rows - 1 or not page.shared else "")
             axes.set_ylabel(panel.y if j == 0 or not page.shared else "")
     order = [*painter.view.series, *sorted(painter.legend)]
@@ -47,13 +51,34 @@ def _draw(page: Page, painter: Painter) -> Figure:
 
 def _layouts(view: View) -> list[FigureLayout]:
     layouts = view.experiment.layout.figures
-    chosen = [FigureLayout(name="residuals")] if layouts is None else list(layouts)
-    instances = view.runs.groupby([*view.keys, "seed"], dropna=False).size()
-    comparable = (instances > 1).sum() > 1 and (view.runs["status"] == "converged").any()
-    if comparable and layouts != () and not any(layout.kind == "profile" for layout in chosen):
-        title = f"Performance profiles on {len(instances)} instances"
+    if layouts is not None:
+        chosen = list(layouts)
+    elif view.is_test_set:
+        chosen = []
+    else:
+        columns = (*view.residuals(), *[SUBOPTIMALITY] * bool(view.shared_instances))
+        chosen = [FigureLayout(name="residuals", y=columns)]
+    instances = len(view.runs[view.instance].drop_duplicates())
+    comparable = view.shared_instances > 1 or (view.is_test_set and layouts is None)
+    drawn = any(layout.kind in ("profile", "rate") or layout.name == "profiles" for layout in chosen)
+    if comparable and (view.runs["status"] == "converged").any() and layouts != () and not drawn:
+        title = f"Performance profiles (above) and data profiles on {instances} instances"
         chosen.append(FigureLayout(name="profiles", kind="profile", y=("n_grad", "cpu_time"), title=title))
     return chosen
+
+
+def _pages(view: View, styles: dict[str, dict[str, Any]]) -> Iterator[tuple[Page, Painter]]:
+    for layout in _layouts(view):
+        painter = Painter(view, layout, styles)
+        yield from ((page, painter) for page in pages(painter))
+    if "tuning" in view.experiment.manifest and view.experiment.layout.figures != ():
+        painter = Painter(view, FigureLayout(name="tuning"), styles)
+        yield from ((page, painter) for page in tuning_pages(painter))
+
+
+def _save(figure: Figure, kind: str, path: Path, **options: Any) -> None:
+    with path.open("wb") as stream:
+        figure.savefig(stream, format=kind, **options)
 
 
 def write_figures(view: View, folder: Path) -> list[Path]:
@@ -62,16 +87,13 @@ def write_figures(view: View, folder: Path) -> list[Path]:
     if len(styles) < len(view.series):
         view.note(f"the figures show the first {len(styles)} of {len(view.series)} series")
     with matplotlib.rc_context(RC), np.errstate(all="ignore"):
-        for layout in _layouts(view):
-            painter = Painter(view, layout, styles)
-            for page in pages(painter):
-                if not any(page.panels):
-                    continue
-                figure = _draw(page, painter)
-                written.append(folder / f"{page.name}.png")
-                replace_file(written[-1], partial(figure.savefig, dpi=160))
-                figure.set_layout_engine("none")  # the layout is settled, and costly to redo
-                replace_file(
-                    folder / f"{page.name}.pdf", partial(figure.savefig, metadata={"CreationDate": None})
-                )
+        for page, painter in _pages(view, styles):
+            if not any(page.panels):
+                continue
+            figure = _draw(page, painter)
+            written.append(folder / f"{page.name}.png")
+            replace_file(written[-1], partial(_save, figure, "png", dpi=160))
+            figure.set_layout_engine("none")  # the layout is settled, and costly to redo
+            pdf = partial(_save, figure, "pdf", dpi=300, metadata={"CreationDate": None})
+            replace_file(folder / f"{page.name}.pdf", pdf)
     return written

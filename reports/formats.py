@@ -1,52 +1,14 @@
 """A table as text, Markdown, LaTeX, HTML and CSV. Whatever a cell holds stays text in each."""
 
 import html
-import itertools
 import re
-from dataclasses import dataclass
 
 import pandas as pd
 
-_LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-}
+from .grid import Grid, Table
+from .latex import latex
 
-
-@dataclass
-class Grid:
-    """Cells as text. The first `keys` columns name a row; `groups`, if any, heads each column above
-    `header`."""
-
-    header: list[str]
-    rows: list[list[str]]
-    keys: int = 1
-    groups: list[str] | None = None
-
-    def spans(self) -> list[tuple[str, int]]:
-        return [(name, len(list(run))) for name, run in itertools.groupby(self.groups or [])]
-
-    def flat_header(self) -> list[str]:
-        groups = self.groups or [""] * len(self.header)
-        return [", ".join(filter(None, pair)) for pair in zip(groups, self.header)]
-
-
-@dataclass
-class Table:
-    """`narrow` suits a terminal, `wide` is the paper's layout, and `numbers` holds the values in full."""
-
-    name: str
-    title: str
-    narrow: Grid
-    wide: Grid
-    numbers: pd.DataFrame
+__all__ = ["Grid", "Table", "csv", "html_table", "latex", "markdown", "markdown_text", "text"]
 
 
 def _one_line(text: str) -> str:
@@ -81,30 +43,6 @@ def markdown(grid: Grid) -> str:
     dashes = ["-" * max(len(cell) - 1, 2) for cell in rows[0]]
     rows.insert(1, [f":{rule}" if k < grid.keys else f"{rule}:" for k, rule in enumerate(dashes)])
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
-
-
-def _latex_text(cell: str) -> str:
-    return "".join(_LATEX.get(char, char) for char in _one_line(cell))
-
-
-def latex(grid: Grid, title: str) -> str:
-    def line(cells: list[str]) -> str:
-        return " & ".join(cells) + r" \\"
-
-    alignment = "l" * grid.keys + "r" * (len(grid.header) - grid.keys)
-    lines = [r"% Needs \usepackage{booktabs}.", r"\begin{table}", r"\centering"]
-    lines += [rf"\caption{{{_latex_text(title)}}}", rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
-    if spans := grid.spans():
-        ends = list(itertools.accumulate(width for _, width in spans))
-        lines.append(line([rf"\multicolumn{{{width}}}{{c}}{{{_latex_text(name)}}}" for name, width in spans]))
-        lines.append(
-            "".join(rf"\cmidrule(lr){{{e - w + 1}-{e}}}" for (name, w), e in zip(spans, ends) if name)
-        )
-    lines.append(line(list(map(_latex_text, grid.header))))
-    for k, row in enumerate(grid.rows):
-        lines += [r"\midrule"] * (k == 0 or (grid.keys > 1 and bool(row[0])))
-        lines.append(line(list(map(_latex_text, row))))
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
 
 
 def html_table(grid: Grid) -> str:

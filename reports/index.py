@@ -1,17 +1,172 @@
-"""index.html: the verdicts, and a link to each experiment's report."""
+"""index.html: a section for each paper, with its main figure, its verdicts and its experiments."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from html import escape
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import quote
 
 from ..experiments import summary
 from ..experiments.store import replace_text
-from .page import document, prose_table
-from .verify import claim_grid, examine, table_scores
+from ..experiments.summary import Experiment
+from .page import badge, document
+from .theorems import THEOREMS, Bound
+from .verify import VERDICTS, Findings, Verdict, configs_of, examine, paper_says, table_scores
 from .view import View
+
+
+class Paper(NamedTuple):
+    """`key` starts the names of its claims. `others` are its experiments that no claim or bound rests on."""
+
+    name: str
+    key: str
+    citation: str
+    figure: str
+    others: tuple[str, ...]
+
+
+PAPERS = (
+    Paper(
+        "DPALM",
+        "dpalm",
+        "Dahal, Liu, Xu: Damped proximal augmented Lagrangian method for weakly-convex problems with "
+        "convex constraints",
+        "qcqp/figures/residuals.png",
+        ("qcqp_tuning", "dpalm_general"),
+    ),
+    Paper(
+        "PGSSM",
+        "pgssm",
+        "Jia, Grimmer: First-order methods for nonsmooth nonconvex functional constrained "
+        "optimization with or without Slater points",
+        "spr_multipliers/figures/multipliers.png",
+        ("spr", "spr_projected"),
+    ),
+    Paper(
+        "MEAL",
+        "meal",
+        "Zeng, Yin, Zhou: Moreau envelope augmented Lagrangian method for nonconvex optimization with "
+        "linear constraints",
+        "meal_qp/figures/convergence.png",
+        ("meal_penalties",),
+    ),
+    Paper(
+        "PPALA",
+        "ppala",
+        "Kim, Chandra, Hashemi, Brinton: A fast single-loop primal-dual algorithm for non-convex "
+        "functional constrained optimization",
+        "qcqp_ppala/figures/residuals.png",
+        ("mnpc", "ppala_sensitivity"),
+    ),
+    Paper(
+        "PG-RPD",
+        "pgrpd",
+        "Liu, Lin, Xu: A near-optimal method for linearly constrained composite non-convex "
+        "non-smooth problems",
+        "l1qp/figures/kkt_n_grad_rho1.png",
+        ("l1qp_norms",),
+    ),
+)
+
+_MEANINGS = {
+    "reproduced": "holds with the paper's settings, under each reading of what it leaves open",
+    "depends": "holds under some readings and not under others",
+    "not reproduced": "fails under every reading tried",
+    "not observed": "the paper reports something occasional, and these runs did not show it",
+    "not run": "the results that it needs are missing, or reduced",
+}
+
+
+def _row(cells: list[str], tag: str = "td") -> str:
+    return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>\n"
+
+
+def _table(header: list[str], rows: list[list[str]]) -> str:
+    body = "".join(map(_row, rows))
+    return (
+        f'<div class="scroll"><table class="verdicts"><thead>{_row(header, "th")}</thead>{body}</table></div>'
+    )
+
+
+def _claim(found: Verdict) -> list[str]:
+    shown = [*found.readings, *filter(None, [found.tuned])]
+    items = "".join(f"<li>{badge(s.word)} <b>{escape(s.name)}</b>: {escape(s.evidence)}</li>" for s in shown)
+    holding = sum(bool(reading.holds) for reading in found.readings)
+    several = len(found.readings) > 1 and found.verdict != "not run"
+    gist = f"holds under {holding} of {len(found.readings)} readings" if several else "evidence"
+    rule = f'<p class="muted">Rule: {escape(found.claim.rule_text)}</p>'
+    details = f'<details><summary>{gist}</summary>{rule}<ul class="readings">{items}</ul></details>'
+    return [
+        escape(paper_says(found.claim)) + details,
+        badge(found.verdict),
+        badge(found.tuned.word) if found.tuned else "",
+    ]
+
+
+def _bound(bound: Bound) -> list[str]:
+    what = f'{escape(bound.theorem)}<br><span class="muted">{escape(bound.what)}</span>'
+    return [what, escape(bound.measured), escape(bound.proven), badge(bound.verdict)]
+
+
+def _links(experiments: list[Experiment], skipped: Mapping[str, str]) -> str:
+    items = [
+        f'<li><a href="{quote(e.folder.name)}/report.html">{escape(e.folder.name)}</a>: '
+        f'{escape(view.title + view.tags)} <span class="muted">({len(view.runs)} runs)</span></li>'
+        for e, view in zip(experiments, map(View, experiments))
+    ]
+    items += [
+        f"<li>{escape(name)}: <b>skipped</b>, {escape(reason)}</li>" for name, reason in skipped.items()
+    ]
+    return f"<ul>{''.join(items)}</ul>"
+
+
+def _claims_of(paper: Paper, findings: Findings) -> list[Verdict]:
+    return [found for found in findings.claims if found.claim.key.startswith(f"{paper.key}_")]
+
+
+def _configs_of(paper: Paper, findings: Findings) -> set[str]:
+    judged = {config for found in _claims_of(paper, findings) for config in configs_of(found.claim)}
+    return (
+        judged | set(paper.others) | {config for config, (name, _) in THEOREMS.items() if name == paper.name}
+    )
+
+
+def _section(paper: Paper, findings: Findings, folder: Path) -> list[str]:
+    parts = [f'<h2 id="{paper.key}">{paper.name}</h2><p class="muted">{escape(paper.citation)}</p>']
+    if (folder / paper.figure).exists():
+        report = f"{paper.figure.partition('/')[0]}/report.html"
+        parts.append(
+            f'<a href="{report}"><img class="main" src="{paper.figure}" alt="{paper.name}: main figure"></a>'
+        )
+    parts.append(
+        _table(
+            ["The paper says", "At its settings", "Tuned alike"],
+            list(map(_claim, _claims_of(paper, findings))),
+        )
+    )
+    parts += [
+        f"<p>{escape(line)}.</p>" for line in table_scores(findings) if line.startswith(f"{paper.name} ")
+    ]
+    measured = [_bound(bound) for bound in findings.bounds if bound.paper == paper.name]
+    header = ["Complexity bound", "Measured exponent (95% interval)", "Proven", ""]
+    return [*parts, "<h3>Bounds</h3>", _table(header, measured), "<h3>Experiments</h3>"]
+
+
+def _overview(findings: Findings) -> list[str]:
+    rows = []
+    for paper in PAPERS:
+        counts = Counter(found.verdict for found in _claims_of(paper, findings))
+        rows.append([f'<a href="#{paper.key}">{paper.name}</a>', *(str(counts[v] or "") for v in VERDICTS)])
+    meanings = "".join(f"<li>{badge(word)} {meaning}</li>" for word, meaning in _MEANINGS.items())
+    head = _row(["", *map(badge, VERDICTS)], "th")
+    return [
+        f"<p>Claims: {findings.score()}.</p>",
+        f'<div class="scroll"><table class="overview"><thead>{head}</thead>{"".join(map(_row, rows))}</table></div>',
+        f'<ul class="readings">{meanings}</ul>',
+    ]
 
 
 def write_index(folder: Path, skipped: Mapping[str, str] | None = None) -> Path:
@@ -22,23 +177,20 @@ def write_index(folder: Path, skipped: Mapping[str, str] | None = None) -> Path:
     with suppress(OSError, ValueError):
         skipped = json.loads(record.read_bytes())
     experiments = [summary.read(path.parent) for path in sorted(folder.glob("*/summary.parquet"))]
-    items = [
-        f'<li><a href="{quote(e.folder.name)}/report.html">{escape(e.folder.name)}</a>: '
-        f'{escape(view.title + view.tags)} <span class="muted">({len(view.runs)} runs)</span></li>'
-        for e, view in zip(experiments, map(View, experiments))
-    ]
-    items += [
-        f"<li>{escape(name)}: <b>skipped</b>, {escape(reason)}</li>"
-        for name, reason in (skipped or {}).items()
-    ]
-    findings = examine(experiments, everything=True)
-    parts = ["<h2>Experiments</h2>", f"<ul>{''.join(items)}</ul>", "<h2>Published tables</h2>"]
-    parts.append(f"<ul>{''.join(f'<li>{escape(line)}</li>' for line in table_scores(findings))}</ul>")
-    parts += [f"<h2>Claims: {findings.score()}</h2>", prose_table(claim_grid(findings.claims))]
-    if any(experiment.manifest["reduced"] for experiment in experiments):
-        parts.insert(
-            0,
-            '<p class="warning">Reduced size (--quick): such results are not judged against the papers.</p>',
-        )
+    findings, skipped, sections = examine(experiments, everything=True), dict(skipped or {}), []
+    reduced = any(experiment.manifest["reduced"] for experiment in experiments)
+    for paper in PAPERS:
+        configs = _configs_of(paper, findings)
+        own = [e for e in experiments if e.manifest["name"] in configs]
+        missing = {name: skipped.pop(name) for name in sorted(configs & skipped.keys())}
+        experiments = [e for e in experiments if e.manifest["name"] not in configs]
+        sections += [*_section(paper, findings, folder), _links(own, missing)] if own or missing else []
+    parts = ['<p class="warning">Reduced size (--quick): these results are not judged.</p>'] * reduced
+    parts += [*_overview(findings), *sections] if sections else []
+    if experiments or skipped:
+        parts += [
+            f"<h2>{'Other experiments' if sections else 'Experiments'}</h2>",
+            _links(experiments, skipped),
+        ]
     replace_text(folder / "index.html", document("fomrun results", parts))
     return folder / "index.html"

@@ -8,11 +8,18 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
-from .panels import Painter, scad_penalty
-from .style import axis_name
+from . import rates, special_panels, tuning
+from .curves import is_cost
+from .panels import SUBOPTIMALITY, Painter, scad_penalty
+from .style import axis_name, legend_name
 from .view import groups, point_name, show
 
 _MOST_COLUMNS, _MOST_PAGES = 4, 6
+_SCAD_LEVELS = (2.5, 3.0, 3.5, 6.0, 6.5)  # at a multiple of 3 the set gains flat parts without an interior
+
+
+class Typeset(str):
+    """A title that already has its symbols."""
 
 
 @dataclass
@@ -21,6 +28,7 @@ class Panel:
     title: str
     x: str
     y: str
+    solid: bool = False  # drawn in three dimensions
 
 
 @dataclass
@@ -36,7 +44,7 @@ class Page:
 def _grid(painter: Painter, runs: pd.DataFrame, keys: list[str], name: str, title: str) -> Iterator[Page]:
     view, layout, curves = painter.view, painter.layout, painter.layout.kind == "curves"
     paint, x = painter.curves if curves else painter.final, axis_name(layout.x)
-    ys = [y for y in layout.y or view.residuals() if y in runs]
+    ys = [y for y in layout.y or view.residuals() if y in runs or (y == SUBOPTIMALITY and curves)]
     for missing in set(layout.y) - set(ys):
         view.note(f'no run has the column "{missing}" that the figure "{layout.name}" asks for')
     down = [key for key in keys if key == layout.rows]
@@ -46,7 +54,7 @@ def _grid(painter: Painter, runs: pd.DataFrame, keys: list[str], name: str, titl
         if layout.kind == "scad":
             panels.insert(0, Panel(scad_penalty, "", "$x_i$", "SCAD penalty $s(x_i)$"))
         width = 2 if len(panels) == 4 else 3
-        yield Page(name, title, [panels[k : k + width] for k in range(0, len(panels), width)])
+        yield Page(name, title, _rows(panels, width))
         return
     columns = [rows.index for _, rows in groups(runs, across)]
     if len(columns) > _MOST_COLUMNS * _MOST_PAGES:
@@ -69,22 +77,81 @@ def _grid(painter: Painter, runs: pd.DataFrame, keys: list[str], name: str, titl
         yield Page(f"{name}_{first // _MOST_COLUMNS + 1}" if first else name, title, grid, shared=True)
 
 
+def _rows(panels: list[Panel], width: int) -> list[list[Panel]]:
+    return [panels[k : k + width] for k in range(0, len(panels), width)]
+
+
+def _profiles(painter: Painter, runs: pd.DataFrame, title: str) -> Page:
+    """Performance profiles with the data profiles of the same costs below them, or data profiles alone."""
+    layout, rows = painter.layout, []
+    columns = [
+        name for name in layout.y or (layout.x,) if name in runs and pd.api.types.is_numeric_dtype(runs[name])
+    ]
+    for name in set(layout.y or (layout.x,)) - set(columns):
+        painter.view.note(f'no run has the column "{name}" that the figure "{layout.name}" asks for')
+    if layout.kind == "profile":
+        names = [axis_name(name).removesuffix(" (s)") for name in columns]
+        labels = [
+            rf"$\tau$: {name} over the least"
+            if is_cost(column)
+            else rf"$\tau$: 1 + relative excess of {name}"
+            for column, name in zip(columns, names)
+        ]
+        share = r"share solved within $\tau$"
+        rows.append([Panel(partial(painter.profile, runs, c), "", x, share) for c, x in zip(columns, labels)])
+    budgets = [(name, f"budget: {axis_name(name)}") for name in columns if is_cost(name)]
+    rows.append([Panel(partial(painter.data_profile, runs, c), "", x, "share solved") for c, x in budgets])
+    return Page(layout.name, title, [row for row in rows if row])
+
+
+def _rates(painter: Painter, title: str) -> Page:
+    layout, fits, panels = painter.layout, rates.fits(painter.view, painter.layout), []
+    x = (
+        r"$1/\varepsilon$"
+        if rates.is_tolerance(layout.x)
+        else axis_name(layout.x).replace("_steps", " steps")
+    )
+    for column in dict.fromkeys(fit.column for fit in fits):
+        draw = partial(special_panels.rate, painter, [fit for fit in fits if fit.column == column])
+        panels.append(Panel(draw, "", x, "error in the " * layout.to_limit + axis_name(column)))
+    return Page(layout.name, title, _rows(panels, 3))
+
+
+def _scad_sets(name: str, title: str) -> Page:
+    sets = [
+        Panel(partial(special_panels.scad_level_set, p), f"p = {p:g}", "", "", True) for p in _SCAD_LEVELS
+    ]
+    return Page(name, title, _rows([Panel(scad_penalty, "", "$x_i$", "SCAD penalty $s(x_i)$"), *sets], 3))
+
+
+def tuning_pages(painter: Painter) -> Iterator[Page]:
+    view, panels = painter.view, []
+    methods = dict(zip(view.runs["label"], view.runs["method"]))
+    by = axis_name(view.experiment.manifest["tuning"]["choices"][0]["by"])
+    for label, parameter, lines in tuning.sensitivities(view):
+        if len(lines) > _MOST_PAGES:
+            view.note(f"the tuning figure shows the first {_MOST_PAGES} of {len(lines)} grid points")
+        draw = partial(special_panels.sensitivity, painter, lines[:_MOST_PAGES])
+        panels.append(
+            Panel(draw, Typeset(legend_name(methods.get(label, ""), label)), axis_name(parameter), by)
+        )
+    width = 2 if len(panels) == 4 else 3 if len(panels) <= 9 else _MOST_COLUMNS
+    yield Page("tuning", "Cost on the tuning instances against each parameter", _rows(panels, width))
+
+
 def pages(painter: Painter) -> Iterator[Page]:
     view, layout = painter.view, painter.layout
     runs = view.runs[view.runs["series"].isin(painter.styles)]
     runs = runs[runs["label"].isin(layout.methods)] if layout.methods else runs
     title = layout.title or view.title
-    if runs.empty or (layout.x not in runs and layout.kind != "profile"):
+    if layout.kind == "scad_sets":
+        yield _scad_sets(layout.name, title)
+    elif runs.empty or (layout.x not in runs and not layout.kind.endswith("profile")):
         view.note(f'the figure "{layout.name}" is left out: no run has its methods and "{layout.x}"')
-    elif layout.kind == "profile":
-        costs = [cost for cost in layout.y or (layout.x,) if cost in runs]
-        labels = [rf"$\tau$: {axis_name(cost).removesuffix(' (s)')} over the least" for cost in costs]
-        share = r"share solved within $\tau$"
-        yield Page(
-            layout.name,
-            title,
-            [[Panel(partial(painter.profile, runs, c), "", x, share) for c, x in zip(costs, labels)]],
-        )
+    elif layout.kind.endswith("profile"):
+        yield _profiles(painter, runs, title)
+    elif layout.kind == "rate":
+        yield _rates(painter, title)
     else:
         split = [key for key in view.keys if key == layout.split]
         for k, (values, part) in enumerate(groups(runs, split)):

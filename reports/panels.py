@@ -12,12 +12,15 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullLocator
 
 from ..experiments.layout import FigureLayout
+from ..problems.core.linalg import Array
 from ..problems.spr import SPARSITY
-from .curves import Curve, over_seeds, performance_ratios, thinned
-from .style import literal
+from .curves import Curve, costs, is_cost, over_seeds, performance_ratios, thinned
+from .style import legend_name, literal
 from .view import View
 
 _MARK: dict[str, Any] = {"color": "0.3", "linestyle": ":", "linewidth": 1.1}
+SUBOPTIMALITY = "suboptimality"  # |f - f*|, which a figure may use as if it were a log column
+
 _DOTS: dict[str, Any] = {"color": "k", "marker": ".", "linestyle": ""}
 
 
@@ -55,16 +58,25 @@ class Painter:
         values = values[np.isfinite(values)]
         low, high = values[values > 0].min(initial=np.inf), min(values.max(initial=0.0), 1e100)
         if column not in self.layout.linear and (values >= 0).all() and high > 10 * low:
-            _log_scale(axes.yaxis, max(low, 1e-14 * high), high)
+            log_scale(axes.yaxis, max(low, 1e-14 * high), high)
+
+    def _suboptimality(self, run: pd.Series, objective: Array) -> dict[str, Array]:
+        """Nothing, if no f* is given and no run on this instance was ever feasible."""
+        given = run.get("optimum") if self.layout.optimum is None else self.layout.optimum
+        optimum = given if pd.notna(given) else self.view.optimum(run)
+        return {SUBOPTIMALITY: np.abs(objective - optimum)} if np.isfinite(optimum) else {}
 
     def curves(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
         x, mark = self.layout.x, self.layout.mark
         logarithmic = x not in self.layout.linear and (x != "iter" or self.view.runs["iter"].max() > 2000)
         drawn = []
-        wanted = (x, *(self.layout.y or self.view.residuals()), *filter(None, [mark]))
+        wanted = (x, "objective", *(self.layout.y or self.view.residuals()), *filter(None, [mark]))
         for series, rows in self.view.by_series(runs[runs["status"] != "error"]):
             found = []
-            for log in (self.view.log(run_id, wanted) for run_id in rows["run_id"]):
+            for position, run_id in enumerate(rows["run_id"]):
+                log = self.view.log(run_id, wanted)
+                if column == SUBOPTIMALITY and log:
+                    log = log | self._suboptimality(rows.iloc[position], log["objective"])
                 if x not in log or column not in log:
                     continue
                 keep = (log[x] <= (self.layout.until or np.inf)) & ((log[x] > 0) | (not logarithmic))
@@ -83,39 +95,67 @@ class Painter:
         if not drawn:
             axes.text(0.5, 0.5, "nothing logged", ha="center", color="0.4", transform=axes.transAxes)
         elif logarithmic:
-            _log_scale(axes.xaxis, min(c.x[0] for c in drawn), max(c.x[-1] for c in drawn))
+            log_scale(axes.xaxis, min(c.x[0] for c in drawn), max(c.x[-1] for c in drawn))
         else:
             axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=x == "iter"))
         self._y_scale(axes, column, drawn)
 
     def final(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
-        drawn = []
-        for series, rows in self.view.by_series(runs[runs["status"] != "error"]):
+        drawn, runs = [], runs[(runs["status"] != "error") & runs[self.layout.x].notna()]
+        x = runs[self.layout.x]
+        wide = pd.api.types.is_numeric_dtype(x) and x.min() > 0 and x.max() >= 100 * x.min()
+        logarithmic = wide and self.layout.x not in self.layout.linear
+        if self.layout.x.startswith("method"):  # its values are one line, not a series each
+            runs = runs.assign(series=runs.groupby("label")["series"].transform("first"))
+        for series, rows in self.view.by_series(runs):
             spread = rows.groupby(self.layout.x)[column].agg(["mean", "min", "max"])
             band = (spread["min"].to_numpy(), spread["max"].to_numpy()) if len(rows) > len(spread) else None
             drawn.append(Curve(spread.index.to_numpy(), spread["mean"].to_numpy(), band))
-            self._line(axes, series, drawn[-1], False, "range")
+            self._line(axes, series, drawn[-1], logarithmic, "range")
+            if self.layout.x.startswith("method"):
+                self.legend[series].set_label(legend_name(*rows.iloc[0][["method", "label"]]))
+                axes.plot(*drawn[-1][:2], "o", color=self.styles[series]["color"], markersize=3)
             if self.layout.kind == "scad":
                 threes = spread[spread.index % 3 == 0]
                 axes.plot(threes.index, threes["mean"], **_DOTS)
                 self.legend["\0threes"] = Line2D([], [], label="$p$ a multiple of 3", **_DOTS)
+        if logarithmic:
+            log_scale(axes.xaxis, x.min(), x.max())
         self._y_scale(axes, column, drawn)
 
-    def profile(self, runs: pd.DataFrame, cost: str, axes: Axes) -> None:
-        ratios = performance_ratios(runs, [*self.view.keys, "seed"], cost)
-        end = 2.0 * max(values[np.isfinite(values)].max(initial=1.0) for values in ratios.values())
-        for series in filter(ratios.__contains__, self.view.series):
-            tau = np.unique([1.0, *ratios[series][np.isfinite(ratios[series])], end])
-            share = np.searchsorted(ratios[series], tau, "right") / len(ratios[series])
-            self._line(axes, series, Curve(np.repeat(tau, 2)[1:], np.repeat(share, 2)[:-1]), True)
-            if len(ratios[series]) < max(map(len, ratios.values())):
-                label = f"{self.styles[series]['label']}, {len(ratios[series])} instances"
+    def _shares(self, values: dict[str, Array], start: float, end: float, axes: Axes) -> None:
+        """For each series, the share of its sorted values that are at most x."""
+        for series in filter(values.__contains__, self.view.series):
+            x = np.unique([start, *values[series][np.isfinite(values[series])], end])
+            share = np.searchsorted(values[series], x, "right") / len(values[series])
+            self._line(axes, series, Curve(np.repeat(x, 2)[1:], np.repeat(share, 2)[:-1]), True)
+            if len(values[series]) < max(map(len, values.values())):
+                label = f"{self.styles[series]['label']}, {len(values[series])} instances"
                 self.legend[series].set_label(label)
         axes.set_ylim(-0.03, 1.03)
-        _log_scale(axes.xaxis, 1.0, end)
+
+    def profile(self, runs: pd.DataFrame, cost: str, axes: Axes) -> None:
+        ratios = performance_ratios(runs, self.view.instance, cost)
+        most = max(values[np.isfinite(values)].max(initial=1.0) for values in ratios.values())
+        if is_cost(cost) or most > 10:
+            self._shares(ratios, 1.0, 2.0 * most, axes)
+            log_scale(axes.xaxis, 1.0, 2.0 * most)
+        else:  # objectives differ by fractions of a per cent
+            self._shares(ratios, 1.0, 1.0 + (1.2 * (most - 1.0) or 0.01), axes)
+            axes.xaxis.set_major_locator(MaxNLocator(4))
+
+    def data_profile(self, runs: pd.DataFrame, cost: str, axes: Axes) -> None:
+        """Moré and Wild's: the share solved within a budget. Their simplex gradient is our gradient."""
+        spent = costs(runs, cost)
+        solved = spent[spent < np.inf]
+        start, end = (solved.min() / 1.5, solved.max() * 1.5) if len(solved) else (1.0, 10.0)
+        self._shares(
+            {str(name): np.sort(own) for name, own in spent.groupby(runs["series"])}, start, end, axes
+        )
+        log_scale(axes.xaxis, start, end)
 
 
-def _log_scale(axis: Any, low: float, high: float) -> None:
+def log_scale(axis: Any, low: float, high: float) -> None:
     """A logarithmic axis around this range, with a few ticks however wide it is."""
     margin = max(high / low, 10.0) ** 0.04
     low, high = low / margin, high * margin

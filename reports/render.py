@@ -7,12 +7,18 @@ from pathlib import Path
 
 from ..experiments import summary
 from ..experiments.store import replace_text
+from ..experiments.summary import Experiment
+from ..problems.core.parameters import InputError
 from . import digest, formats
 from .figures import write_figures
+from .grid import Table
+from .latex import fits
 from .page import report_page
 from .tables import tables
-from .verify import examine
+from .verify import Findings, configs_of, examine
 from .view import View
+
+_MOST_PRINTED = 40  # rows of a table of pairs or of problems
 
 
 @dataclass
@@ -32,6 +38,26 @@ def _remove_outdated(folder: Path, current: list[str]) -> None:
     replace_text(listing, json.dumps(current, indent=1) + "\n")
 
 
+def _printed(table: Table) -> str:
+    long = table.name in ("pairs", "problems") and len(table.narrow.rows) > _MOST_PRINTED
+    return f"{table.title}\n{f'See tables/{table.name}.md.' if long else formats.text(table.narrow)}\n"
+
+
+def _findings(experiment: Experiment) -> Findings:
+    """Of this experiment, with the help of those beside it that its claims also rest on."""
+    findings, others = examine([experiment]), []
+    needed = {config for found in findings.claims for config in configs_of(found.claim)}
+    for name in sorted(needed - {experiment.manifest["name"]}):
+        with suppress(InputError):
+            others.append(summary.read(experiment.folder.parent / name))
+    names = {found.claim.name for found in findings.claims}
+    if others:
+        findings.claims = [
+            found for found in examine([experiment, *others]).claims if found.claim.name in names
+        ]
+    return findings
+
+
 def render(folder: Path) -> Rendered:
     view = View(summary.read(folder))
     figures, logged = sorted(folder.glob("figures/*.png")), view.logged()
@@ -47,7 +73,9 @@ def render(folder: Path) -> Rendered:
         files[f"tables/{table.name}.md"] = (
             f"**{formats.markdown_text(table.title)}**\n\n{formats.markdown(table.narrow)}"
         )
-        files[f"tables/{table.name}.tex"] = formats.latex(table.wide, table.title)
+        files[f"tables/{table.name}.tex"] = formats.latex(
+            table.wide if fits(table.wide) else table.narrow, table.title
+        )
         reduced = {"size": "reduced"} if view.experiment.manifest["reduced"] else {}
         files[f"tables/{table.name}.csv"] = formats.csv(table.numbers.assign(**reduced))
     for name, content in files.items():
@@ -55,7 +83,5 @@ def render(folder: Path) -> Rendered:
     _remove_outdated(
         folder, [*files, *(f"figures/{path.stem}.{kind}" for path in figures for kind in ("png", "pdf"))]
     )
-    replace_text(folder / "report.html", report_page(view, made, figures, examine([view.experiment])))
-    return Rendered(
-        "\n".join(f"{table.title}\n{formats.text(table.narrow)}\n" for table in made), list(view.notes)
-    )
+    replace_text(folder / "report.html", report_page(view, made, figures, _findings(view.experiment)))
+    return Rendered("\n".join(_printed(table) for table in made), list(view.notes))

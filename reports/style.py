@@ -41,6 +41,7 @@ _BLUE, _VERMILION, _GREEN, _ORANGE, _PINK, _SKY = (
     "#56B4E9",
 )
 _INDIGO, _WINE, _OLIVE = "#332288", "#882255", "#999933"
+PALETTE = (_BLUE, _VERMILION, _GREEN, _PINK, _ORANGE, _INDIGO, _SKY, _OLIVE)
 _DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)), (0, (3, 1, 1, 1, 1, 1))]
 _MARKERS, _SHADES = "os^vDPX", (1.0, 0.7, 0.4, 0.85, 0.55)
 
@@ -62,6 +63,10 @@ _STYLES = {
     "gdpa": (_SKY, 1),
     "pgssm": (_WINE, 0),
     "qnalm": ("#000000", 0),
+    "slsqp": (_ORANGE, 0),
+    "trust_constr": (_OLIVE, 3),
+    "ipopt": (_INDIGO, 1),
+    "alpaqa": (_WINE, 2),
 }
 
 _AXES = {
@@ -70,6 +75,12 @@ _AXES = {
     "n_oracle": "oracle calls",
     "time": "time (s)",
     "cpu_time": "CPU time (s)",
+    "suboptimality": r"$|f - f^*|$",
+    "mean_square": "mean squared residual",
+    "subproblem": "subproblem objective",
+    "condition_number": r"condition number $\kappa$",
+    "stop.max_iter": "iterations",
+    "stop.max_grad": "gradient evaluations",
     "pres": "primal residual",
     "dres": "dual residual",
     "compslack": "complementarity",
@@ -91,17 +102,18 @@ def literal(text: str) -> str:
 
 
 def axis_name(column: str) -> str:
-    return _AXES.get(column) or symbols(column.removeprefix("problem."))
+    return _AXES.get(column) or symbols(column.rpartition(".")[2])
 
 
 def symbols(text: str) -> str:
     """`rho = 1` with a Greek letter, and `l1` so that it does not read as 11; all else literal."""
-    text = re.sub(r"\b(rho|kappa|eta|beta|gamma|theta)\b(?= = |$)", r"$\\\1$", literal(text))
+    text = re.sub(r"\b(rho|kappa|eta|beta|gamma|theta|alpha|tau|nu)\b(?= = |$)", r"$\\\1$", literal(text))
+    text = re.sub(r"\b(alpha|beta)0(?= = |$)", r"$\\\1_0$", text)
     text = re.sub(r"(?<!\S)l1\b", r"$\\ell_1$", text)
     return re.sub(r"(?<![\w\\])([dmnp])(?= = |$)", r"$\1$", text)
 
 
-def _legend_name(method: str, label: str) -> str:
+def legend_name(method: str, label: str) -> str:
     """`limeal` reads LiMEAL, and `limeal-eta1.5` LiMEAL (eta = 1.5). Any other label stands as it is."""
     name, _, rest = label.partition("-")
     if name != method or name not in METHODS:
@@ -113,18 +125,21 @@ def _legend_name(method: str, label: str) -> str:
 def series_styles(view: View) -> dict[str, dict[str, Any]]:
     """Line properties by series. Further series of one method are darker, with other dashes and a marker."""
     first = view.runs.drop_duplicates("series").set_index("series")
-    styles, seen = {}, dict[str, Any]()
+    styles, seen, taken = {}, dict[str, Any](), set[tuple[str, int]]()
     for series in view.series:
         method, label, variant = first.loc[series, ["method", "label", "variant"]]
         spare = ([_VERMILION, _WINE, _INDIGO, _OLIVE][zlib.crc32(method.encode()) % 4], 4)
         colour, dash = _STYLES.get(method, spare)
         k = next(seen.setdefault(method if method in _STYLES else colour, itertools.count()))
+        if (colour, dash) in taken and not k:  # two methods that seldom meet share a style
+            k = next(seen[method if method in _STYLES else colour])
+        taken.add((colour, dash))
         styles[series] = {
             "color": tuple(_SHADES[k % len(_SHADES)] * part for part in to_rgb(colour)),
             "linestyle": _DASHES[(dash + k) % len(_DASHES)],
             "marker": _MARKERS[(k - 1) % len(_MARKERS)] if k else None,
             "markersize": 4,
             "markerfacecolor": "white",
-            "label": _legend_name(method, label) + literal(variant),
+            "label": legend_name(method, label) + literal(variant),
         }
     return styles

@@ -1,17 +1,16 @@
 """The tables of an experiment: statistics over seeds, laid out as in the papers."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..experiments.layout import TableLayout
+from . import comparison, rates, tuning
 from .digest import checkpoint, joined
-from .formats import Grid, Table
+from .grid import Built, Grid, Table, cell
 from .view import View, groups, point_name
 
-_COUNTS = ("iter", "n_grad", "n_oracle")
 _SIDE_BY_SIDE = 5  # the most methods that the wide layout sets next to each other
 
 
@@ -23,38 +22,11 @@ def statistic(values: pd.Series, name: str) -> float:
         return float(getattr(values.astype(float), name)(skipna=False))
 
 
-def cell(value: float, column: str = "", kind: str = "mean") -> str:
-    if np.isnan(value):
-        return "-"
-    if kind == "var" or not abs(value) < 1e9:
-        return f"{value:.2e}"
-    if column in _COUNTS:
-        return f"{value:.0f}"
-    if column in ("pres", "dres", "compslack"):
-        return f"{value:.2e}"
-    return f"{value:.6g}" if column == "objective" else f"{value:#.4g}"
-
-
 def outcome(runs: pd.DataFrame) -> str:
     """`converged k/n`, and what became of the others."""
     counts = runs["status"].value_counts()
     others = ", ".join(f"{count} {status}" for status, count in counts.items() if status != "converged")
     return f"converged {counts.get('converged', 0)}/{len(runs)}" + (f" ({others})" if others else "")
-
-
-def _without_repeats(rows: list[list[str]], keys: int) -> list[list[str]]:
-    """Blank the leading cells that equal those of the row above."""
-    return [
-        ["" if k < keys and row[: k + 1] == above[: k + 1] else text for k, text in enumerate(row)]
-        for above, row in zip([[], *rows], rows)
-    ]
-
-
-def _grid(header: list[str], rows: list[list[str]], keys: int, spans: list[str] | None = None) -> Grid:
-    """The first column is dropped if it is empty, as it is without a sweep."""
-    skip = int(not any(row[0] for row in rows))
-    rows = _without_repeats([row[skip:] for row in rows], keys - skip)
-    return Grid(header[skip:], rows, keys - skip, spans and spans[skip:])
 
 
 def _default_columns(view: View) -> list[str]:
@@ -72,14 +44,18 @@ def _present(view: View, columns: Sequence[str]) -> list[str]:
     return numeric
 
 
-def _final_values(view: View, layout: TableLayout) -> tuple[Grid, Grid, list[dict[str, Any]]]:
+def _final_values(view: View, layout: TableLayout) -> Built:
     columns = _present(view, layout.columns or _default_columns(view))
     several = view.runs.duplicated([*view.keys, "series"]).any()
     kinds = list(layout.statistics) if several else ["mean"]
     narrow, wide, numbers = [], [], []
-    for values, point in groups(view.runs, view.keys):
+    for values, point in groups(pd.concat([view.runs, view.skipped]).sort_index(), view.keys):
         where, cells, outcomes = point_name(view.keys, values), {}, {}
         for series, runs in view.by_series(point):
+            if (runs["status"] == "skipped").all():
+                narrow.append([where, series, *[""] * int(several), *["-"] * len(columns), "skipped"])
+                outcomes[series] = "skipped"
+                continue
             ran, outcomes[series] = runs[runs["status"] != "error"], outcome(runs)
             counts = {"converged": int((runs["status"] == "converged").sum()), "errors": len(runs) - len(ran)}
             for kind in kinds:
@@ -94,14 +70,18 @@ def _final_values(view: View, layout: TableLayout) -> tuple[Grid, Grid, list[dic
             for series in view.series:
                 said = outcomes.get(series, "").removeprefix("converged ") if kind == kinds[0] else ""
                 wide[-1] += [*cells.get((series, kind), [""] * len(columns)), said]
-    stacked = _grid(["", "method", *[""] * int(several), *columns, "status"], narrow, 2 + int(several))
+    stacked = Grid.tidied(["", "method", *[""] * int(several), *columns, "status"], narrow, 2 + int(several))
     if not (several and 1 < len(view.series) <= _SIDE_BY_SIDE):
         return stacked, stacked, numbers
     spans = ["", "", *(series for series in view.series for _ in range(len(columns) + 1))]
-    return stacked, _grid(["", "", *[*columns, "converged"] * len(view.series)], wide, 2, spans), numbers
+    return (
+        stacked,
+        Grid.tidied(["", "", *[*columns, "converged"] * len(view.series)], wide, 2, spans),
+        numbers,
+    )
 
 
-def _checkpoints(view: View, layout: TableLayout) -> tuple[Grid, Grid, list[dict[str, Any]]]:
+def _checkpoints(view: View, layout: TableLayout) -> Built:
     """PGSSM's layout: a block of rows for each gradient count, and a column for each point and series."""
     cells = [
         (values, series, runs)
@@ -131,13 +111,13 @@ def _checkpoints(view: View, layout: TableLayout) -> tuple[Grid, Grid, list[dict
     if not rows:
         return _final_values(view, layout)
     spans = ["", "", "", *(point_name(view.keys, values) for values, *_ in cells)]
-    grid = _grid(
+    grid = Grid.tidied(
         ["", "n_grad", "", *(series for _, series, _ in cells)], rows, 3, spans if view.keys else None
     )
     return grid, grid, numbers
 
 
-def _classes(view: View, layout: TableLayout) -> tuple[Grid, Grid, list[dict[str, Any]]]:
+def _classes(view: View, layout: TableLayout) -> Built:
     """For each class of `mnpc`: its loss against its limit, and its test error. Means over seeds."""
     rows, numbers = [], []
     for values, point in groups(view.runs, view.keys):
@@ -157,23 +137,55 @@ def _classes(view: View, layout: TableLayout) -> tuple[Grid, Grid, list[dict[str
                 rows.append([point_name(view.keys, values), series, label, *shown])
                 names = dict(zip(view.keys, values)) | {"method": series, "class": int(label)}
                 numbers.append(names | {"loss": loss, "limit": limit, "test_error": error})
-    grid = _grid(["", "method", "class", "loss", "limit", "test error"], rows, 3)
+    grid = Grid.tidied(["", "method", "class", "loss", "limit", "test error"], rows, 3)
     return grid, grid, numbers
 
 
+_BUILDERS = {
+    "classes": _classes,
+    "pairs": comparison.pairs,
+    "solved": comparison.solved,
+    "problems": comparison.problems,
+}
+_TITLES = {
+    "classes": "Training loss and test error by class",
+    "pairs": "Each pair of methods: A's {cost} over B's, as a geometric mean where both converged",
+    "solved": "Problems solved by each method",
+    "problems": "Each problem: {cost} to converge, or how the run ended; a dash where it was skipped",
+}
+
+
+def _layouts(view: View, classified: bool) -> list[TableLayout]:
+    given = view.experiment.layout.tables
+    if given is not None:
+        layouts = list(given)
+    elif view.is_test_set:
+        layouts = [TableLayout(name=kind, kind=kind) for kind in ("solved", "pairs", "problems")]  # type: ignore[arg-type]
+    else:
+        layouts = [TableLayout(name="summary"), *[TableLayout(name="classes", kind="classes")] * classified]
+    comparable = view.shared_instances > 0 and (view.runs["status"] == "converged").any()
+    compared = any("pairs" in (layout.kind, layout.name) for layout in layouts)
+    if comparable and layouts and not compared and not rates.layouts(view):
+        layouts.append(TableLayout(name="pairs", kind="pairs"))
+    return layouts
+
+
 def tables(view: View) -> list[Table]:
-    layouts, classified = view.experiment.layout.tables, (view.runs["problem"] == "mnpc").all()
-    if layouts is None:
-        classes = TableLayout(name="classes", kind="classes", title="Training loss and test error by class")
-        layouts = (TableLayout(name="summary"), *[classes] * int(classified))
-    made = []
-    for layout in layouts:
+    classified, made = bool((view.runs["problem"] == "mnpc").all()), []
+
+    def add(name: str, title: str, built: Built) -> None:
+        if built[0].rows:
+            made.append(Table(name, title + view.tags, built[0], built[1], pd.DataFrame(built[2])))
+
+    if "tuning" in view.experiment.manifest:
+        add("tuning", tuning.caption(view), tuning.choices(view))
+    add("rates", "Fitted exponents, with 95% intervals", rates.table(view))
+    for layout in _layouts(view, classified):
         if layout.kind == "classes" and not classified:
             view.note(f'the table "{layout.name}" is for mnpc only, and is left out')
             continue
-        build = _classes if layout.kind == "classes" else _checkpoints if layout.at else _final_values
-        narrow, wide, numbers = build(view, layout)
-        made.append(
-            Table(layout.name, (layout.title or view.title) + view.tags, narrow, wide, pd.DataFrame(numbers))
-        )
+        build = _BUILDERS.get(layout.kind) or (_checkpoints if layout.at else _final_values)
+        cost = "cost" if len(layout.columns) > 1 else "".join(layout.columns) or "n_grad"
+        title = layout.title or _TITLES.get(layout.kind, "").format(cost=cost) or view.title
+        add(layout.name, title, build(view, layout))
     return made

@@ -1,5 +1,6 @@
 """Stored results beside the published tables and claims."""
 
+import itertools
 import textwrap
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -11,21 +12,37 @@ import pandas as pd
 
 from ..experiments import summary
 from ..experiments.summary import Experiment
-from . import formats, published
-from .claims import CLAIMS, Claim
+from . import formats
+from .claims import CLAIMS, Claim, Reading
 from .formats import Grid
 from .full_size import FULL_SIZE, NotRun
 from .published import TABLES, Cell
+from .rates import EXCEEDS, WITHIN
+from .theorems import THEOREMS, Bound, bounds
 
 T = TypeVar("T")
 
-VERDICTS = ("reproduced", "not reproduced", "not run")
+VERDICTS = ("reproduced", "depends", "not reproduced", "not observed", "not run")
+
+
+class Shown(NamedTuple):
+    """What one reading gave. `holds` is None if it was not run."""
+
+    name: str
+    holds: bool | None
+    evidence: str
+
+    @property
+    def word(self) -> str:
+        return {True: "holds", False: "fails", None: "not run"}[self.holds]
 
 
 class Verdict(NamedTuple):
     claim: Claim
     verdict: str
     evidence: str
+    readings: Sequence[Shown] = ()
+    tuned: Shown | None = None
 
 
 @dataclass
@@ -33,10 +50,16 @@ class Findings:
     tables: dict[str, list[Cell]] = field(default_factory=dict)
     tables_not_run: dict[str, str] = field(default_factory=dict)  # with the reason
     claims: list[Verdict] = field(default_factory=list)
+    bounds: list[Bound] = field(default_factory=list)
 
     def score(self) -> str:
         counts = Counter(claim.verdict for claim in self.claims)
         return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS)
+
+    def bound_score(self) -> str:
+        counts = Counter({WITHIN: 0, EXCEEDS: 0})
+        counts.update(bound.verdict for bound in self.bounds)
+        return ", ".join(f"{verdict}: {count}" for verdict, count in counts.items())
 
 
 def experiments_in(folder: Path) -> list[Path]:
@@ -59,22 +82,55 @@ def _judged(experiments: Sequence[Experiment], config: str, judge: Callable[[pd.
     raise reason
 
 
+def _shown(experiments: Sequence[Experiment], reading: Reading) -> Shown:
+    """A reading fails as soon as one of its tests does."""
+    outcomes, missing = [], []
+    for config, rule in reading.tests.items():
+        try:
+            outcomes.append(_judged(experiments, config, rule))
+        except NotRun as reason:
+            missing.append(str(reason))
+    if failed := [evidence for holds, evidence in outcomes if not holds]:
+        return Shown(reading.name, False, failed[0])
+    return Shown(reading.name, None, missing[0]) if missing else Shown(reading.name, True, outcomes[0][1])
+
+
+def _verdict(experiments: Sequence[Experiment], claim: Claim) -> Verdict:
+    """Short of `depends`, a verdict speaks of every reading, so it needs them all."""
+    readings = [_shown(experiments, reading) for reading in claim.all_readings]
+    found = {reading.holds for reading in readings}
+    if {True, False} <= found:
+        verdict = "depends"
+    elif None in found:
+        verdict = "not run"
+    else:
+        verdict = "reproduced" if True in found else "not observed" if claim.occasional else "not reproduced"
+    said = (
+        [f"{r.name}: {r.word} ({r.evidence})" for r in readings] if claim.readings else [readings[0].evidence]
+    )
+    return Verdict(
+        claim, verdict, "; ".join(said), readings, claim.tuned and _shown(experiments, claim.tuned)
+    )
+
+
+def configs_of(claim: Claim) -> set[str]:
+    return {
+        config for reading in filter(None, [*claim.all_readings, claim.tuned]) for config in reading.tests
+    }
+
+
 def examine(experiments: Sequence[Experiment], everything: bool = False) -> Findings:
-    """The tables and claims that these experiments bear on; with `everything`, the others too."""
-    findings, names = Findings(), {experiment.manifest["name"] for experiment in experiments}
+    """The tables, claims and bounds that these experiments bear on; with `everything`, the others too."""
+    findings, names = Findings(), {experiment.manifest["name"]: experiment for experiment in experiments}
     for title, (config, cells) in TABLES.items():
         if everything or config in names:
             try:
                 findings.tables[title] = _judged(experiments, config, cells)
             except NotRun as reason:
                 findings.tables_not_run[title] = str(reason)
-    for claim in CLAIMS:
-        if everything or claim.config in names:
-            try:
-                holds, evidence = _judged(experiments, claim.config, claim.rule)
-                findings.claims.append(Verdict(claim, "reproduced" if holds else "not reproduced", evidence))
-            except NotRun as reason:
-                findings.claims.append(Verdict(claim, "not run", str(reason)))
+    findings.claims = [_verdict(experiments, c) for c in CLAIMS if everything or configs_of(c) & names.keys()]
+    for config in THEOREMS:
+        findings.bounds += bounds(config, names.get(config)) if everything or config in names else []
     return findings
 
 
@@ -98,15 +154,22 @@ def cell_grid(cells: list[Cell]) -> Grid:
     return Grid(["", "", "published", "ours", "ratio", "95% bootstrap interval", ""], rows, 2)
 
 
+def paper_says(claim: Claim) -> str:
+    return f"{claim.says} (section {claim.section})"
+
+
 def claim_grid(verdicts: list[Verdict], rules: bool = False) -> Grid:
-    header, said = (
-        ["claim", "verdict", "evidence", "the paper says", *["rule"] * rules],
-        published.values()["claims"],
-    )
+    header = ["claim", "verdict", "evidence", "the paper says", *["rule"] * rules]
     rows = [
-        [c.name, verdict, evidence, said[c.key], *[c.rule_text] * rules] for c, verdict, evidence in verdicts
+        [v.claim.name, v.verdict, v.evidence, paper_says(v.claim), *[v.claim.rule_text] * rules]
+        for v in verdicts
     ]
     return Grid(header, rows, len(header))
+
+
+def bound_grid(found: list[Bound]) -> Grid:
+    rows = [[f"{b.paper}, {b.theorem}", b.what, b.measured, b.proven, b.verdict] for b in found]
+    return Grid.tidied(["theorem", "measured", "exponent (95% interval)", "proven", "verdict"], rows, 2)
 
 
 def table_scores(findings: Findings) -> list[str]:
@@ -117,16 +180,37 @@ def table_scores(findings: Findings) -> list[str]:
     return scores + [f"{title}: not run ({reason})" for title, reason in findings.tables_not_run.items()]
 
 
+def _claim_text(found: Verdict) -> str:
+    details = [("paper", paper_says(found.claim)), ("rule", found.claim.rule_text)]
+    if found.claim.readings:
+        details += [(reading.word, f"{reading.name}: {reading.evidence}") for reading in found.readings]
+    else:
+        details.append(("found", found.evidence))
+    if found.tuned:
+        details.append(
+            ("tuned", f"with every method tuned alike, {found.tuned.word}: {found.tuned.evidence}")
+        )
+    lines = [
+        textwrap.fill(t, 110, initial_indent=f"  {k:7} ", subsequent_indent=" " * 10) for k, t in details
+    ]
+    return "\n".join([f"{found.claim.name}: {found.verdict}", *lines])
+
+
+def _bounds_text(found: list[Bound]) -> str:
+    lines = [
+        f"  {b.what}: {f'exponent {b.measured}, proven {b.proven}, ' * bool(b.measured)}{b.verdict}"
+        for b in found
+    ]
+    return "\n".join([f"{found[0].paper}, {found[0].theorem} ({found[0].config})", *lines])
+
+
 def verify_text(folders: Sequence[Path]) -> str:
     findings = examine(
         [summary.read(path) for folder in folders for path in experiments_in(folder)], everything=True
     )
     parts = [f"{title}\n{formats.text(cell_grid(cells))}" for title, cells in findings.tables.items()]
-    for name, verdict, evidence, says, rule in claim_grid(findings.claims, rules=True).rows:
-        details = {"paper": says, "rule": rule, "found": evidence}
-        lines = [
-            textwrap.fill(t, 110, initial_indent=f"  {k:6} ", subsequent_indent=" " * 9)
-            for k, t in details.items()
-        ]
-        parts.append("\n".join([f"{name}: {verdict}", *lines]))
-    return "\n\n".join([*parts, "\n".join([*table_scores(findings), f"Claims: {findings.score()}"])])
+    parts += map(_claim_text, findings.claims)
+    parts.append("Complexity bounds. A run proves no theorem: it can only stay within one, or exceed it.")
+    parts += [_bounds_text(list(own)) for _, own in itertools.groupby(findings.bounds, lambda b: b.config)]
+    scores = [*table_scores(findings), f"Bounds: {findings.bound_score()}", f"Claims: {findings.score()}"]
+    return "\n\n".join([*parts, "\n".join(scores)])

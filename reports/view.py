@@ -1,7 +1,7 @@
 """An experiment's runs, arranged for comparison: grid points, series within a point, and seeds."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,9 @@ from ..problems.core.linalg import Array
 
 OWN_METHODS = ("qnalm",)  # this project's: in none of the papers' comparisons
 OWN_MARK = "(this project)"
+
+_MOST_POINTS, _MOST_NAMED_POINTS = 24, 8  # that get a panel each; named ones are test problems or files
+_FEASIBLE = 1e-6  # for runs without a tolerance
 
 
 def show(value: Any) -> str:
@@ -36,7 +39,7 @@ def _distinguishing(frame: pd.DataFrame, identity: list[str], candidates: list[s
 class View:
     """`runs` is the summary with a column `series`: the label, and any swept parameter of that method.
 
-    `keys` are the columns that make a grid point.
+    `keys` are the columns that make a grid point. `skipped` holds the rows that were not run.
     """
 
     def __init__(self, experiment: Experiment) -> None:
@@ -60,9 +63,37 @@ class View:
         own = runs["method"].isin(OWN_METHODS)
         runs["variant"] += np.where(own, f" {OWN_MARK}", "")
         runs["series"] = runs["label"] + runs["variant"]
-        self.runs = runs
+        self.runs, self.skipped = runs[runs["status"] != "skipped"], runs[runs["status"] == "skipped"]
         self.series: list[str] = list(dict.fromkeys([*runs["series"][~own], *runs["series"][own]]))
+        self.instance = [*self.keys, "seed"]
         self.log = lru_cache(maxsize=256)(self._log)
+
+    @cached_property
+    def is_test_set(self) -> bool:
+        """Whether there are so many unlike problems that the report should lead with counts."""
+        named = any(key in ("problem.id", "problem.file") for key in self.keys)
+        points = len(self.runs[self.keys].drop_duplicates()) if self.keys else 1
+        return points > (_MOST_NAMED_POINTS if named else _MOST_POINTS)
+
+    @cached_property
+    def shared_instances(self) -> int:
+        """How many instances several series ran on."""
+        return int((self.runs.groupby(self.instance, dropna=False).size() > 1).sum())
+
+    def optimum(self, run: pd.Series) -> float:
+        """The least objective that any run reached on this run's instance, where feasible to its `tol`."""
+        return self._optima[run["run_id"]]
+
+    @cached_property
+    def _optima(self) -> dict[str, float]:
+        def least(run: pd.Series) -> float:
+            log = self.log(run["run_id"], ("objective", "pres")) if run["status"] != "error" else {}
+            feasible = log["objective"][log["pres"] <= (run["stop.tol"] or _FEASIBLE)] if log else np.zeros(0)
+            return float(np.fmin.reduce(feasible, initial=np.inf))
+
+        own = self.runs.apply(least, axis=1)
+        best = own.groupby([self.runs[key] for key in self.instance], dropna=False).transform("min")
+        return dict(zip(self.runs["run_id"], best))
 
     @property
     def tags(self) -> str:
@@ -71,6 +102,9 @@ class View:
         tags = ["reduced size, --quick"] * self.experiment.manifest["reduced"] + ["synthetic data"] * bool(
             synthetic
         )
+        manifest = self.experiment.manifest
+        if manifest.get("in_sample") or "in-sample" in manifest.get("tuning", {}).get("samples", ()):
+            tags.append("tuned in-sample")
         return f" [{'; '.join(tags)}]" if tags else ""
 
     @property
@@ -94,7 +128,7 @@ class View:
     def _log(self, run_id: str, columns: tuple[str, ...]) -> dict[str, Array]:
         """Those of `columns` that the run logged. An unreadable log gives none, and a note."""
         try:
-            with pq.ParquetFile(self.experiment.log_path(run_id)) as file:
+            with self.experiment.log_path(run_id).open("rb") as stream, pq.ParquetFile(stream) as file:
                 names = [name for name in dict.fromkeys(columns) if name in file.schema_arrow.names]
                 table = file.read(names, use_threads=False)
         except (OSError, ValueError):

@@ -1,14 +1,18 @@
 """A family of problems: validated parameters that, with a seed, make an instance."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from .base import Problem
-from .parameters import Parameters
+from .parameters import InputError, Parameters
+
+
+class Unloadable(InputError):
+    """A problem of a test set that cannot be built. A sweep reports it, and goes on with the others."""
 
 
 def with_default_rho(values: dict[str, Any]) -> dict[str, Any]:
@@ -42,6 +46,15 @@ class Generator(Parameters):
     def miniature(self) -> Self:
         """Parameters of a cheap instance with the same structure; itself if there is none."""
         return self
+
+    def seeded(self) -> bool:
+        """Whether another seed gives another instance."""
+        return not getattr(self, "file", None)
+
+    @classmethod
+    def matching(cls, pattern: str, parameters: Mapping[str, Any]) -> list[str]:
+        """For a test set: the ids that match the pattern and the other parameters, sorted."""
+        raise InputError(f'{cls.name} has no parameter "id"')
 
     def inputs(self) -> dict[str, Path | list[Path]]:
         """The files read, by parameter: one path, or the files in the folder that it names."""

@@ -167,14 +167,15 @@ class QuadraticProgram(Problem):
     ) -> "QuadraticProgram":
         """The program that `data` describes, with the kinds of constraint that it must have."""
         d = Q.shape[0]
-        A = data.matrix("A", columns=d) if affine else None
+        A, b = data.equalities(d) if affine else (None, None)
+        quadratic = quadratic and not data.has_none("Qs", "cs", "ds")
         problem = cls(
             Q,
             data.vector("c", d),
             data.vector("x0", d, 0.0),
             h,
             A=A,
-            b=None if A is None else data.vector("b", A.shape[0]),
+            b=b,
             y0=None if A is None else data.vector("y0", A.shape[0], 0.0),
             inequalities=Quadratics.read(data, d) if quadratic else None,
             rho=rho,

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..core.linalg import Array, Matrix
+from ..core.linalg import Array, Matrix, dense
 from ..core.parameters import InputError, suggest
 from ..core.regularizers import Box, Penalty, Regularizer
+from .matlab import is_empty, read_mat
 
 _CSR_PARTS = ("_data", "_indices", "_indptr", "_shape")
+_BOUNDS = {"lower": ("lb", "LB"), "upper": ("ub", "UB")}  # and MATLAB's names for them
 
 
 def _read_npz(path: Path) -> dict[str, Any]:
@@ -35,18 +37,6 @@ def _read_npz(path: Path) -> dict[str, Any]:
     return arrays
 
 
-def _read_mat(path: Path) -> dict[str, Any]:
-    from scipy.io import loadmat
-
-    with path.open("rb") as stream:
-        if stream.read(10) in (b"MATLAB 7.3", b"\x89HDF\r\n\x1a\n\x00\x00"):
-            raise ValueError(
-                "it is a v7.3 (HDF5) file; resave it in MATLAB with "
-                f"load('{path.name}'); save('{path.name}', '-v7')"
-            )
-    return {name: value for name, value in loadmat(path).items() if not name.startswith("__")}
-
-
 class Arrays:
     """Named arrays. Each accessor returns float64 data of the shape asked for, or says what is wrong."""
 
@@ -54,23 +44,57 @@ class Arrays:
         self.arrays = {name: value for name, value in arrays.items() if value is not None}
         self.prefix = f"{source}: " if source else ""
         self.notes: list[str] = []
+        self.from_matlab = False
+        self.empty: set[str] = set()  # the names that a file gives as []
 
     @classmethod
-    def read(cls, path: Path, names: str) -> "Arrays":
-        """The arrays of a file. `names` lists those that have a meaning; others get a note."""
-        reader = {".npz": _read_npz, ".mat": _read_mat}.get(path.suffix.lower())
+    def load(cls, path: Path) -> "Arrays":
+        """All arrays of a file. An empty one counts as absent, and lb and ub are lower and upper."""
+        reader = {".npz": _read_npz, ".mat": read_mat}.get(path.suffix.lower())
         if reader is None:
             raise InputError(f"{path}: data must be a .npz or a .mat file", "file")
         try:
-            data = cls(reader(path), path.name)
+            found = reader(path)
         except Exception as error:  # the readers raise a dozen kinds on a damaged file
             raise InputError(f"cannot read {path}: {error}", "file") from None
-        data.notes += [
-            f'{data.prefix}the array "{name}" is not used; {suggest(name, names.split())}'
-            for name in data.arrays
-            if name not in names.split()
-        ]
+        data = cls({name: value for name, value in found.items() if not is_empty(value)}, path.name)
+        data.from_matlab, data.empty = reader is read_mat, found.keys() - data.arrays.keys()
+        for name, aliases in _BOUNDS.items():
+            given = [spelling for spelling in (name, *aliases) if spelling in data]
+            if len(given) > 1:
+                raise data.error(f"{' and '.join(given)} are the same bound; keep one")
+            if given:
+                data.arrays[name] = data.arrays.pop(given[0])
         return data
+
+    def expect(self, names: str) -> "Arrays":
+        """`names` lists the arrays that have a meaning. Others get a note, but no constraint is dropped."""
+        for name in self.arrays:
+            if name in names.split():
+                continue
+            if name in _BOUNDS:
+                raise self.error(f"this problem takes no bounds, but there is {name} (or {_BOUNDS[name][0]})")
+            if name in ("Aeq", "beq"):
+                raise self.error(
+                    f"{name} suggests that A and b are inequalities; read it with the problem qp"
+                )
+            self.notes.append(f'{self.prefix}the array "{name}" is not used; {suggest(name, names.split())}')
+        return self
+
+    @classmethod
+    def read(cls, path: Path, names: str) -> "Arrays":
+        return cls.load(path).expect(names)
+
+    def has_none(self, *names: str) -> bool:
+        """Whether the file says with [] that these arrays, which go together, are absent."""
+        return any(name in self.empty for name in names) and not any(name in self for name in names)
+
+    def equalities(self, d: int) -> tuple[Matrix, Array]:
+        """A and b."""
+        if self.has_none("A", "b"):
+            return np.zeros((0, d)), np.zeros(0)
+        A = self.matrix("A", columns=d)
+        return A, self.vector("b", A.shape[0])
 
     def __contains__(self, name: str) -> bool:
         return name in self.arrays
@@ -81,7 +105,18 @@ class Arrays:
     def _get(self, name: str) -> Any:
         if name not in self.arrays:
             raise self.error(f'the array "{name}" is missing; found: {", ".join(self.arrays) or "none"}')
-        return self.arrays[name]
+        value = self.arrays[name]
+        return list(value.ravel()) if isinstance(value, np.ndarray) and value.dtype == object else value
+
+    def _joined(self, name: str) -> Any:
+        """A cell array of numbers or of vectors gives a row for each cell."""
+        value = self._get(name)
+        if not (self.from_matlab and isinstance(value, list)):
+            return value
+        rows = [np.ravel(dense(cell)) for cell in value]
+        if len({len(row) for row in rows}) > 1:
+            raise self.error(f"the cells of {name} differ in length")
+        return np.array(rows)
 
     def _numeric(self, name: str, value: Any, infinite: bool = False) -> Matrix:
         value = sparse.csr_array(value) if sparse.issparse(value) else np.asarray(value)
@@ -100,14 +135,14 @@ class Arrays:
         """A row or a column of length `size`. Bounds (`infinite`) may also be one number."""
         if name not in self and default is not None:
             return np.full(size, default)
-        value = self._numeric(name, self._get(name), infinite)
+        value = self._numeric(name, self._joined(name), infinite)
         count = int(np.prod(value.shape))
         if count not in ((size, 1) if infinite else (size,)) or max(value.shape, default=1) < count:
             raise self.error(f"{name} has shape {value.shape}; expected a vector of length {size}")
         return np.broadcast_to((value.toarray() if sparse.issparse(value) else value).ravel(), size).copy()
 
     def matrix(self, name: str, rows: int | None = None, columns: int | None = None) -> Matrix:
-        value = self._numeric(name, self._get(name))
+        value = self._numeric(name, self._joined(name))
         if value.ndim < 2 or (rows == 1 and value.shape[1:] == (1,)):
             value = value.reshape(1, -1)
         if value.ndim != 2 or rows not in (None, value.shape[0]) or columns not in (None, value.shape[1]):
@@ -129,14 +164,16 @@ class Arrays:
         return self._symmetrised(name, Q, Q.shape[0])
 
     def symmetric_stack(self, name: str, d: int | None = None) -> list[Matrix]:
-        """m matrices: an (m, d, d) array, MATLAB's (d, d, m), a cell array, a list, or just one."""
+        """m matrices: an (m, d, d) array, MATLAB's (d, d, m), a cell array, a list, or just one.
+
+        Where m = d the shape does not tell, and the last index counts the matrices only in a .mat file.
+        """
         value = self._get(name)
-        if isinstance(value, np.ndarray) and value.dtype == object:
-            value = list(value.ravel())
         if not isinstance(value, list | tuple):
             value = self._numeric(name, value)
-            if value.ndim == 3 and value.shape[0] == value.shape[1] != value.shape[2]:
-                value = np.moveaxis(value, 2, 0)
+            if value.ndim == 3 and value.shape[0] == value.shape[1]:
+                last_counts = self.from_matlab or value.shape[1] != value.shape[2]
+                value = np.moveaxis(value, 2, 0) if last_counts else value
             value = list(value) if value.ndim == 3 else [value]
         stack = [self._numeric(f"{name}[{j}]", Q) for j, Q in enumerate(value)]
         if not stack or stack[0].ndim != 2:

@@ -78,25 +78,47 @@ class Dataset:
     downloads: dict[str, str]
     read: Callable[[list[Path]], tuple[Labelled, Labelled]]
     system: Path
+    subfolders: tuple[str, ...] = ()  # where torchvision keeps the same files
+    pickled: str = ""  # torchvision's folder, where its files are Python pickles
 
     @property
     def cache(self) -> Path:
         return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "fomrun" / self.folder
 
+    def _holds_mnist(self, folder: Path) -> bool:
+        """MNIST's files have the names of Fashion-MNIST's, and torchvision keeps both under `raw`."""
+        return folder.name in ("MNIST", "KMNIST") or folder.parts[-2:] in (
+            ("MNIST", "raw"),
+            ("KMNIST", "raw"),
+        )
+
     def _found_in(self, folder: Path) -> list[Path]:
         """The files that are in `folder` or its subfolder of the usual name, compressed or not."""
-        found = []
+        found, inside = [], ("", self.folder, *self.subfolders)
         for name in self.files:
-            places = [f / n for f in (folder, folder / self.folder) for n in (name, name.removesuffix(".gz"))]
+            places = [folder / f / n for f in inside for n in (name, name.removesuffix(".gz"))]
             found += [path for path in places if path.is_file()][:1]
         return found
 
     def locate(self, data_dir: Path | None) -> list[Path]:
         """The files in `data_dir` if it is given; else a system copy, the cache, or a download."""
+        if data_dir and self._holds_mnist(data_dir):
+            raise InputError(f"{data_dir} is torchvision's folder of another data set", "data_dir")
         for folder in [data_dir] if data_dir else [self.system, self.cache]:
             if len(found := self._found_in(folder)) == len(self.files):
                 return found
-        remedy = f"put {', '.join(self.files)} (from {self.url}) in "
+        source = self.url + "".join(name for name in self.downloads if name not in self.files)
+        remedy = f"put {', '.join(self.files)} (from {source}) in "
+        if (
+            data_dir
+            and self.pickled
+            and (data_dir.name == self.pickled or (data_dir / self.pickled).is_dir())
+        ):
+            raise DataUnavailable(
+                f"{self.pickled} holds Python pickles, which are never unpickled; "
+                f"get {self.url}{next(iter(self.downloads))} and unpack it in {data_dir}",
+                "data_dir",
+            )
         if data_dir:
             raise DataUnavailable(f"files of {self.folder} are missing; {remedy}{data_dir}", "data_dir")
         try:
@@ -117,6 +139,8 @@ class Dataset:
         import http.client
         import urllib.request
 
+        from tqdm import tqdm
+
         self.cache.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=self.cache) as scratch:
             received = Path(scratch, name)
@@ -125,7 +149,10 @@ class Dataset:
                     urllib.request.urlopen(self.url + name, timeout=30) as source,
                     received.open("wb") as out,
                 ):
-                    shutil.copyfileobj(source, out)
+                    size = int(source.headers.get("Content-Length") or 0) or None
+                    # `disable=None` shows the bar on a terminal only.
+                    with tqdm.wrapattr(source, "read", total=size, desc=name, disable=None) as shown:
+                        shutil.copyfileobj(shown, out)
             except http.client.HTTPException as error:
                 raise OSError(f"{name}: {error!r}") from None
             with received.open("rb") as stream:
@@ -156,6 +183,7 @@ DATASETS = {
         downloads=_FASHION_MD5,
         read=_read_fashion,
         system=Path("/usr/share/datasets/fashion-mnist"),
+        subfolders=("FashionMNIST/raw", "raw"),
     ),
     "cifar10": Dataset(
         folder="cifar-10-batches-bin",
@@ -164,5 +192,6 @@ DATASETS = {
         downloads={"cifar-10-binary.tar.gz": "c32a1d4ab5d03f1284b67883e8d87530"},
         read=_read_cifar,
         system=Path("/usr/share/datasets/cifar-10"),
+        pickled="cifar-10-batches-py",
     ),
 }

@@ -1,0 +1,84 @@
+"""A run on a Dask worker. What crosses is JSON and bytes, so the two sides' kinds of path do not matter."""
+
+import atexit
+import json
+import shutil
+import tempfile
+import threading
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from . import worker
+from .fingerprint import digest
+from .runs import Component, Input, Run
+
+Files = dict[str, bytes]  # content by relative path
+
+_MARGIN = 0.75  # of the memory at which Dask pauses a worker: above this, no instance is kept
+
+_unpacking = threading.Lock()
+
+
+def describe(run: Run) -> str:
+    """The run as JSON. Each input is placed relative to its folder, with forward slashes."""
+
+    def component(part: Component) -> dict[str, Any]:
+        values, inputs = part.resolved(), {}
+        for key, files in part.inputs.items():
+            place = type(files.folder)(values[key]).relative_to(files.folder)
+            inputs[key] = {"place": place.as_posix(), "digests": files.digests}
+        return {"values": values, "inputs": inputs}
+
+    parts = {"problem": component(run.problem), "method": component(run.method)}
+    return json.dumps(parts | {"seed": run.seed, "stop": run.stop, "sources": run.sources})
+
+
+@cache
+def _scratch() -> Path:
+    folder = Path(tempfile.mkdtemp(prefix="fomrun-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+def _unpack(files: Files, key: str) -> Path:
+    """The folder that holds these input files."""
+    folder = _scratch() / key
+    with _unpacking:
+        if not (folder / ".whole").exists():
+            for name, content in files.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
+            (folder / ".whole").touch()
+    return folder
+
+
+def _pause_limit() -> float:
+    """The bytes above which Dask pauses this worker, which nothing but freeing them undoes."""
+    from distributed import get_worker
+
+    try:
+        memory = get_worker().memory_manager
+    except ValueError:  # not on a worker
+        return float("inf")
+    return (memory.memory_limit or float("inf")) * (memory.memory_pause_fraction or 1.0)
+
+
+def compute(description: str, keep: int, *contents: Files) -> Files:
+    """The files of the computed run. `contents` follows the run's inputs in order."""
+    given, sent = iter(contents), json.loads(description)
+    recorded, here = {}, {}
+    for role in ("problem", "method"):
+        values, inputs = dict(sent[role]["values"]), {}
+        for key, files in sent[role]["inputs"].items():
+            inputs[key] = Input(_unpack(next(given), digest(files["digests"])), files["digests"])
+            values[key] = str(inputs[key].folder / files["place"])
+        here[role] = Component(values.pop("name"), values, inputs)
+        recorded[role] = Component(sent[role]["values"].pop("name"), sent[role]["values"], inputs)
+    with tempfile.TemporaryDirectory(dir=_scratch()) as folder:
+        worker.compute(Run(**sent | recorded), Path(folder), Run(**sent | here), keep)
+        if psutil.Process().memory_info().rss > _MARGIN * _pause_limit():
+            worker.forget_instances()
+        return {path.name: path.read_bytes() for path in Path(folder).iterdir()}

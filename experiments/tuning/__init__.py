@@ -1,0 +1,1 @@
+"""`fomrun tune`: candidates, the search among them, and the config of the choices."""

@@ -1,0 +1,173 @@
+"""The search for one method's best candidate at one grid point.
+
+The best has the fewest runs that did not converge, and then the least total of `by`. The search finds
+exactly that one, and stops a candidate as soon as it cannot be it. It is sequential, so it makes the same
+runs however many workers there are, and a repeated command finds them stored.
+"""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from ...algorithms.core.judgement import worst
+from ...algorithms.core.oracle import Stop
+from ...problems.core.parameters import InputError
+from ..runs import Component, Run, sources_of
+from ..store import Record
+
+Trials: TypeAlias = Generator[Run, Record, None]  # yields a run, and is sent its record
+
+COSTS = ("n_grad", "n_oracle", "iter", "time", "cpu_time")  # these only grow, and count only on convergence
+_BUDGETS = {"n_grad": "max_grad", "iter": "max_iter", "time": "max_time", "cpu_time": "max_time"}
+_WALL_MARGIN = 2.0  # max_time is on the wall clock, which may run ahead of the CPU's
+
+
+@dataclass
+class Trial:
+    run: Run
+    record: Record
+    cut_off: bool  # by the search's budget, which was below the config's
+
+    @property
+    def converged(self) -> bool:
+        return bool(self.record["status"] == "converged")
+
+    def value(self, column: str) -> float:
+        """Infinite where there is none."""
+        value = float(self.record.get("last", {}).get(column, math.nan))
+        return math.inf if math.isnan(value) or self.record["status"] == "error" else value
+
+    def log_residual(self) -> float:
+        """How far from converged it ended."""
+        if self.record["status"] in ("error", "diverged"):
+            return math.inf
+        residual = worst({name: float(value) for name, value in self.record["last"].items()})
+        return math.inf if math.isnan(residual) else math.log(max(residual, 1e-300))
+
+
+@dataclass
+class Candidate:
+    """`place` is its position on each axis. `refusal` says why the method's own check rules it out."""
+
+    place: tuple[int, ...]
+    values: dict[str, Any]
+    method: Component
+    refusal: str = ""
+    trials: list[Trial] = field(default_factory=list)
+
+    @property
+    def failures(self) -> int:
+        return sum(not trial.converged for trial in self.trials)
+
+    def total(self, by: str) -> float:
+        return sum(trial.value(by) for trial in self.trials)
+
+    def rank(self, by: str) -> tuple[Any, ...]:
+        """The cost of a run that did not converge says nothing, so what it reached comes first."""
+        failed = [trial for trial in self.trials if not trial.converged]
+        lost = sum(trial.log_residual() == math.inf for trial in failed)
+        reached = sum(r for trial in failed if (r := trial.log_residual()) < math.inf) if by in COSTS else 0.0
+        return len(failed), lost, reached, self.total(by), self.place
+
+
+def _apart(a: tuple[int, ...], b: tuple[int, ...]) -> int:
+    return sum(abs(i - j) for i, j in zip(a, b))
+
+
+@dataclass
+class Search:
+    """`point` gives the values of the sweep's axes, and `start` the place of the candidate to try first."""
+
+    point: dict[Any, Any]
+    label: str
+    axes: dict[str, list[Any]]
+    candidates: list[Candidate]
+    instances: list[tuple[Component, int]]  # problems and seeds
+    stop: Stop
+    by: str
+    start: tuple[int, ...]
+    cut_off: bool = True
+    best: Candidate | None = None
+
+    def _limited(self, allowance: float) -> tuple[Stop, str]:
+        """The stop rule with at most this much of `by`, and the status of a run that it ends early."""
+        key, stop = _BUDGETS.get(self.by), self.stop.model_dump()
+        if key is None or allowance == math.inf:
+            return self.stop, ""
+        if self.stop.iterations < math.inf:  # the default limit must not lapse because another is set
+            stop["max_iter"] = self.stop.iterations
+        limit = allowance * _WALL_MARGIN if key == "max_time" else int(allowance)
+        if limit >= (stop[key] or math.inf):
+            return self.stop, ""
+        return Stop(**stop | {key: max(limit, 1e-6 if key == "max_time" else 1)}), key
+
+    def _try(self, candidate: Candidate, allowed_failures: float, bound: float) -> Trials:
+        """Its remaining instances, until it has failed too often or cost more than `bound`."""
+        for problem, seed in self.instances[len(candidate.trials) :]:
+            spent = candidate.total(self.by)
+            if self.cut_off and (candidate.failures > allowed_failures or spent > bound):
+                return
+            stop, early = self._limited(bound - spent if self.cut_off and bound < math.inf else math.inf)
+            run = Run(
+                problem, candidate.method, seed, stop.model_dump(), sources_of(problem, candidate.method)
+            )
+            record = yield run
+            if record["status"] != "error" and self.by not in record["last"] and record["last"]["iter"]:
+                columns = ", ".join(record["last"])
+                raise InputError(f'tune: by is "{self.by}", but {self.label} logs only {columns}')
+            candidate.trials.append(Trial(run, record, record["status"] == early))
+
+    def _consider(self, candidate: Candidate) -> None:
+        whole = len(candidate.trials) == len(self.instances)
+        if whole and (self.best is None or candidate.rank(self.by) < self.best.rank(self.by)):
+            self.best = candidate
+
+    def _priority(self, candidate: Candidate) -> tuple[Any, ...]:
+        """Downhill from the best so far. Until there is one, outward from the start in strides of two."""
+        if self.best:
+            return _apart(candidate.place, self.best.place), candidate.place
+        distance = _apart(candidate.place, self.start)
+        return distance % 2, distance, candidate.place
+
+    def trials(self) -> Trials:
+        """When it ends, `best` is set, unless the method refuses every candidate."""
+        allowed = [candidate for candidate in self.candidates if not candidate.refusal]
+        waiting = list(allowed)
+        while waiting:
+            waiting.remove(candidate := min(waiting, key=self._priority))
+            bound = self.best.total(self.by) if self.best and self.by in COSTS else math.inf
+            yield from self._try(candidate, 0, bound)
+            if not candidate.failures:
+                self._consider(candidate)
+        if self.best:
+            return
+        # None converges everywhere. No run was cut short, so each can go on from its first failure.
+        for candidate in sorted(allowed, key=lambda candidate: -len(candidate.trials)):
+            yield from self._try(candidate, self.best.failures if self.best else math.inf, math.inf)
+            self._consider(candidate)
+
+    def remarks(self) -> list[str]:
+        """What the user must know about the choice."""
+        if self.best is None:
+            return [f"every candidate is refused ({self.candidates[0].refusal})"]
+        said = []
+        if self.best.failures == len(self.instances) and self.stop.tol > 0:
+            said.append("no candidate converged")
+        elif self.best.failures and self.stop.tol > 0:
+            said.append(f"no candidate converged on all {len(self.instances)} instances")
+        for name, values in self.axes.items():
+            numbers = [c.method.parameters[name] for c in self.candidates if c.values[name] is not None]
+            chosen = self.best.method.parameters.get(name)
+            ordered = all(isinstance(n, int | float) and not isinstance(n, bool) for n in numbers)
+            inner = len(values) > 2 or (len(values) == 2 and len(self.axes) == 1)
+            if (
+                ordered
+                and inner
+                and self.best.values[name] is not None
+                and chosen in (min(numbers), max(numbers))
+            ):
+                said.append(
+                    f"{name} is at the {'lower' if chosen == min(numbers) else 'upper'} edge of its grid"
+                )
+        return said

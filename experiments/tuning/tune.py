@@ -1,0 +1,119 @@
+"""Carrying out the searches, and storing what they tried and chose."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .. import summary
+from ..config import load
+from ..machine import total_memory
+from ..parquet import write_table
+from ..plan import Plan, make_plan
+from ..runs import Run
+from ..store import Record, Store, replace_file, replace_text
+from ..sweep import Observer, Workers, counted
+from .design import Design
+from .search import Search, Trials
+from .tuned_config import tuned_text
+
+_MOST_KEPT = 8  # instances that a worker holds, so that each candidate does not build them again
+_MEMORY_SHARE = 0.25  # of the machine, for one worker's instances
+
+
+class _Searches:
+    """Keeps each search going, with one run of it in progress at a time."""
+
+    def __init__(self, store: Store, force: bool) -> None:
+        self.store, self.force = store, force
+        self.known: dict[str, Record] = {}
+        self.waiting: dict[str, list[Trials]] = {}  # by the id of the run that they wait for
+        self.new: list[Run] = []
+        self.reused = 0
+
+    def advance(self, trials: Trials, record: Record | None = None) -> None:
+        """Until the search ends, or needs a run that is not stored."""
+        while True:
+            try:
+                run = next(trials) if record is None else trials.send(record)
+            except StopIteration:
+                return
+            if run.id not in self.known and not self.force and (stored := self.store.finished(run.id)):
+                self.known[run.id], self.reused = stored, self.reused + 1
+            if (record := self.known.get(run.id)) is None:
+                self.new += [run] * (run.id not in self.waiting)
+                self.waiting.setdefault(run.id, []).append(trials)
+                return
+
+    def finish(self, run: Run, record: Record) -> None:
+        self.known[run.id] = record
+        for trials in self.waiting.pop(run.id):
+            self.advance(trials, record)
+
+    def take(self) -> list[Run]:
+        new, self.new = self.new, []
+        return new
+
+
+def search(design: Design, store: Store, observer: Observer, workers: Workers, force: bool) -> None:
+    """Afterwards each search has its `best`. The caller holds the store's lock."""
+    most = sum(len(each.candidates) * len(each.instances) for each in design.searches)
+    observer.note(f"tuning: at most {counted(most)}")
+    searches = _Searches(store, force)
+    for each in design.searches:
+        searches.advance(each.trials())
+    if first := searches.take():
+        observer.start(most - searches.reused)
+        room = _MEMORY_SHARE * total_memory() // design.memory if design.memory else 1
+        keep = int(max(1, min(_MOST_KEPT, room, max(len(each.instances) for each in design.searches))))
+        for run, record in workers.compute(first, store, observer, design.memory, searches.take, keep):
+            searches.finish(run, record)
+    made = len(searches.known)
+    observer.note(f"tuning took {counted(made)}: {searches.reused} reused, {made - searches.reused} computed")
+
+
+def _choice(each: Search) -> dict[str, Any]:
+    best = each.best
+    point = {str(key): str(value) for key, value in each.point.items()}
+    described = {"point": point, "label": each.label, "by": each.by, "parameters": list(map(str, each.axes))}
+    described |= {
+        "candidates": len(each.candidates),
+        "instances": len(each.instances),
+        "remarks": each.remarks(),
+    }
+    if best is None:
+        return described | {"values": {}, "mean": float("nan")}
+    values = {str(name): best.method.parameters.get(name) for name in each.axes}
+    return described | {"values": values, "mean": best.total(each.by) / len(best.trials)}
+
+
+def _trials_table(design: Design, base: Path) -> pd.DataFrame:
+    entries, marks = [], []
+    for index, each in enumerate(design.searches):
+        for number, candidate in enumerate(each.candidates):
+            for trial in candidate.trials:
+                entries.append((each.label, trial.run, trial.record))
+                marks.append((index, number, trial.cut_off, candidate is each.best))
+    columns = pd.DataFrame(marks, columns=["choice", "candidate", "cut_off", "chosen"])
+    return pd.concat([summary.tabulate(entries, base), columns], axis=1) if entries else columns
+
+
+def conclude(design: Design, store: Store, *, local: bool) -> tuple[Plan, Record]:
+    """Write tuned.yaml and tuning.parquet. Returns the plan of the reported runs, and what experiment.json
+    says of the tuning."""
+    config, path = design.config, store.folder / "tuned.yaml"
+    base = config.path.absolute().parent
+    replace_text(path, tuned_text(design, store.folder))
+    replace_file(store.folder / "tuning.parquet", partial(write_table, _trials_table(design, base)))
+    plan = make_plan(load(str(path), sweep=True), local=local)  # so that the file repeats these very runs
+    plan.config, plan.base = replace(plan.config, path=config.path, quick=config.quick), base
+    tuning = {
+        "samples": sorted(design.samples),
+        "seeds": sorted({seed for each in design.searches for _, seed in each.instances}),
+        "changes": design.changes,
+        "notes": list(design.notes),
+        "choices": [_choice(each) for each in design.searches],
+    }
+    return plan, {"tuning": tuning}

@@ -1,0 +1,152 @@
+"""Power laws: how a cost grows with 1/tolerance or a condition number, or how an error falls with time."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..experiments.layout import FigureLayout
+from ..problems.core.linalg import Array
+from .curves import is_cost
+from .grid import Built, Grid
+from .view import View, groups, point_name
+
+WITHIN, EXCEEDS, UNDECIDED = "within the bound", "exceeds the bound", "too few runs converged"
+
+_FEWEST_VALUES = 3  # of x
+
+
+class Fit(NamedTuple):
+    """y is about exp(intercept) x^exponent, where x is the inverse of a tolerance or any other key itself.
+
+    `allowed` is the proven exponent plus what a logarithmic factor adds over this range of x.
+    """
+
+    name: str
+    series: str
+    column: str
+    x: Array
+    y: Array
+    exponent: float
+    low: float
+    high: float
+    intercept: float
+    proven: float
+    allowed: float
+    left_out: int  # runs that did not converge
+
+    @property
+    def verdict(self) -> str:
+        """Runs that did not converge may hide a faster growth, so they prevent `within`."""
+        if np.isnan(self.proven):
+            return ""
+        if self.low > self.allowed:
+            return EXCEEDS
+        return UNDECIDED if self.left_out or np.isnan(self.exponent) else WITHIN
+
+    @property
+    def interval(self) -> str:
+        return "-" if np.isnan(self.low) else f"{self.low:.2f} to {self.high:.2f}"
+
+    @property
+    def bound(self) -> str:
+        if np.isnan(self.proven):
+            return "-"
+        return f"{self.proven:g}" + f" ({self.allowed:.2f} with its logarithm)" * (
+            self.allowed != self.proven
+        )
+
+
+def is_tolerance(key: str) -> bool:
+    return key.rpartition(".")[2] in ("tol", "eps")
+
+
+def power_law(x: Array, y: Array, seeds: Array) -> tuple[float, float, float, float]:
+    """The exponent, its 95% interval and the intercept, by least squares on logarithms.
+
+    With three or more complete instances the interval is Student's over their own exponents. Otherwise
+    it is that of the regression.
+    """
+    from scipy import stats
+
+    if len(np.unique(x)) < _FEWEST_VALUES:
+        return np.nan, np.nan, np.nan, np.nan
+    u, v = np.log(x), np.log(y)
+    whole = [
+        seeds == seed for seed in np.unique(seeds) if len(np.unique(x[seeds == seed])) == len(np.unique(x))
+    ]
+    if len(whole) >= 3:
+        slopes = [np.polyfit(u[own], v[own], 1)[0] for own in whole]
+        slope, error, freedom = float(np.mean(slopes)), stats.sem(slopes), len(slopes) - 1
+    else:
+        line = stats.linregress(u, v)
+        slope, error, freedom = line.slope, np.nan_to_num(line.stderr), len(u) - 2
+    reach = stats.t.ppf(0.975, freedom) * error
+    return slope, slope - reach, slope + reach, float(np.mean(v - slope * u))
+
+
+def _lines(view: View, layout: FigureLayout) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The runs of each line: one method at one value of every swept key that does not move with x."""
+    runs = view.runs[view.runs["label"].isin(layout.methods)] if layout.methods else view.runs
+    runs = runs[runs[layout.x].notna()]
+    keys = [key for key in view.keys if runs.groupby(key, dropna=False)[layout.x].nunique().max() > 1]
+    for (name, *values), rows in groups(
+        runs, ["label" if layout.x.startswith("method") else "series", *keys]
+    ):
+        yield ", ".join(filter(None, [name, point_name(keys, values)])), rows
+
+
+def _fit(name: str, runs: pd.DataFrame, layout: FigureLayout, column: str, position: int) -> Fit:
+    proven = layout.proven[position] if position < len(layout.proven) else np.nan
+    ended = runs["status"] == "converged" if is_cost(column) else ~runs["status"].isin(["error", "diverged"])
+    kept = runs[ended].sort_values(layout.x, ascending=not is_tolerance(layout.x))
+    x, y = kept[layout.x].astype(float), kept[column].astype(float)
+    x = 1.0 / x if is_tolerance(layout.x) else x
+    if layout.to_limit:
+        y = (y - y.groupby(kept["seed"]).transform("last")).abs()
+    usable = ((x > 0) & (y > 0) & np.isfinite(x + y)).to_numpy()
+    x, y, allowed = x.to_numpy()[usable], y.to_numpy()[usable], proven
+    if any(layout.log_factor[position : position + 1]) and len(np.unique(x)) > 1:
+        allowed += np.polyfit(np.log(x), np.log(np.log(np.maximum(x, np.e))), 1)[0]
+    law = power_law(x, y, kept["seed"].to_numpy()[usable])
+    return Fit(name, runs["series"].iloc[0], column, x, y, *law, proven, allowed, int((~ended).sum()))
+
+
+def layouts(view: View) -> list[FigureLayout]:
+    return [layout for layout in view.experiment.layout.figures or () if layout.kind == "rate"]
+
+
+def fits(view: View, layout: FigureLayout) -> list[Fit]:
+    if layout.x not in view.runs or not pd.api.types.is_numeric_dtype(view.runs[layout.x]):
+        view.note(f'the figure "{layout.name}" needs a swept number as x, such as stop.tol')
+        return []
+    columns = layout.y or ("n_grad",)
+    for column in set(columns) - set(view.runs):
+        view.note(f'no run has the column "{column}" that the figure "{layout.name}" asks for')
+    return [
+        _fit(name, runs, layout, column, position)
+        for position, column in enumerate(columns)
+        if column in view.runs
+        for name, runs in _lines(view, layout)
+    ]
+
+
+def against(layout: FigureLayout) -> str:
+    name = layout.x.rpartition(".")[2]
+    return f"1/{name}" if is_tolerance(layout.x) else name
+
+
+def table(view: View) -> Built:
+    rows, numbers = [], []
+    for layout in layouts(view):
+        for fit in fits(view, layout):
+            exponent = "-" if np.isnan(fit.exponent) else f"{fit.exponent:.2f}"
+            what = f"{fit.column} against {against(layout)}"
+            rows.append([fit.name, what, exponent, fit.interval, fit.bound, fit.verdict])
+            shown = ("exponent", "low", "high", "proven", "allowed", "left_out", "verdict")
+            numbers.append({"method": fit.name, "what": what} | {name: getattr(fit, name) for name in shown})
+            if fit.left_out:
+                view.note(f"{fit.left_out} runs of {fit.name} did not converge, and are left out of its rate")
+    grid = Grid.tidied(["method", "measured", "exponent", "interval", "proven", "verdict"], rows, 2)
+    return grid, grid, numbers

@@ -1,0 +1,124 @@
+"""Panels that show no log: fitted rates, a method's sensitivity to a parameter, and the SCAD penalty."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import LightSource
+from matplotlib.lines import Line2D
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+from ..problems.spr import SPARSITY
+from .panels import Painter, log_scale
+from .rates import Fit
+from .style import PALETTE, symbols
+
+_BOUND: dict[str, Any] = {"color": "0.35", "linestyle": (0, (4, 2)), "linewidth": 1.0}
+_STATES: dict[str, dict[str, Any]] = {
+    "measured": {"marker": "o", "markersize": 3.5},
+    "cut off": {"marker": "^", "markersize": 4.5, "markerfacecolor": "white"},
+    "failed": {"marker": "x", "markersize": 4.5},
+    "chosen": {"marker": "o", "markersize": 9, "markerfacecolor": "none"},
+}
+_STATE_NAMES = {"cut off": "cut off: costs at least this", "failed": "did not converge"}
+_MARKERS = "os^vDPX"
+
+
+def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
+    """Each instance's values, the fitted line, and the proven slope from where the first line starts."""
+    fits = [fit for fit in fits if len(fit.x) and fit.series in painter.styles]
+    if not fits:
+        axes.text(0.5, 0.5, "no run converged", ha="center", color="0.4", transform=axes.transAxes)
+        return
+    handles = []
+    for k, fit in enumerate(fits):
+        colour = painter.styles[fit.series]["color"] if len(fits) == 1 else PALETTE[k % len(PALETTE)]
+        ends, marker = np.array([fit.x.min(), fit.x.max()]), _MARKERS[k % len(_MARKERS)]
+        axes.plot(fit.x, fit.y, marker, color=colour, markersize=3, alpha=0.55, markeredgewidth=0)
+        axes.plot(ends, np.exp(fit.intercept) * ends**fit.exponent, color=colour)
+        handles.append(
+            Line2D([], [], color=colour, label=f"{fit.exponent:.2f} ({fit.interval})".replace("-", "−"))
+        )
+        name = painter.styles[fit.series]["label"] + symbols(fit.name.removeprefix(fit.series))
+        name = name if fit.name.startswith(fit.series) else symbols(fit.name)
+        painter.legend[f"\0{k:02}"] = Line2D([], [], color=colour, marker=marker, markersize=3, label=name)
+    x, y = np.concatenate([fit.x for fit in fits]), np.concatenate([fit.y for fit in fits])
+    low, high, first = y.min(), y.max(), max(fits, key=lambda fit: fit.y[0])
+    if not np.isnan(first.proven + first.exponent):
+        start, ends = np.exp(first.intercept) * x.min() ** first.exponent, np.array([x.min(), x.max()])
+        axes.plot(ends, start * (ends / x.min()) ** first.proven, **_BOUND)
+        handles.append(Line2D([], [], label=f"proven: {first.proven:g}".replace("-", "−"), **_BOUND))
+    falling = first.exponent < 0
+    room = max(high / low, 10.0) ** (0.13 * len(handles))  # for the legend
+    log_scale(axes.xaxis, x.min(), x.max())
+    log_scale(axes.yaxis, low / (room if falling else 1.0), high * (1.0 if falling else room))
+    style: dict[str, Any] = {"fontsize": 8, "handlelength": 1.6, "labelspacing": 0.2, "edgecolor": "none"}
+    axes.legend(handles=handles, loc="lower left" if falling else "upper left", frameon=True, **style)
+
+
+def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: Axes) -> None:
+    """Cost against one parameter. Failures sit at the top edge, and a computed default is a dotted level."""
+    given = pd.concat([line["x"].dropna() for _, line in lines])
+    numeric = pd.api.types.is_numeric_dtype(given) and not pd.api.types.is_bool_dtype(given)
+    places = {value: value if numeric else k for k, value in enumerate(given.unique())}
+
+    def mark(state: str, x: Any, y: Any, colour: str, **extra: Any) -> None:
+        if len(x):
+            axes.plot(x, y, linestyle="", color=colour, **_STATES[state], **extra)
+            name = _STATE_NAMES.get(state, state)
+            painter.legend[f"\1{state}"] = Line2D(
+                [], [], linestyle="", color="0.2", label=name, **_STATES[state]
+            )
+
+    for k, (where, line) in enumerate(lines):
+        colour, own = PALETTE[k % len(PALETTE)], line[line["x"].notna()]
+        x = own["x"].map(places).astype(float)
+        axes.plot(x, own["value"], color=colour, linewidth=1.0)
+        for state in ("measured", "cut off"):
+            mark(state, x[own["state"] == state], own["value"][own["state"] == state], colour)
+        failed = x[own["state"] == "failed"]
+        mark("failed", failed, [0.97 - 0.045 * k] * len(failed), colour, transform=axes.get_xaxis_transform())
+        mark("chosen", x[own["chosen"]], own["value"][own["chosen"]], colour)
+        for level in line["value"][line["x"].isna()].dropna():
+            axes.axhline(level, color=colour, linestyle=":", linewidth=1.0)
+            painter.legend["\1z"] = Line2D([], [], color="0.2", linestyle=":", label="the computed default")
+        if where:
+            painter.legend[f"\0{k:02}"] = Line2D([], [], color=colour, label=symbols(where))
+    values = pd.concat([line["value"] for _, line in lines]).dropna()
+    if len(values) and values.min() > 0:
+        log_scale(axes.yaxis, values.min() / 1.1, values.max() * max(values.max() / values.min(), 4.0) ** 0.2)
+    if not numeric:
+        axes.set_xticks(list(places.values()), list(map(symbols, map(str, places))))
+        axes.set_xlim(-0.5, len(places) - 0.5)
+    elif len(given) and given.min() > 0:
+        log_scale(axes.xaxis, given.min(), given.max())
+
+
+def scad_level_set(p: float, axes: Axes) -> None:
+    """The boundary of {x in [-5, 5]^3: sum s(x_i) <= p}, in a three-dimensional `axes`."""
+    # The set is star-shaped, so each direction's boundary point is found by bisection.
+    side = np.linspace(-1.0, 1.0, 81)
+    u, v = np.meshgrid(*[np.sign(side) * np.abs(side) ** 1.8] * 2)
+    faces = [np.roll([np.full_like(u, sign), u, v], k, axis=0) for k in range(3) for sign in (-1.0, 1.0)]
+    quads = []
+    for direction in faces:
+        inside, outside = np.zeros_like(u), np.full_like(u, 5.0)
+        for _ in range(30):
+            middle = 0.5 * (inside + outside)
+            holds = SPARSITY.terms(middle * direction).sum(axis=0) <= p + 1e-9
+            inside, outside = np.where(holds, middle, inside), np.where(holds, outside, middle)
+        x = np.moveaxis(inside * direction, 0, -1)
+        corners = np.stack([x[:-1, :-1], x[1:, :-1], x[1:, 1:], x[:-1, 1:]], axis=2).reshape(-1, 4, 3)
+        quads.append(corners if direction.sum(axis=0)[40, 40] < 0 else corners[:, ::-1])
+    shading: dict[str, Any] = {"shade": True, "lightsource": LightSource(250, 50), "antialiased": False}
+    surface = Poly3DCollection(
+        np.concatenate(quads), facecolors="#56B4E9", linewidths=0, rasterized=True, **shading
+    )
+    space: Any = axes
+    space.add_collection3d(surface)
+    space.set(
+        xlim=(-5, 5), ylim=(-5, 5), zlim=(-5, 5), xticks=(-5, 0, 5), yticks=(-5, 0, 5), zticks=(-5, 0, 5)
+    )
+    space.set_box_aspect((1, 1, 1), zoom=0.95)
+    space.tick_params(pad=-3)

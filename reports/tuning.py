@@ -1,0 +1,90 @@
+"""What `fomrun tune` chose, and how each method's cost depends on each of its parameters."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..experiments.parquet import read_table
+from .curves import is_cost
+from .grid import Built, Grid, cell
+from .view import View, point_name, show
+
+_SAMPLES = {
+    "other seeds": "on seeds {seeds}",
+    "other problems": "on every second problem; the others are reported",
+    "in-sample": "on the reported instances themselves",
+}
+
+
+def _where(choice: dict[str, Any]) -> str:
+    return point_name(list(choice["point"]), list(choice["point"].values()))
+
+
+def caption(view: View) -> str:
+    tuning = view.experiment.manifest["tuning"]
+    seeds = ", ".join(map(str, tuning["seeds"]))
+    places = " or ".join(_SAMPLES[sample].format(seeds=seeds) for sample in tuning["samples"])
+    changes = point_name(list(tuning["changes"]), list(tuning["changes"].values()))
+    return f"Parameters chosen {places}" + f", with {changes}" * bool(changes)
+
+
+def choices(view: View) -> Built:
+    rows, numbers, made = [], [], view.experiment.manifest["tuning"]["choices"]
+    for choice in made:
+        values = ", ".join(
+            f"{k} = {'default' if v is None else show(v)}" for k, v in choice["values"].items()
+        )
+        mean, remarks = float(choice["mean"]), "; ".join(choice["remarks"])
+        rows.append(
+            [
+                _where(choice),
+                choice["label"],
+                values,
+                str(choice["candidates"]),
+                cell(mean, choice["by"]),
+                remarks,
+            ]
+        )
+        names = choice["point"] | {"method": choice["label"], "candidates": choice["candidates"]}
+        numbers.append(names | choice["values"] | {f"mean {choice['by']}": mean, "remarks": remarks})
+    grid = Grid.tidied(["", "method", "chosen", "candidates", f"mean {made[0]['by']}", "remarks"], rows, 3)
+    return grid, grid, numbers
+
+
+def _candidates(trials: pd.DataFrame, by: str) -> pd.DataFrame:
+    """A row a candidate, with its mean `value`, and a `state` that says what that value is worth.
+
+    One that was stopped early is set against the chosen one on the instances that it got to.
+    """
+    chosen, rows = trials[trials["chosen"]][by].astype(float).to_numpy(), []
+    for _, own in trials.groupby("candidate"):
+        spent, failed = own[by].astype(float).to_numpy(), (own["status"] != "converged") & ~own["cut_off"]
+        if own["status"].isin(["error", "diverged"]).any() or (is_cost(by) and failed.any()):
+            value, state = np.nan, "failed"
+        elif is_cost(by) and len(chosen):
+            value = chosen.mean() * spent.sum() / max(chosen[: len(spent)].sum(), 1e-300)
+            state = "cut off" if own["cut_off"].any() else "measured"
+        else:
+            value, state = spent.mean(), "measured"
+        rows.append(own.iloc[0].to_dict() | {"value": value, "state": state})
+    return pd.DataFrame(rows)
+
+
+def sensitivities(view: View) -> Iterator[tuple[str, str, list[tuple[str, pd.DataFrame]]]]:
+    """(label, parameter, a line for each grid point). A line has the best candidate at each value `x`."""
+    try:
+        trials = read_table(view.experiment.folder / "tuning.parquet")
+    except (OSError, ValueError):
+        view.note("tuning.parquet is missing or damaged; repeat `fomrun tune` to draw its figure")
+        return
+    lines: dict[tuple[str, str], list[tuple[str, pd.DataFrame]]] = {}
+    for index, choice in enumerate(view.experiment.manifest["tuning"]["choices"]):
+        if (own := trials[trials["choice"] == index]).empty or choice["by"] not in own:
+            continue
+        ranked = _candidates(own, choice["by"]).sort_values(["chosen", "value"], ascending=[False, True])
+        for name in choice["parameters"]:
+            line = ranked.assign(x=ranked[f"method.{name}"]).drop_duplicates("x").sort_values("x")
+            lines.setdefault((choice["label"], name), []).append((_where(choice), line))
+    yield from ((label, name, found) for (label, name), found in lines.items())
