@@ -9,31 +9,35 @@ install: .venv/.installed
 
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[fast,dev]"
+	$(BIN)/pip install --quiet --editable ".[fast]"
 	touch $@
 
-.venv/.bench: .venv/.installed
-	$(BIN)/pip install --quiet --editable ".[bench]"
+# Each further target installs the extras that it needs.
+EXTRAS_dev := dev
+EXTRAS_bench := bench
+EXTRAS_figures := cutest,peers
+.venv/.with-%: .venv/.installed
+	$(BIN)/pip install --quiet --editable ".[$(EXTRAS_$*)]"
 	touch $@
 
 run: install
 	$(BIN)/fomrun run configs/qcqp.yaml
 
-test: install
+test: .venv/.with-dev
 	$(BIN)/pytest --numprocesses 2
 
 # mypy needs the folders under the name they are installed by.
-lint: install
+lint: .venv/.with-dev
 	mkdir -p build/typing/fomrun
 	$(foreach p,$(PACKAGES),ln -sfn ../../../$(p) build/typing/fomrun/$(p);)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --package fomrun --package benchmarks
 
-# ONLY="kernels sweeps" picks some of the benchmarks.
-bench: .venv/.bench
-	$(BIN)/python -m benchmarks $(ONLY)
+# ONLY="kernels sweeps" picks some of the benchmarks. QP=FOLDER gives `qps` its files.
+bench: .venv/.with-bench
+	$(BIN)/python -m benchmarks $(ONLY) $(if $(QP),--qp "$(QP)")
 
-figures: install
+figures: .venv/.with-figures
 	$(if $(filter quick paper,$(SCALE)),,$(error SCALE must be quick or paper))
 	$(BIN)/fomrun figures $(if $(filter paper,$(SCALE)),--paper)

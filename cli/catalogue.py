@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 from .. import configs
+from ..algorithms.core.fit import formulation
 from ..algorithms.core.registry import METHODS, fitting
 from ..experiments import yaml_reader
 from ..experiments.config import shipped
@@ -16,7 +17,10 @@ _TEMPLATES = {
     "problem": ("my_problem.py", "my_problem.yaml"),
     "method": ("my_method.py", "my_method.yaml"),
     "plugin": ("my_problem.py", "my_method.py", "my_experiment.yaml"),
+    "jax": ("my_jax_problem.py", "my_jax_problem.yaml"),
+    "torch": ("my_torch_problem.py", "my_torch_problem.yaml"),
 }
+_VARIED = ("cutest", "qp")  # families whose instances differ in structure
 
 
 def _columns(rows: list[tuple[str, ...]]) -> str:
@@ -29,7 +33,15 @@ def _headline(kind: type) -> str:
 
 
 def _samples() -> dict[str, Problem]:
-    return {name: family.parse({}, name).miniature().make() for name, family in PROBLEMS.items()}
+    """A small instance of each family that needs no file and no test set."""
+    drawn = {name: family for name, family in PROBLEMS.items() if name not in _VARIED}
+    return {name: family.parse({}, name).miniature().make() for name, family in drawn.items()}
+
+
+def _fits(problem: Problem) -> str:
+    direct = fitting(problem, as_stated=True)
+    others = [name for name in fitting(problem) if name not in direct]
+    return ", ".join(direct) + f"; reformulated: {', '.join(others)}" * bool(others)
 
 
 def overview() -> str:
@@ -37,7 +49,8 @@ def overview() -> str:
     sections = {
         "Problems": [(name, _headline(family)) for name, family in PROBLEMS.items()],
         "Methods": [(name, _headline(method)) for name, method in METHODS.items()],
-        "Which methods fit which problem": [(name, ", ".join(fitting(p))) for name, p in _samples().items()],
+        "Which methods fit which problem": [(name, _fits(p)) for name, p in _samples().items()]
+        + [(name, "depends on the instance") for name in _VARIED],
         "Shipped configs": titles,
     }
     parts = [f"{title}\n{_columns(list(rows))}" for title, rows in sections.items()]
@@ -50,24 +63,33 @@ def _parameters(kind: type[Parameters]) -> str:
         default = f"{field.default:g}" if isinstance(field.default, float) else str(field.default)
         choices = [value for value in getattr(field.annotation, "__args__", ()) if isinstance(value, str)]
         listed = f" ({' | '.join(choices)})" if choices else ""
-        rows.append((name, "-" if field.default is None else default, f"{field.description}{listed}"))
+        rows.append(
+            (
+                name,
+                "-" if field.default in (None, (), {}) or field.is_required() else default,
+                f"{field.description}{listed}",
+            )
+        )
     return _columns(rows) if len(rows) > 1 else "  no parameters"
 
 
 def describe(word: str) -> str:
     name, parts = canonical(word), []
     if name in PROBLEMS:
-        family, fits = PROBLEMS[name], ", ".join(fitting(_samples()[name]))
+        family, fits = (
+            PROBLEMS[name],
+            "it depends on the instance" if name in _VARIED else _fits(_samples()[name]),
+        )
         parts.append(
             f"Problem {name}: {inspect.getdoc(family)}\n\n{_parameters(family)}\n\nMethods that fit: {fits}"
         )
     if name in METHODS:
         method = METHODS[name]
         needs = "; ".join(sorted(tag.value for tag in method.needs))
-        fits = ", ".join(key for key, problem in _samples().items() if name in fitting(problem))
+        fits = ", ".join(key for key, problem in _samples().items() if formulation(method(), problem))
         parts.append(
             f"Method {name}: {inspect.getdoc(method)}\n\n{_parameters(method)}\n\n"
-            f"Needs: {needs}\nFits: {fits}"
+            f"Needs: {needs}\nFits: {fits}\nTuned by default: {', '.join(method.tunable) or 'nothing'}"
         )
     if name in shipped():
         parts.append(f"Config {name}:\n\n{shipped()[name].read_text(encoding='utf-8').rstrip()}")

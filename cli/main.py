@@ -239,7 +239,10 @@ def list_(name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None) 
 def init(
     name: Annotated[
         str,
-        typer.Argument(metavar="NAME", help="A shipped config, or `problem`, `method` or `plugin` (both)."),
+        typer.Argument(
+            metavar="NAME",
+            help="A shipped config, or `problem`, `method`, `plugin` (both), `jax` or `torch`.",
+        ),
     ] = "plugin",
 ) -> None:
     """Copy a shipped config, or a plug-in template, into the current folder."""

@@ -5,7 +5,7 @@ method: {name: dpalm, case: general, beta0: 1, inner_steps: 1000}
 stop: {tol: 0.1, max_iter: 2000}
 sweep:
   stop.tol: [1, 0.5, 0.25, 0.125]
-  seeds: 5
+  seeds: 3
 cases:
   - {when: {stop.tol: 1}, set: {method.inner_steps: 100}}
   - {when: {stop.tol: 0.5}, set: {method.inner_steps: 400}}

@@ -12,6 +12,7 @@ from ..problems.core.base import Problem
 from ..problems.core.parameters import InputError
 from ..problems.core.reformulations import described
 from . import plugins
+from .fingerprint import digest
 from .machine import total_memory
 from .runs import Component, build_method, build_problem
 
@@ -53,6 +54,7 @@ class Preflight:
         self._current: Component | None = None
         self._instance: Problem | None = None
         self._true_constants = True
+        self._set_up: set[str] = set()
 
     def problem(self, component: Component, seed: int) -> None:
         if component == self._current and self._instance:
@@ -80,6 +82,9 @@ class Preflight:
         assert self._instance is not None and self._current is not None
         with _users_code(component):
             method = build_method(component)
+            if (key := digest(component.identity())) not in self._set_up:
+                method.check_setup()
+                self._set_up.add(key)
             form = require_fit(method, self._instance, self._current.title)
             if form is not self._instance:
                 how = described(form, self._instance)

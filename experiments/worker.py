@@ -5,6 +5,7 @@ import gc
 import json
 import os
 import signal
+import sys
 import threading
 import time
 import traceback
@@ -30,6 +31,8 @@ from .store import write_record
 
 PROGRESS = "progress.json"
 
+_JAX_ON_ONE_THREAD = {"PJRT_NPROC": "1", "NPROC": "1"}
+
 _latest = threading.local()  # the instances this thread used last
 
 
@@ -48,8 +51,12 @@ def attach(parent: int) -> None:
 
 
 @cache
-def _one_thread() -> None:
+def _one_thread(modules: int) -> None:
+    """Limit every library that is loaded. It is repeated when the number of loaded `modules` changes."""
     threadpoolctl.threadpool_limits(1)
+    os.environ.update(_JAX_ON_ONE_THREAD)  # read when JAX starts, which it has not in a new worker
+    if torch := sys.modules.get("torch"):
+        torch.set_num_threads(1)
 
 
 def _instance(run: Run, keep: int) -> Problem:
@@ -108,6 +115,7 @@ def _solve(run: Run, recorder: _Recorder, keep: int) -> Result:
     _require_planned_inputs(run)
     problem, method = _instance(run, keep), build_method(run.method, run.seed)
     method.check(require_fit(method, problem))
+    _one_thread(len(sys.modules))
     return drive(problem, method, Stop(**run.stop), recorder, recorder.show, run.seed)
 
 
@@ -117,7 +125,7 @@ def compute(run: Run, folder: Path, relocated: Run | None = None, keep: int = 1)
     `relocated` is the same run with its input files where this machine has them. The worker keeps
     its latest `keep` instances.
     """
-    _one_thread()
+    _one_thread(len(sys.modules))
     recorder = _Recorder(folder)
     outcome: dict[str, Any]
     try:

@@ -1,5 +1,6 @@
 """Problems: oracles, regularisers, residuals, generators and data readers."""
 
+from .core.autodiff import from_jax, from_torch
 from .core.base import Evaluation, Iterate, Problem, Residuals, Structure
 from .core.callables import from_callables
 from .core.composite import CompositeProblem
@@ -10,16 +11,18 @@ from .core.parameters import InputError
 from .core.quadratic import quadratic_program
 from .core.regularizers import L1, L2, MCP, SCAD, Ball, Box, LInf, Regularizer
 from .core.split import split_problem
+from .cutest import CUTEst, cutest
 from .l1qp import L1QP, l1qp
 from .lcqp import LCQP, lcqp
 from .mnpc import MNPC, mnpc
 from .qcqp import QCQP, qcqp
+from .qp import QP, qp
 from .robust_nls import RobustNLS, robust_nls
 from .saddle import Saddle, saddle
 from .spr import SPR, spr
 
 PROBLEMS: dict[str, type[Generator]] = {
-    family.name: family for family in (LCQP, QCQP, RobustNLS, Saddle, L1QP, SPR, MNPC)
+    family.name: family for family in (LCQP, QCQP, RobustNLS, Saddle, L1QP, SPR, MNPC, CUTEst, QP)
 }
 
 __getattr__ = keep_old_paths(__name__)
@@ -43,11 +46,15 @@ __all__ = [
     "Residuals",
     "Structure",
     "check_gradients",
+    "cutest",
     "from_callables",
+    "from_jax",
+    "from_torch",
     "l1qp",
     "lcqp",
     "mnpc",
     "qcqp",
+    "qp",
     "quadratic_program",
     "robust_nls",
     "saddle",

@@ -106,6 +106,7 @@ class SPR(Generator):
     bound: float = Field(
         10.0, gt=0, allow_inf_nan=True, description="the box is [-bound, bound]; inf for none"
     )
+    spread: float = Field(0.1, gt=0, description="standard deviation of the entries of x0")
     rho: float = Field(3.0, ge=2, description="weak convexity assumed of objective and constraint")
     file: Path | None = Field(None, description=".npz or .mat with A, b2, [x0]")
 
@@ -116,8 +117,8 @@ class SPR(Generator):
         return self if self.file or self.m * self.d <= 100_000 else self.model_copy(update={"d": 8, "m": 8})
 
     def _start(self, rng: np.random.Generator, d: int) -> Array:
-        """N(0, 0.01) entries, redrawn until feasible; the spread halves after each 100 failures."""
-        draws = (0.1 * 0.5 ** (k // 100) * rng.standard_normal(d) for k in itertools.count())
+        """Normal entries, redrawn until feasible; the spread halves after each 100 failures."""
+        draws = (self.spread * 0.5 ** (k // 100) * rng.standard_normal(d) for k in itertools.count())
         return next(x for x in draws if SPARSITY.value(x) <= self.p)
 
     def build(self, rng: np.random.Generator) -> PhaseRetrieval:

@@ -71,6 +71,7 @@ PAPERS = (
     ),
 )
 
+_REDUCED = '<p class="warning">Reduced size (--quick): such results are not judged against the papers.</p>'
 _MEANINGS = {
     "reproduced": "holds with the paper's settings, under each reading of what it leaves open",
     "depends": "holds under some readings and not under others",
@@ -185,7 +186,7 @@ def write_index(folder: Path, skipped: Mapping[str, str] | None = None) -> Path:
         missing = {name: skipped.pop(name) for name in sorted(configs & skipped.keys())}
         experiments = [e for e in experiments if e.manifest["name"] not in configs]
         sections += [*_section(paper, findings, folder), _links(own, missing)] if own or missing else []
-    parts = ['<p class="warning">Reduced size (--quick): these results are not judged.</p>'] * reduced
+    parts = [_REDUCED] * reduced
     parts += [*_overview(findings), *sections] if sections else []
     if experiments or skipped:
         parts += [

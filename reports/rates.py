@@ -53,7 +53,7 @@ class Fit(NamedTuple):
     def bound(self) -> str:
         if np.isnan(self.proven):
             return "-"
-        return f"{self.proven:g}" + f" ({self.allowed:.2f} with its logarithm)" * (
+        return f"{self.proven:g}" + f" ({self.allowed:.2f} with its logarithm)" * bool(
             self.allowed != self.proven
         )
 

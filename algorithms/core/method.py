@@ -43,6 +43,14 @@ class Method(Parameters):
         """`needs`, for these parameter values and this problem."""
         return set(self.needs)
 
+    @classmethod
+    def is_installed(cls) -> bool:
+        """Whether any optional library that it needs is there."""
+        return True
+
+    def check_setup(self) -> None:
+        """Raise an InputError if the method cannot run on any problem, as when a library is missing."""
+
     def check(self, problem: Problem) -> None:
         """Raise an InputError if the parameters or the start do not suit this instance."""
 

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from ...problems.core.base import Evaluation, Problem
-from ...problems.core.linalg import Array
+from ...problems.core.linalg import Array, Matrix
 from ...problems.core.parameters import Parameters
 
 T = TypeVar("T")
@@ -115,6 +115,12 @@ class Oracle:
         """f, c and g at x without their gradients: a call that counts in `n_oracle` alone."""
         at = self._call(x, 0)
         return Evaluation(at.x, at.f, at.c, at.g, _no_gradient)
+
+    def jacobian(self, at: Evaluation) -> Matrix:
+        """[Jc; Jg]: part of the evaluation where the problem gives it, else a gradient for each row."""
+        if not at.rows:
+            self.spend(len(at.c) + len(at.g))
+        return at.constraint_jacobian()
 
     def adopt(self, at: Evaluation, gradients: int = 1) -> Evaluation:
         """Count an evaluation that was assembled from products at hand, and make it the latest."""

@@ -8,6 +8,9 @@ from ...problems.core.parameters import InputError, canonical, suggest
 from ..admm import ADMM
 from ..alm import ALM
 from ..dpalm import DPALM
+from ..external.alpaqa import Alpaqa
+from ..external.ipopt import IPOPT
+from ..external.scipy_solvers import SLSQP, TrustConstr
 from ..gdpa import GDPA
 from ..hiapem import HiAPeM
 from ..meal import IMEAL, MEAL, LiMEAL
@@ -42,6 +45,10 @@ METHODS: dict[str, type[Method]] = {
         PPALA,
         GDPA,
         PGSSM,
+        SLSQP,
+        TrustConstr,
+        IPOPT,
+        Alpaqa,
     )
 }
 
@@ -54,8 +61,8 @@ def make_method(name: str, parameters: Mapping[str, Any]) -> Method:
 
 
 def fitting(problem: Problem, *, as_stated: bool = False) -> list[str]:
-    """The methods that fit with their default parameters; with `as_stated`, without a reformulation."""
-    methods = {name: kind() for name, kind in METHODS.items()}
+    """The installed methods that fit with their defaults; with `as_stated`, without a reformulation."""
+    methods = {name: kind() for name, kind in METHODS.items() if kind.is_installed()}
     if as_stated:
         return [name for name, method in methods.items() if method.requires(problem) <= problem.structure]
     return [name for name, method in methods.items() if formulation(method, problem)]

@@ -29,6 +29,7 @@ class Structure(Enum):
     PROJECTION = "a projection on the proximal subproblem's feasible set"
     CONVEX_REGULARIZER = "a convex regulariser"
     SIMPLE_SET = "a box or a ball as the only regulariser"
+    BOX = "bounds as the only regulariser"
     KNOWN_RHO = "a declared weak convexity modulus rho"
     KNOWN_LIPSCHITZ = "a declared Lipschitz constant of the gradient"
 
@@ -52,6 +53,21 @@ class Evaluation:
         rows: Callable[[], Matrix] | None = None,
     ) -> None:
         self.x, self.f, self.c, self.g, self.pullback, self.rows = x, f, c, g, pullback, rows
+
+    @classmethod
+    def explicit(
+        cls, x: Array, f: float, slope: Array, values: Array, jacobian: Matrix, n: int
+    ) -> "Evaluation":
+        """From f's gradient, and the values and Jacobian of the constraints, the first n equalities."""
+
+        def pullback(weight: float, y: Array | None, z: Array | None) -> Array:
+            gradient = weight * slope if weight else np.zeros(len(x))
+            if y is None and z is None:
+                return gradient
+            y, z = np.zeros(n) if y is None else y, np.zeros(len(values) - n) if z is None else z
+            return gradient + np.concatenate([y, z]) @ jacobian
+
+        return Evaluation(x, f, values[:n], values[n:], pullback, lambda: jacobian)
 
     def gradient(self, y: Array | None = None, z: Array | None = None, weight: float = 1.0) -> Array:
         """weight * grad f + Jc' y + Jg' z, as a new array."""
@@ -96,6 +112,7 @@ class Problem(ABC):
     """
 
     declares: frozenset[Structure] = frozenset({Structure.SUBGRADIENTS, Structure.SMOOTH})
+    noise = 0.0  # how far a value of f may be off, beyond the rounding of float64
 
     def __init__(
         self,
@@ -147,6 +164,7 @@ class Problem(ABC):
             Structure.CONVEX_CONSTRAINTS: linear,
             Structure.CONVEX_REGULARIZER: self.h.rho == 0,
             Structure.SIMPLE_SET: self.h.is_indicator,
+            Structure.BOX: isinstance(self.h, Box),
         }
         return self.declares | {tag for tag, holds in follows.items() if holds}
 

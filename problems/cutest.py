@@ -1,0 +1,163 @@
+"""The CUTEst test set (Gould, Orban, Toint), in its S2MPJ translation."""
+
+import fnmatch
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from .core.base import Evaluation, Problem, Structure
+from .core.generator import Generator, Unloadable
+from .core.linalg import Array, curvature_bounds, eigenvalue_range, norm
+from .core.parameters import InputError, suggest
+from .core.ranges import Ranges, scaled_rows, unbounded
+from .core.regularizers import Box
+from .readers import s2mpj
+
+_FILTERS = ("min_d", "max_d", "max_constraints", "constraints", "objective")
+_LARGEST_QUADRATIC = 500  # variables up to which a quadratic objective is recognised
+
+
+class CUTEstProblem(Problem):
+    """One S2MPJ problem. Its linear equalities come first, and are its A and b."""
+
+    def __init__(self, source: Any, has_objective: bool) -> None:
+        self.groups = groups = s2mpj.Groups(source)
+        self.H = getattr(source, "H", None) if has_objective else None
+        self.summed = np.isin(np.arange(groups.count), groups.objective) * float(has_objective)
+        lower, upper, x0 = (np.ravel(v).astype(float) for v in (source.xlower, source.xupper, source.x0))
+        limits = [
+            unbounded(np.ravel(getattr(source, name, ())).astype(float)) for name in ("clower", "cupper")
+        ]
+        linear = groups.is_linear[groups.constraints]
+        self.ranges = ranges = Ranges(limits[0], limits[1], leading=linear)
+        linear = linear[ranges.index]
+        affine = groups.constraints[ranges.index[: linear[: ranges.n].sum()]]
+        b = groups.b[affine] / groups.scales[affine] + ranges.limit[: len(affine)]
+        A = scaled_rows(groups.A[affine], 1.0 / groups.scales[affine])
+        super().__init__(x0, Box(unbounded(lower), unbounded(upper)), A=A, b=b)
+        self.Q = self._hessian() if linear.all() and self.d <= _LARGEST_QUADRATIC else None
+        self._curvature = (0.0, 0.0) if self.Q is None else curvature_bounds(*eigenvalue_range(self.Q))
+        holds = {
+            Structure.NO_EQUALITIES: ranges.n == 0,
+            Structure.LINEAR_CONSTRAINTS: linear.all(),
+            Structure.AFFINE_CONSTRAINTS: len(affine) == len(linear),
+            **dict.fromkeys(
+                (Structure.QUADRATIC, Structure.KNOWN_RHO, Structure.KNOWN_LIPSCHITZ), self.Q is not None
+            ),
+        }
+        self.declares = Problem.declares | {tag for tag in holds if holds[tag]}
+        self.facts = {"variables": self.d, "constraints": len(np.unique(ranges.index))}
+
+    def _hessian(self) -> Array | None:
+        """Of the objective, if CUTEst classifies that as at most quadratic and a further point agrees."""
+        kind = self.groups.problem.pbclass.split("-")[-4]  # such as CQLR2, where Q is the objective's kind
+        if kind[-4] not in "NCLQ":
+            return None
+        base = self.evaluate(self.x0).gradient()
+        Q = np.array([self.evaluate(self.x0 + unit).gradient() - base for unit in np.eye(self.d)])
+        move = np.random.default_rng(0).standard_normal(self.d)
+        error = norm(self.evaluate(self.x0 + move).gradient() - base - move @ Q)
+        return (Q + Q.T) / 2 if error <= 1e-9 * (norm(base) + norm(move @ Q)) else None
+
+    @property
+    def rho(self) -> float:
+        return super().rho if self.Q is None else self._curvature[0]
+
+    @property
+    def lipschitz(self) -> float:
+        return super().lipschitz if self.Q is None else self._curvature[1]
+
+    def evaluate(self, x: Array) -> Evaluation:
+        groups, ranges = self.groups, self.ranges
+        try:
+            values, jacobian = groups(x)
+        except ArithmeticError:  # Python's own floats raise where NumPy's give NaN
+            values, jacobian = np.full(groups.count, np.nan), groups.A * np.nan
+        f, slope = float(values[self.summed > 0].sum()), self.summed @ jacobian
+        if self.H is not None:
+            product = self.H @ x
+            f, slope = f + 0.5 * x.dot(product), slope + product
+        rows = groups.constraints
+        return Evaluation.explicit(
+            x, f, slope, ranges.values(values[rows]), ranges.rows(jacobian[rows]), ranges.n
+        )
+
+
+class CUTEst(Generator):
+    """A problem of the CUTEst test set, by name. The limits below select among a swept pattern's matches."""
+
+    name = "cutest"
+
+    id: str = Field("HS71", description="the problem's name; under sweep, also a pattern such as HS*")
+    size: tuple[float, ...] = Field((), description="the problem's own size parameters, where it has any")
+    min_d: int | None = Field(None, ge=1, description="select: at least this many variables")
+    max_d: int | None = Field(None, ge=1, description="select: at most this many variables")
+    max_constraints: int | None = Field(None, ge=0, description="select: at most this many, beside bounds")
+    constraints: tuple[Literal["none", "bounds", "linear", "nonlinear"], ...] = Field(
+        (), description="select: by the most general kind that it has, of none, bounds, linear and nonlinear"
+    )
+    objective: bool | None = Field(None, description="select: with an objective, or feasibility problems")
+
+    @field_validator("size", "constraints", mode="before")
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        return value if isinstance(value, list | tuple) else [value]
+
+    def _selects(self, entry: s2mpj.Entry) -> bool:
+        return (
+            (self.min_d or 0) <= entry.d <= (self.max_d or entry.d)
+            and (self.max_constraints is None or entry.constraints <= self.max_constraints)
+            and entry.kind in (self.constraints or [entry.kind])
+            and self.objective in (None, entry.has_objective)
+        )
+
+    @classmethod
+    def matching(cls, pattern: str, parameters: Mapping[str, Any]) -> list[str]:
+        limits, catalogue = cls.parse(parameters, cls.name), s2mpj.catalogue()
+        named = sorted(name for name in catalogue if fnmatch.fnmatchcase(name.upper(), pattern.upper()))
+        if selected := [name for name in named if limits._selects(catalogue[name])]:
+            return selected
+        cause = (
+            f"matches {len(named)} CUTEst problems, but none within the limits"
+            if named
+            else "matches no CUTEst problem"
+        )
+        raise InputError(f'the pattern "{pattern}" {cause}')
+
+    def _name(self) -> str:
+        """As the set spells it."""
+        names = {name.upper(): name for name in s2mpj.catalogue()}
+        if any(char in self.id for char in "*?["):
+            raise InputError(
+                f'"{self.id}" is a pattern: put it under sweep, as problem.id: ["{self.id}"]', "id"
+            )
+        if self.id.upper() not in names:
+            hint = suggest(self.id, names.values())
+            raise InputError(
+                f'CUTEst has no problem "{self.id}"' + f"; {hint}" * hint.startswith("did"), "id"
+            )
+        return names[self.id.upper()]
+
+    def resolved(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude=set(_FILTERS)) | {"id": self._name()}
+
+    def seeded(self) -> bool:
+        return False
+
+    def build(self, rng: np.random.Generator) -> CUTEstProblem:
+        name = self._name()
+        try:
+            with np.errstate(all="ignore"):
+                source = s2mpj.load(name, tuple(int(n) if n.is_integer() else n for n in self.size))
+                problem = CUTEstProblem(source, s2mpj.catalogue()[name].has_objective)
+                problem.evaluate(problem.x0)
+        except Exception as error:  # the set is generated code, and a few of its files are faulty
+            raise Unloadable(
+                f"CUTEst's {name} does not load ({type(error).__name__}: {error})", "id"
+            ) from error
+        return problem
+
+
+cutest = CUTEst.function()

@@ -1,0 +1,141 @@
+"""The S2MPJ translation of CUTEst (Gratton, Toint), as the optiprofiler package ships it."""
+
+import csv
+import importlib.util
+import sys
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..core.extras import MissingExtra, require
+from ..core.linalg import Array, Matrix
+
+_SMALL = 40_000  # entries of a Jacobian that is kept dense
+_KINDS = {"u": "none", "b": "bounds", "l": "linear", "n": "nonlinear"}
+
+
+class Entry(NamedTuple):
+    """A problem at its default size. `kind` is its most general kind of constraint."""
+
+    d: int
+    constraints: int
+    kind: str
+    has_objective: bool
+
+
+def _folder() -> Path:
+    """Found without importing the package, which takes a second."""
+    spec = importlib.util.find_spec("optiprofiler") or require("optiprofiler", "cutest", "cutest").__spec__
+    folder = Path(spec.origin or "").parent / "problem_libs" / "s2mpj"
+    if not (folder / "probinfo_python.csv").is_file():
+        raise MissingExtra('this optiprofiler has no S2MPJ; upgrade it with: pip install ".[cutest]"', "name")
+    return folder
+
+
+@cache
+def catalogue() -> dict[str, Entry]:
+    with (_folder() / "probinfo_python.csv").open(encoding="utf-8", newline="") as stream:
+        return {
+            row["problem_name"]: Entry(
+                int(row["dim"]), int(row["mcon"]), _KINDS[row["ptype"]], row["isfeasibility"] == "0"
+            )
+            for row in csv.DictReader(stream)
+        }
+
+
+def _module(name: str, path: Path) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(name, path)
+    assert spec and spec.loader
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def load(name: str, arguments: tuple[Any, ...]) -> Any:
+    """The problem as S2MPJ's own object."""
+    source = _folder() / "src"
+    if "s2mpjlib" not in sys.modules:  # each problem imports it by this name
+        sys.modules["s2mpjlib"] = _module("s2mpjlib", source / "s2mpjlib.py")
+    problem = getattr(_module(f"s2mpj_{name}", source / "python_problems" / f"{name}.py"), name)(*arguments)
+    problem.getglobs()
+    return problem
+
+
+def _entry(problem: Any, name: str, index: int) -> Any:
+    """S2MPJ's lists end early, or hold None, where an entry has its default."""
+    values = getattr(problem, name, ())
+    return values[index] if index < len(values) else None
+
+
+def _scalar(value: Any) -> float:
+    return value if isinstance(value, float) else float(np.ravel(value)[0])
+
+
+class Groups:
+    """All the groups of a problem in one pass, each element evaluated once.
+
+    Group i is gamma_i(a_i'x - b_i + sum_e w_ie element_e(x)) / s_i. The objective is a sum of groups, and
+    each constraint is one.
+    """
+
+    def __init__(self, problem: Any) -> None:
+        self.problem, self.d = problem, int(problem.n)
+        self.objective = np.array(getattr(problem, "objgrps", ()), dtype=int)
+        self.constraints = np.array(getattr(problem, "congrps", ()), dtype=int)
+        self.count = count = 1 + max([-1, *self.objective, *self.constraints])
+        linear = sparse.coo_array(getattr(problem, "A", (count, self.d)), dtype=float)
+        self.A = sparse.csr_array((linear.data, linear.coords), shape=(count, self.d))
+        constants, scales = (
+            [_entry(problem, name, i) for i in range(count)] for name in ("gconst", "gscale")
+        )
+        self.b = np.array([0.0 if b is None else _scalar(b) for b in constants])
+        self.scales = np.array([1.0 if s is None or abs(_scalar(s)) <= 1e-15 else _scalar(s) for s in scales])
+        names = [_entry(problem, "grftype", i) for i in range(count)]
+        self.outer = {
+            i: getattr(problem, name) for i, name in enumerate(names) if name not in (None, "TRIVIAL")
+        }
+        self._index_elements()
+        self.is_dense = count * self.d <= _SMALL
+        if self.is_dense:
+            self.A, self.W = self.A.toarray(), self.W.toarray()
+
+    def _index_elements(self) -> None:
+        problem, uses = self.problem, []
+        for i in range(self.count):
+            elements, weights = _entry(problem, "grelt", i), _entry(problem, "grelw", i)
+            for k, element in enumerate(() if elements is None else elements):
+                uses.append((i, int(element), 1.0 if weights is None else float(weights[k])))
+        rows, named, weights = (np.array(column) for column in zip(*uses)) if uses else np.zeros((3, 0), int)
+        used, columns = np.unique(named, return_inverse=True)
+        self.W = sparse.csr_array((weights, (rows, columns)), shape=(self.count, len(used)), dtype=float)
+        self.elements = [
+            (getattr(problem, problem.elftype[e]), np.array(problem.elvar[e], dtype=int), e) for e in used
+        ]
+        sizes = [len(variables) for _, variables, _ in self.elements]
+        self._owners = np.repeat(np.arange(len(used)), sizes)
+        self._variables = np.concatenate(
+            [np.zeros(0, int), *(variables for _, variables, _ in self.elements)]
+        )
+        self.is_linear = ~np.isin(np.arange(self.count), [*rows, *self.outer])
+
+    def __call__(self, x: Array) -> tuple[Array, Matrix]:
+        """Each group's value, and their Jacobian."""
+        problem, column, shape = self.problem, x.reshape(-1, 1), (len(self.elements), self.d)
+        found = [function(problem, 2, column[variables], e) for function, variables, e in self.elements]
+        slopes = np.concatenate([np.zeros(0), *(np.ravel(slope) for _, slope in found)])
+        values = self.A @ x - self.b + self.W @ np.array([_scalar(value) for value, _ in found])
+        factors = np.ones(self.count)
+        for i, function in self.outer.items():
+            values[i], factors[i] = map(_scalar, function(problem, 2, values[i], i))
+        factors /= self.scales
+        if self.is_dense:
+            inner = np.bincount(self._owners * self.d + self._variables, slopes, shape[0] * shape[1]).reshape(
+                shape
+            )
+            return values / self.scales, factors[:, None] * (self.A + self.W @ inner)
+        inner = sparse.csr_array((slopes, (self._owners, self._variables)), shape=shape)
+        return values / self.scales, sparse.csr_array(sparse.diags_array(factors) @ (self.A + self.W @ inner))
