@@ -1,133 +1,189 @@
-"""QNALM, this project's own method: a safeguarded augmented Lagrangian with quasi-Newton inner steps."""
+"""QNALM, this project's own method: quasi-Newton SQP where the problem's size allows it, and else a matrix-free
+augmented Lagrangian. Each takes over where the other stalls. docs/methods.md states it in full."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import takewhile
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from ..problems.core.base import Evaluation, Iterate, Structure
-from ..problems.core.linalg import Array, norm
+from ..problems.core.base import Evaluation, Iterate, Problem, Structure
+from ..problems.core.linalg import norm
 from .core.method import Method, Span
 from .core.oracle import Oracle
-from .inner.lagrangian import AugmentedLagrangian, jacobian_norm
-from .inner.quasi_newton import QuasiNewton
+from .inner.curvature import Exact, Model, QuasiNewtonMatrix, Spectral, is_convex
+from .inner.matrix_free import MatrixFree
+from .inner.progress import Visit
+from .inner.quasi_newton import STEPS_A_CALL
+from .inner.restoration import restore
+from .inner.sqp import SQP
 
-_ROWS_MEASURED = 100  # with more nonlinear constraints than this, they keep their own scales
-_LARGEST_MULTIPLIER = 1e20
-_RETRIES = 12  # of a subproblem that runs away from the feasible set
-_PATIENCE = 12  # rounds without progress, after which the method gives up
+SMALL, DENSE = 100, 1000  # variables up to which dense SQP is the first choice, and a second one
+_MOST_ROWS = 3000  # of a dense subproblem
+_MOST_PULLBACKS = 10  # constraints up to which a Jacobian is worth a gradient for each row
+_FEW_ROWS = 50  # up to which a spectral step's dual is cheap
 
-
-class _Scaled:
-    """The problem with each constraint divided by the length of its gradient near x0."""
-
-    def __init__(self, problem: Oracle, *points: Evaluation) -> None:
-        self.problem, self.n = problem, len(problem.y0)
-        rows, A = self.n + len(problem.z0), problem.A
-        lengths = np.zeros(rows)
-        affine = A.shape[0]
-        lengths[:affine] = np.sqrt((A.multiply(A) if sparse.issparse(A) else A * A).sum(axis=1))
-        for i in range(affine, rows) if rows - affine <= _ROWS_MEASURED else ():
-            unit = np.eye(1, rows, i)[0]
-            lengths[i] = max(norm(at.gradient(unit[: self.n], unit[self.n :], 0.0)) for at in points)
-        scales = 1.0 / np.where((lengths > 0) & np.isfinite(lengths), lengths, 1.0)
-        self.c, self.g = scales[: self.n], scales[self.n :]
-
-    def of(self, at: Evaluation) -> Evaluation:
-        def pullback(weight: float, y: Array | None, z: Array | None) -> Array:
-            return at.pullback(weight, None if y is None else y * self.c, None if z is None else z * self.g)
-
-        return Evaluation(at.x, at.f, at.c * self.c, at.g * self.g, pullback)
-
-    def evaluate(self, x: Array) -> Evaluation:
-        return self.of(self.problem.evaluate(x))
-
-    def infeasibility(self, at: Evaluation) -> float:
-        """Of a scaled evaluation, in the problem's own units."""
-        return math.hypot(norm(at.c / self.c), norm(np.maximum(at.g, 0.0) / self.g))
+# The matrix-free stage gets this many gradients for each variable before a costlier one is tried:
+_BEFORE_EXACT, _BEFORE_DENSE = 2, 20
+_SHORT_ROUND, _SHORT_STAGE = 100, 600  # gradients of a round and of the stage, between two runs of SQP
+_SPECTRAL_STEPS, _SPECTRAL_GAIN = 25, 10.0  # spectral steps go on while so many cut the residual so much
+_ASTRAY = 1e3  # a second path that leads this many times further out than the first is given up
+_NUDGE = 0.01  # share of each variable's size by which a second start differs from x0
+_ROUNDING = 1e-10  # a residual below this share of the gradient cannot be improved by another stage
 
 
-class _Progress:
-    """Counts the rounds since the residual, the objective or the violation last set a record."""
+class _Run:
+    """The stages of one run. `last` is the latest point that they visited, and `best` the best."""
 
-    def __init__(self) -> None:
-        self.residual = self.objective = self.violation = math.inf
-        self.idle = 0
+    def __init__(self, problem: Oracle, method: "QNALM") -> None:
+        self.problem, self.method, self.start = problem, method, problem.evaluate(problem.x0)
+        self.last = self.best = Visit(self.start, problem.y0, problem.z0, 0.0)
+        self.rows = len(problem.y0) + len(problem.z0)
+        self.has_jacobian = Structure.BOX in problem.structure and (
+            bool(self.start.rows) or self.rows <= _MOST_PULLBACKS
+        )
 
-    def note(self, residual: float, objective: float, violation: float) -> None:
-        lower = objective + 1e-9 * abs(objective) < self.objective
-        better = lower or residual < 0.9 * self.residual or 1e-14 < violation < 0.9 * self.violation
-        self.idle = 0 if better else self.idle + 1
-        if better:
-            self.residual, self.violation = min(self.residual, residual), min(self.violation, violation)
-            self.objective = objective
+    def _rank(self, visit: Visit) -> tuple[bool, float]:
+        """Feasible points by their residual, before infeasible ones by their violation."""
+        violation = visit.at.infeasibility()
+        if violation <= self.problem.tol:
+            return False, visit.residual(self.problem.h)
+        return True, violation if math.isfinite(violation + visit.at.f) else math.inf
 
+    def record(self, visits: Iterable[Visit]) -> Iterator[Visit]:
+        best = self._rank(self.best)
+        for visit in visits:
+            self.last = visit
+            yield visit
+            if (rank := self._rank(visit)) <= best:
+                self.best, best = visit, rank
 
-def _probe(problem: Oracle, at: Evaluation) -> tuple[Evaluation, float]:
-    """A point near x0, and the objective's curvature between the two."""
-    gradient, reach = at.gradient(), max(1.0, norm(at.x))
-    direction = np.random.default_rng(0).standard_normal(problem.d)
-    direction = direction / norm(direction) - gradient / (norm(gradient) or 1.0)
-    near = problem.evaluate(problem.h.prox(at.x + 1e-2 * reach * direction, 0.0))
-    curvature = norm(near.gradient() - gradient) / (norm(near.x - at.x) or 1.0)
-    # A linear objective has none: then its slope over the size of x stands in.
-    least = 0.01 * norm(gradient) / (reach * math.sqrt(problem.d))
-    return (near, max(curvature, least) or 1.0) if math.isfinite(curvature) else (at, least or 1.0)
+    @property
+    def is_settled(self) -> bool:
+        """Whether the best point is as good as rounding, or the problem's noise, allows."""
+        infeasible, residual = self._rank(self.best)
+        size = max(1.0, float(np.abs(self.best.at.gradient()).max()))
+        return not infeasible and (residual <= _ROUNDING * size or self.problem.noise > 0)
+
+    def _exact(self) -> Model | None:
+        """A convex quadratic program's Hessian. It counts as the d gradients that would reveal it."""
+        problem = self.problem
+        if not (
+            self.has_jacobian and {Structure.QUADRATIC, Structure.LINEAR_CONSTRAINTS} <= problem.structure
+        ):
+            return None
+        is_sparse = sparse.issparse(problem.Q) and problem.d > SMALL
+        affordable = problem.n_grad + problem.d < (problem.stop.max_grad or math.inf)
+        if not (affordable and (is_sparse or problem.d + self.rows <= _MOST_ROWS) and is_convex(problem.Q)):
+            return None
+        problem.spend(problem.d)
+        return Exact(problem.Q, is_sparse)
+
+    def _fits_dense(self, most: int) -> bool:
+        return self.has_jacobian and self.problem.d <= most and self.rows <= _MOST_ROWS
+
+    def sqp(self, start: Evaluation) -> Iterator[Visit]:
+        """If it ends at an infeasible point, it starts once more from where the violation alone leads."""
+        yield from SQP(self.problem, start, QuasiNewtonMatrix())
+        if self.last.at.infeasibility() > self.problem.tol:
+            yield (restored := restore(self.problem, self.last.at, _SHORT_ROUND))
+            if restored.at.infeasibility() <= self.problem.tol:
+                yield from SQP(self.problem, restored.at, QuasiNewtonMatrix())
+
+    def spectral(self) -> Iterator[Visit]:
+        """For as long as it converges fast, which it does where the Lagrangian is well conditioned."""
+        due, goal = _SPECTRAL_STEPS, math.inf
+        for step, visit in enumerate(SQP(self.problem, self.start, Spectral())):
+            yield visit
+            if (residual := visit.residual(self.problem.h)) <= goal:
+                due, goal = step + _SPECTRAL_STEPS, residual / _SPECTRAL_GAIN
+            elif step >= due:
+                return
+
+    def matrix_free(self, start: Evaluation, steps: int = STEPS_A_CALL) -> Iterator[Visit]:
+        return iter(MatrixFree(self.problem, start, self.method.memory, self.method.beta0, steps))
+
+    def until(self, gradients: float, visits: Iterator[Visit]) -> Iterator[Visit]:
+        """The visits up to the one at which the run has spent so many. The rest can be taken later."""
+        while self.problem.n_grad < gradients and (visit := next(visits, None)):
+            yield visit
+
+    def _nudged_start(self) -> Evaluation:
+        """A start on a bound or on a plane of symmetry can hide the way to the feasible set."""
+        problem = self.problem
+        move = (
+            _NUDGE * np.maximum(np.abs(problem.x0), 1.0) * np.random.default_rng(0).uniform(0.5, 1, problem.d)
+        )
+        ahead, back = (problem.h.prox(problem.x0 + sign * move, 0.0) for sign in (1, -1))
+        return problem.evaluate(np.where(ahead == problem.x0, back, ahead))
+
+    def small(self) -> Iterator[Visit]:
+        """SQP. Where that stalls, the augmented Lagrangian takes another path from x0, and SQP finishes it."""
+        yield from self.sqp(self.start)
+        if self.is_settled or self.method.steps == "sqp":
+            return
+        if exact := self._exact():
+            yield from SQP(self.problem, self.best.at, exact)
+        if self.best.at.infeasibility() > self.problem.tol:
+            yield from self.sqp(self._nudged_start())
+        far = _ASTRAY * max(1.0, norm(self.start.x), norm(self.best.at.x))
+        rounds = takewhile(lambda visit: norm(visit.at.x) < far, self.matrix_free(self.start, _SHORT_ROUND))
+        yield from self.until(self.problem.n_grad + _SHORT_STAGE, rounds)
+        yield from self.sqp(self.last.at)
+
+    def large(self) -> Iterator[Visit]:
+        """The cheap steps first. A costlier one is tried once they have cost about as much as it will."""
+        problem, d, freely = self.problem, self.problem.d, self.method.steps == "auto"
+        curved = Structure.LINEAR_CONSTRAINTS not in problem.structure
+        if (
+            freely
+            and not self.method.beta0
+            and curved
+            and self.has_jacobian
+            and self.start.rows
+            and self.rows <= _FEW_ROWS
+        ):
+            yield from self.spectral()
+        rounds = self.matrix_free(self.best.at)
+        if freely:
+            yield from self.until(_BEFORE_EXACT * max(d, DENSE), rounds)
+            if exact := self._exact():
+                yield from SQP(problem, self.start, exact)
+        if freely and self._fits_dense(DENSE):
+            yield from self.until(_BEFORE_DENSE * max(d, SMALL), rounds)
+            if not self.is_settled:
+                yield from self.sqp(self.last.at)
+        if not self.is_settled:
+            yield from rounds
+
+    def visits(self) -> Iterator[Visit]:
+        method = self.method
+        by_size = method.steps == "auto" and not method.beta0 and self._fits_dense(SMALL)
+        yield from self.record(self.small() if by_size or method.steps == "sqp" else self.large())
+        if self.best.at.infeasibility() > self.problem.tol:  # the driver tests this point for `infeasible`
+            yield restore(self.problem, self.best.at, STEPS_A_CALL)
+        elif self.best is not self.last:
+            yield self.best
 
 
 class QNALM(Method):
-    """This project's own: augmented Lagrangian with L-BFGS inner steps; needs no tuning."""
+    """This project's own: quasi-Newton SQP and an augmented Lagrangian; needs no constants of the problem."""
 
     name = "qnalm"
     title = "QNALM"
     needs = frozenset({Structure.SMOOTH, Structure.CONVEX_REGULARIZER})
     tunable = {"beta0": Span(1e-3, 1e4, default=True)}
 
-    memory: int = Field(8, ge=1, le=1000, description="L-BFGS pairs kept")
-    beta0: float | None = Field(None, gt=0, description="first penalty; by default from the curvature at x0")
+    memory: int = Field(8, ge=1, le=1000, description="matrix-free steps: L-BFGS pairs kept")
+    beta0: float | None = Field(None, gt=0, description="start with matrix-free steps, from this penalty")
+    steps: Literal["auto", "sqp", "matrix_free"] = Field("auto", description="by size, or one kind alone")
+
+    def requires(self, problem: Problem) -> set[Structure]:
+        return {*self.needs, Structure.BOX} if self.steps == "sqp" else set(self.needs)
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
-        start = problem.evaluate(problem.x0)
-        near, curvature = _probe(problem, start)
-        scaled = _Scaled(problem, start, near)
-        at, y, z = scaled.of(start), problem.y0 / scaled.c, problem.z0
-        beta = self.beta0 or 2.0 * curvature / max(jacobian_norm(at) ** 2, 1.0)
-        minimize = QuasiNewton(problem.h, problem.d, self.memory)
-        minimize.step = 1.0 / curvature
-        tol, violation, progress = problem.h.distance(at.x, at.gradient()), math.inf, _Progress()
-        first_step = min(tol / curvature, 10.0 * max(1.0, norm(at.x)))
-        floor = 0.8 * problem.tol
-        while progress.idle < _PATIENCE:
-            tol = max(0.2 * tol, floor)
-            # Scaled infeasibility is roughly a distance. A subproblem that leads much further from the
-            # feasible set than x is long may be unbounded: it is given up, and begun with a larger penalty.
-            leash = max(1.0, first_step, norm(at.x), 2.0 * at.infeasibility())
-            for _ in range(_RETRIES):
-                phi = AugmentedLagrangian(scaled.evaluate, y, z, beta)
-                if (found := minimize(phi, at, tol, leash)).infeasibility() <= leash:
-                    break
-                beta, leash = 4.0 * beta, 1.1 * leash
-                minimize.memory.clear()
-            at, last = found, violation
-            violation = math.hypot(norm(at.c), norm(np.maximum(at.g, -z / beta)))
-            y, z = phi.multipliers(at)
-            yield Iterate(at.x, y * scaled.c, z * scaled.g, {"beta": beta})
-
-            dres = problem.h.distance(at.x, at.gradient(y, z))
-            pres = max(scaled.infeasibility(at), float(np.abs(z * at.g).sum()))
-            # The multipliers stop improving once their step is smaller than the error of the solve.
-            floor = min(0.8 * problem.tol, 0.05 * beta * violation if pres > problem.tol else math.inf)
-            progress.note(max(pres, dres), at.f + problem.h.value(at.x), violation)
-            # A larger penalty makes every later subproblem harder, so it waits until the slow fall of
-            # the violation cannot be blamed on the inexact solve.
-            if (
-                violation > 0.25 * last
-                and pres > problem.tol
-                and 10.0 * dres < min(beta * violation, 10.0 * tol)
-            ):
-                beta *= 4.0
-            elif dres > tol and violation * beta < 0.01 * dres:
-                beta /= 2.0  # the subproblem was too hard, and the constraints are not what is left to do
-            y, z = np.clip(y, -_LARGEST_MULTIPLIER, _LARGEST_MULTIPLIER), np.minimum(z, _LARGEST_MULTIPLIER)
+        for at, y, z, penalty in _Run(problem, self).visits():
+            yield Iterate(at.x, y, z, {"beta": penalty})

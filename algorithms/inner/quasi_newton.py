@@ -12,11 +12,17 @@ from .lbfgs import Memory
 
 _ARMIJO = 1e-4
 _NOISE = 1e-12  # differences of values below this share of their size are not trusted
-_STEPS_A_CALL = 2000
+STEPS_A_CALL = 2000
 # A step crosses at most this share of the box. Along negative curvature a longer one lands in an
 # arbitrary corner, and on LCQP such corners are about 2% worse than the ones short steps lead to.
-_STRIDE = 0.1
+_STRIDE = 0.3
 _FAR = 1e30  # an iterate this large is running off to infinity
+_FIRST_STEP = 0.1  # share of x's length that a step takes before any curvature is known
+_TRIALS = 60  # of one line search
+_WOLFE = 0.9  # a step is lengthened while the slope at its end is above this share of that at its start
+_LONGER, _SHRINK = 4.0, (0.1, 0.5)  # factors on the step; the last are limits on the interpolated one
+_NEWTON_SHARES = (1.0, 0.5, 0.125)  # of PANOC's quasi-Newton step, tried in turn
+_FLAT_GROWTH = 1.5  # of PANOC's gradient step, where it shows no curvature
 
 
 class Smooth(Protocol):
@@ -40,8 +46,8 @@ class Point:
 class QuasiNewton:
     """Projected L-BFGS on a box, PANOC for any other convex h. Curvature is kept between calls."""
 
-    def __init__(self, h: Regularizer, d: int, memory: int = 10) -> None:
-        self.h, self.memory = h, Memory(d, memory)
+    def __init__(self, h: Regularizer, d: int, memory: int = 10, steps: int = STEPS_A_CALL) -> None:
+        self.h, self.memory, self.steps = h, Memory(d, memory), steps
         widths = np.broadcast_to(h.upper - h.lower if isinstance(h, Box) else np.inf, d)
         bounded = np.isfinite(widths)
         self.per_stride = bounded / (_STRIDE * widths[bounded].max(initial=0.0) or 1.0)
@@ -53,7 +59,7 @@ class QuasiNewton:
         It returns early with any iterate whose infeasibility exceeds `leash`.
         """
         point = Point(phi, start)
-        self.step = self.step or 0.1 * max(1.0, norm(point.x)) / max(norm(point.gradient), 1e-8)
+        self.step = self.step or _FIRST_STEP * max(1.0, norm(point.x)) / max(norm(point.gradient), 1e-8)
         if point.value == math.inf:
             return start
         if isinstance(self.h, Box):
@@ -62,7 +68,7 @@ class QuasiNewton:
 
     def _projected(self, phi: Smooth, box: Box, point: Point, tol: float, leash: float) -> Point:
         """L-BFGS on the variables that no bound holds, with a search along the projected path."""
-        for _ in range(_STEPS_A_CALL):
+        for _ in range(self.steps):
             free = None if box.is_free else box.movable(point.x, point.gradient).astype(float)
             reduced = point.gradient if free is None else point.gradient * free
             if norm(reduced) <= tol or point.has_strayed(leash):
@@ -82,14 +88,14 @@ class QuasiNewton:
         """A point of sufficient decrease on the projected path; None if there is none."""
         longest = 1.0 / max(float(np.abs(direction * self.per_stride).max()), 1e-300)
         t, best = min(1.0, longest), None
-        for _ in range(60):
+        for _ in range(_TRIALS):
             x = box.prox(start.x + t * direction, 0.0)
             move = x - start.x
             slope = start.gradient.dot(move)
             if not slope < 0:  # the projection has turned the step uphill, or it is lost in rounding
                 if best or not move.any():
                     break
-                t *= 0.25
+                t /= _LONGER
                 continue
             if best and np.array_equal(x, best.x):
                 break
@@ -99,13 +105,15 @@ class QuasiNewton:
                 change = 0.5 * (slope + end_slope)  # exact for a quadratic, and free of cancellation
             if change <= _ARMIJO * slope and not (best and point.value > best.value):
                 best = point
-                if end_slope > 0.9 * slope or t < 1.0 or t >= longest or norm(x) > _FAR:
+                if end_slope > _WOLFE * slope or t < 1.0 or t >= longest or norm(x) > _FAR:
                     break
-                t = min(4.0 * t, longest)  # the slope has hardly eased: the curvature is small or negative
+                t = min(
+                    _LONGER * t, longest
+                )  # the slope has hardly eased: the curvature is small or negative
             elif best:
                 break
             else:
-                t *= min(max(0.5 * slope / (slope - change), 0.1), 0.5)
+                t *= min(max(0.5 * slope / (slope - change), _SHRINK[0]), _SHRINK[1])
         return best
 
     def _forward_backward(self, phi: Smooth, point: Point) -> tuple[Array, float]:
@@ -119,7 +127,7 @@ class QuasiNewton:
         best = point
         self.step *= 2.0
         self.memory.clear()
-        for _ in range(_STEPS_A_CALL):
+        for _ in range(self.steps):
             x, envelope = self._forward_backward(phi, point)
             residual, noise = point.x - x, _NOISE * abs(envelope)
             following = Point(phi, phi.evaluate(x))
@@ -134,7 +142,7 @@ class QuasiNewton:
             if self.h.distance(x, best.gradient) <= tol or not residual.any() or best.has_strayed(leash):
                 break
             newton = point.x - self.memory.apply(residual, self.memory.scale)
-            for share in (1.0, 0.5, 0.125) if self.memory else ():
+            for share in _NEWTON_SHARES if self.memory else ():
                 trial = Point(phi, phi.evaluate(x + share * (newton - x)))
                 wanted = envelope - _ARMIJO * residual.dot(residual) / self.step + noise
                 if self._forward_backward(phi, trial)[1] <= wanted:
@@ -142,6 +150,6 @@ class QuasiNewton:
                     break
             change = following.x - self._forward_backward(phi, following)[0] - residual
             if not self.memory.push(following.x - point.x, change) and not self.memory:
-                self.step *= 1.5  # no curvature to be seen at this length
+                self.step *= _FLAT_GROWTH
             point = following
         return best

@@ -6,12 +6,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .linalg import EMPTY, Array, Matrix, norm, spectral_norm
 from .regularizers import Box, Regularizer
+
+Pullback: TypeAlias = Callable[[float, Array | None, Array | None], Array]
 
 
 class Structure(Enum):
@@ -49,7 +51,7 @@ class Evaluation:
         f: float,
         c: Array,
         g: Array,
-        pullback: Callable[[float, Array | None, Array | None], Array],
+        pullback: Pullback,
         rows: Callable[[], Matrix] | None = None,
     ) -> None:
         self.x, self.f, self.c, self.g, self.pullback, self.rows = x, f, c, g, pullback, rows

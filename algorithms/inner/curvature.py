@@ -1,0 +1,138 @@
+"""Models B of the Lagrangian's Hessian for SQP. The constraints' Jacobian is exact, so B learns nothing else."""
+
+from abc import ABC, abstractmethod
+from collections import deque
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ...problems.core.linalg import Array, Matrix, dense, norm
+from .projection_step import ProjectionSubproblem
+from .qp_step import Solution, Subproblem
+
+FIRST_STEP = 0.3  # before any curvature is known, a step changes a variable by at most this share of its size
+
+_DAMPING = 0.2  # Powell's: an update keeps at least this share of the curvature along the step
+_RESCALING = (1e-2, 1e6)  # limits on the factor by which the first step corrects the first B
+_RANK_ONE_GAIN = 10.0  # an SR1 update may add this multiple of B's trace
+_RANK_ONE_LOSS = 0.98  # or take away this share of the curvature in one direction
+_ORTHOGONAL = 1e-8  # a cosine below which SR1's denominator is rounding error
+
+_SHORT_STEPS_KEPT = 5
+_SHORT_SHARE, _SHARE_CHANGE = 0.5, 1.1  # short steps are taken below this share of the long one, which adapts
+_FLAT_GROWTH = 3.0  # of the step length, where there is no positive curvature
+
+_CONVEX = 1e-9  # Q is convex if adding this share of its largest diagonal entry makes it definite
+
+
+class Model(ABC):
+    """`learns` is false of an exact Hessian, and `patience` is how many steps may bring no progress."""
+
+    B: Any
+    subproblem: type[Subproblem] = Subproblem
+    learns, is_sparse, patience = True, False, 3
+
+    def restart(self, slope: Array, sizes: Array) -> None:  # noqa: B027
+        """Forget what was learnt. `sizes` are those of the variables."""
+
+    @abstractmethod
+    def update(self, s: Array, y: Array, solution: Solution) -> None:
+        """After the step s, over which the Lagrangian's gradient changed by y."""
+
+
+def _first_curvature(slope: Array, sizes: Array) -> float:
+    return (float(np.abs(slope * sizes).max()) or 1.0) / FIRST_STEP
+
+
+class QuasiNewtonMatrix(Model):
+    """A dense positive definite B: SR1 where that keeps it so, since it learns faster, and else damped BFGS."""
+
+    def restart(self, slope: Array, sizes: Array) -> None:
+        self.B = np.diag(_first_curvature(slope, sizes) / sizes**2)
+        self.is_guess, self.patience = True, 30 + len(sizes)
+
+    def _rank_one(self, s: Array, y: Array) -> bool:
+        r = y - self.B @ s
+        along = r.dot(s)
+        if s.dot(y) <= 0 or abs(along) <= _ORTHOGONAL * norm(r) * norm(s):
+            return False
+        if along > 0:
+            safe = r.dot(r) < _RANK_ONE_GAIN * along * np.trace(self.B)
+        else:
+            try:
+                safe = 0 < r.dot(np.linalg.solve(self.B, r)) < -_RANK_ONE_LOSS * along
+            except np.linalg.LinAlgError:
+                return False
+        if safe:
+            self.B += np.outer(r, r / along)
+        return bool(safe)
+
+    def update(self, s: Array, y: Array, solution: Solution) -> None:
+        if not (expected := s @ self.B @ s) > 0:
+            return
+        if self.is_guess:
+            root = np.sqrt(self.B.diagonal())
+            factor = s.dot(y) / expected if s.dot(y) > 0 else norm(y / root) / norm(s * root)
+            self.B *= np.clip(factor, *_RESCALING)
+            self.is_guess = False
+        if self._rank_one(s, y):
+            return
+        Bs = self.B @ s
+        expected, found = s.dot(Bs), s.dot(y)
+        if found < _DAMPING * expected:
+            share = (1.0 - _DAMPING) * expected / (expected - found)
+            y = share * y + (1.0 - share) * Bs
+        self.B += np.outer(y, y / s.dot(y)) - np.outer(Bs, Bs / expected)
+
+
+class Spectral(Model):
+    """A multiple of the identity, for many variables under few constraints: a step is a projection.
+
+    Its size alternates between Barzilai and Borwein's two, by the rule of Frassoldati, Zanni and Zanghirati.
+    """
+
+    subproblem, patience = ProjectionSubproblem, 10
+
+    def restart(self, slope: Array, sizes: Array) -> None:
+        self.B = _first_curvature(slope, sizes) / float(sizes.max()) ** 2
+        self.short_steps: deque[float] = deque(maxlen=_SHORT_STEPS_KEPT)
+        self.share = _SHORT_SHARE
+
+    def update(self, s: Array, y: Array, solution: Solution) -> None:
+        found, y = s.dot(y), y * (solution.side == 0)
+        if not (found > 0 and y.any()):
+            self.B /= _FLAT_GROWTH
+            return
+        long, short = s.dot(s) / found, found / y.dot(y)
+        self.short_steps.append(short)
+        is_short = short < self.share * long
+        self.B = 1.0 / (min(self.short_steps) if is_short else long)
+        self.share *= 1.0 / _SHARE_CHANGE if is_short else _SHARE_CHANGE
+
+
+class Exact(Model):
+    """The Hessian of a convex quadratic objective under linear constraints. One step solves the problem."""
+
+    learns = False
+
+    def __init__(self, Q: Matrix, is_sparse: bool) -> None:
+        self.B, self.is_sparse = sparse.csr_array(Q) if is_sparse else dense(Q), is_sparse
+
+    def update(self, s: Array, y: Array, solution: Solution) -> None:
+        pass
+
+
+def is_convex(Q: Matrix) -> bool:
+    """By the pivots of a factorisation."""
+    shift = _CONVEX * (np.abs(Q.diagonal()).max() or 1.0)
+    try:
+        if not sparse.issparse(Q):
+            return bool(np.linalg.cholesky(Q + shift * np.eye(len(Q))).size)
+        from scipy.sparse.linalg import splu
+
+        shifted = sparse.csc_array(Q + shift * sparse.eye_array(Q.shape[0]))
+        factors = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+        return bool((factors.U.diagonal() > 0).all())
+    except (np.linalg.LinAlgError, RuntimeError):
+        return False

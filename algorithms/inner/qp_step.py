@@ -1,0 +1,192 @@
+"""The quadratic subproblem of an SQP step, by PIQP's interior-point method and then exactly on its active set."""
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, sparse
+
+from ...problems.core.linalg import Array, Matrix, dense, row_norms, stack_columns
+from ...problems.core.ranges import scaled_rows
+
+_ACCURACY = 1e-10  # asked of PIQP, on data scaled to about 1
+_USABLE = 1e-6  # the residual, relative to the terms, up to which its unfinished answer serves
+_EXACT = 1e-11  # the same, up to which an active set counts as the right one
+_SHIFT = 1e-11  # regularises the active set's equations, which may be dependent
+_REFINEMENTS, _EXCHANGES = 5, 4
+
+
+class Solution(NamedTuple):
+    """`side` is -1 or 1 for a variable on its lower or upper bound, and `active` marks the rows that bind."""
+
+    p: Array
+    multipliers: Array
+    side: Array
+    active: Array
+
+
+@dataclass(frozen=True)
+class Subproblem:
+    """min slope'p + p'Bp/2 subject to values + Jp = 0 in the first n rows and <= 0 in the others, and bounds.
+
+    B and J are both dense or both sparse.
+    """
+
+    B: Matrix
+    slope: Array
+    J: Matrix
+    values: Array
+    n: int
+    lower: Array
+    upper: Array
+
+    def _interior(self) -> tuple[Solution, bool]:
+        """PIQP's answer, and whether it says that it solved the problem."""
+        import piqp
+
+        is_sparse, n, J = sparse.issparse(self.B), self.n, self.J
+        solver = piqp.SparseSolver() if is_sparse else piqp.DenseSolver()
+        form = sparse.csc_matrix if is_sparse else np.asfortranarray
+        solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = _ACCURACY
+        solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = _ACCURACY
+        solver.settings.max_iter = 200 if is_sparse else 60
+        rows = {"A": form(J[:n]), "b": -self.values[:n], "G": form(J[n:]), "h_u": -self.values[n:]}
+        solver.setup(form(self.B), self.slope, **rows, x_l=self.lower, x_u=self.upper)
+        solved, found = solver.solve() == piqp.PIQP_SOLVED, solver.result
+        p = np.clip(found.x, self.lower, self.upper)
+        side = np.where(found.z_bl > p - self.lower, -1, np.where(found.z_bu > self.upper - p, 1, 0))
+        active = np.concatenate([np.ones(n, bool), found.z_u > found.s_u])
+        return Solution(p, np.concatenate([found.y, found.z_u]), side, active), solved
+
+    def _on_active_set(self, guess: Solution) -> Solution:
+        """The stationary point with these bounds and rows as equalities; of several, the one nearest the guess."""
+        side = np.where(self.lower == self.upper, -1, guess.side)
+        free, rows = np.flatnonzero(side == 0), np.flatnonzero(guess.active)
+        p = np.where(side < 0, self.lower, np.where(side > 0, self.upper, guess.p))
+        multipliers = guess.multipliers * guess.active
+        H, C = self.B[free][:, free], self.J[rows][:, free]
+        shift = _SHIFT * np.concatenate([np.maximum(H.diagonal(), 1e-3), -np.ones(len(rows))])
+        if not len(shift):
+            return Solution(p, multipliers, side, guess.active)
+        if sparse.issparse(H):
+            from scipy.sparse.linalg import splu
+
+            solve = splu(
+                sparse.csc_array(sparse.block_array([[H, C.T], [C, None]]) + sparse.diags_array(shift))
+            ).solve
+        else:
+            system = np.diag(shift)
+            system[: len(free), : len(free)] += H
+            system[len(free) :, : len(free)], system[: len(free), len(free) :] = C, C.T
+            factors, pivots, _ = linalg.lapack.dgetrf(system)
+
+            def solve(residual: Array) -> Array:
+                return linalg.lapack.dgetrs(factors, pivots, residual)[0]
+
+        for _ in range(_REFINEMENTS):
+            pull = self.slope + self.B @ p + multipliers @ self.J
+            change = solve(np.concatenate([pull[free], (self.values + self.J @ p)[rows]]))
+            p[free] -= change[: len(free)]
+            multipliers[rows] -= change[len(free) :]
+        return Solution(p, multipliers, side, guess.active)
+
+    def _review(self, found: Solution) -> tuple[float, Solution]:
+        """The worst error in the optimality conditions, relative to their terms, and a better active set."""
+        p, multipliers, side, active = found
+        size = np.abs(p).max(initial=0.0)
+        level = (self.values + self.J @ p) / (np.abs(self.values) + size + 1e-300)
+        pull = self.slope + self.B @ p + multipliers @ self.J
+        force = np.abs(self.slope).max(initial=0.0) + np.abs(self.B @ p).max(initial=0.0) + 1e-300
+        pull, signed = pull / force, multipliers / force
+        signed[: self.n] = np.inf
+        fixed = self.lower == self.upper
+        beyond = np.maximum(self.lower - p, p - self.upper) / (size + 1e-300)
+        unbalanced = np.where(fixed, 0.0, np.where(side == 0, np.abs(pull), side * pull))
+        errors = [np.where(active, np.abs(level), level), -signed, unbalanced, beyond]
+        error = float(np.max(np.concatenate(errors), initial=0.0))
+        side = np.where(
+            side == 0, (p > self.upper) * 1 - (p < self.lower), side * (fixed | (side * pull <= _EXACT))
+        )
+        active = np.where(active, signed >= -_EXACT, level > _EXACT)
+        return error if np.isfinite(error) else np.inf, Solution(p, multipliers, side, active)
+
+    def _exchange(self, guess: Solution) -> tuple[float, Solution]:
+        """The best of a few primal-dual active set steps from the guess."""
+        best = (np.inf, guess)
+        for _ in range(_EXCHANGES):
+            try:
+                found = self._on_active_set(guess)
+            except RuntimeError:  # exactly singular
+                break
+            error, guess = self._review(found)
+            best = min(best, (error, found), key=lambda pair: pair[0])
+            unchanged = np.array_equal(guess.side, found.side) and np.array_equal(guess.active, found.active)
+            if error <= _EXACT or error == np.inf or unchanged:
+                break
+        return best
+
+    def _solve_scaled(self, guess: Solution | None) -> Solution | None:
+        error, best = self._exchange(guess) if guess else (np.inf, None)
+        if error > _EXACT:
+            interior, solved = self._interior()
+            if not np.isfinite(interior.p).all():
+                return best if error <= _USABLE else None
+            error, best = min((error, best), self._exchange(interior), key=lambda pair: pair[0])
+            if error > _USABLE and solved:
+                on_bounds = np.where(interior.side < 0, self.lower, self.upper)
+                near = (interior.side != 0) & (
+                    np.abs(on_bounds - interior.p) <= _USABLE * np.abs(interior.p).max()
+                )
+                error, best = (
+                    0.0,
+                    interior._replace(p=np.where(near, on_bounds, interior.p), side=interior.side * near),
+                )
+        return best if error <= _USABLE else None
+
+    def solve(self, units: Array, guess: Solution | None = None) -> Solution | None:
+        """None if it has no solution. `units` are the expected sizes of p, and `guess` an earlier solution."""
+        J = self.J @ sparse.diags_array(units) if sparse.issparse(self.J) else self.J * units
+        B = scaled_rows(scaled_rows(self.B, units).T, units)
+        lengths = row_norms(J)
+        lengths = np.where(lengths > 0, lengths, np.where(self.values != 0, np.abs(self.values), 1.0))
+        force = max(np.abs(self.slope * units).max(), np.median(B.diagonal()), 1e-300)
+        parts = (
+            B / force,
+            self.slope * units / force,
+            scaled_rows(J, 1.0 / lengths),
+            self.values / lengths,
+            self.n,
+        )
+        scaled = Subproblem(*parts, self.lower / units, self.upper / units)
+        if guess:
+            reachable = np.isfinite(np.where(guess.side < 0, self.lower, self.upper))
+            guess = Solution(
+                0.0 * units, guess.multipliers * lengths / force, guess.side * reachable, guess.active
+            )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            found = scaled._solve_scaled(guess)
+        if found is None:
+            return None
+        multipliers = found.multipliers * force / lengths
+        multipliers[self.n :] = np.maximum(multipliers[self.n :], 0.0)
+        return found._replace(p=np.clip(found.p * units, self.lower, self.upper), multipliers=multipliers)
+
+    def solve_elastic(self, units: Array, prices: Array) -> Solution | None:
+        """The same, where row i may be violated at `prices[i]` a unit. That always has a solution."""
+        d, m, n = len(units), len(self.values), self.n
+        gives = sparse.hstack([-sparse.eye_array(m), sparse.eye_array(m, n)])
+        B = sparse.block_diag([self.B, sparse.csr_array((m + n, m + n))], format="csr")
+        elastic = replace(
+            self,
+            B=B if sparse.issparse(self.B) else dense(B),
+            slope=np.concatenate([self.slope, prices, prices[:n]]),
+            J=stack_columns(self.J, gives),
+            lower=np.concatenate([self.lower, np.zeros(m + n)]),
+            upper=np.concatenate([self.upper, np.full(m + n, np.inf)]),
+        )
+        reach = row_norms(self.J @ sparse.diags_array(units)) + np.abs(self.values)
+        reach[reach == 0] = 1.0 / prices[reach == 0]
+        found = elastic.solve(np.concatenate([units, reach, reach[:n]]))
+        return found and found._replace(p=found.p[:d], side=found.side[:d])
