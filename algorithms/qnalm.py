@@ -1,5 +1,5 @@
-"""QNALM, this project's own method: quasi-Newton SQP where the problem's size allows it, and else a matrix-free
-augmented Lagrangian. Each takes over where the other stalls. docs/methods.md states it in full."""
+"""QNALM, this project's own method: quasi-Newton SQP where the problem's size allows it, and else a
+matrix-free augmented Lagrangian. Each takes over where the other stalls. docs/methods.md states it."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -87,7 +87,7 @@ class _Run:
 
     def sqp(self, start: Evaluation) -> Iterator[Visit]:
         """If it ends at an infeasible point, it starts once more from where the violation alone leads."""
-        yield from SQP(self.problem, start, QuasiNewtonMatrix())
+        yield from SQP(self.problem, start, QuasiNewtonMatrix(self.problem.curvature_hint))
         if self.last.at.infeasibility() > self.problem.tol:
             yield (restored := restore(self.problem, self.last.at, _SHORT_ROUND))
             if restored.at.infeasibility() <= self.problem.tol:
@@ -121,7 +121,7 @@ class _Run:
         return problem.evaluate(np.where(ahead == problem.x0, back, ahead))
 
     def small(self) -> Iterator[Visit]:
-        """SQP. Where that stalls, the augmented Lagrangian takes another path from x0, and SQP finishes it."""
+        """SQP. If it stalls, the augmented Lagrangian takes another path from x0, which SQP finishes."""
         yield from self.sqp(self.start)
         if self.is_settled or self.method.steps == "sqp":
             return

@@ -1,13 +1,15 @@
-"""`python -m benchmarks [NAME ...]`. Run it on an otherwise idle machine."""
+"""`python -m benchmarks [NAME ...] [--qp FOLDER]`. Run it on an otherwise idle machine."""
 
+import argparse
 import importlib
 import os
 import sys
+from pathlib import Path
 
-NAMES = ("kernels", "sweeps", "growth", "shootout")
+NAMES = ("kernels", "sweeps", "growth", "reading", "shootout", "test_set", "qps")
 
 
-def main(names: list[str]) -> int:
+def main(names: list[str], qp_folder: Path | None = None) -> int:
     if unknown := set(names) - set(NAMES):
         print(f"unknown benchmark {', '.join(unknown)}; the choices are: {', '.join(NAMES)}", file=sys.stderr)
         return 2
@@ -20,7 +22,7 @@ def main(names: list[str]) -> int:
     missed = 0
     for name in names or NAMES:
         print(f"\n== {name}", flush=True)
-        for target in importlib.import_module(f"benchmarks.{name}").measure():
+        for target in importlib.import_module(f"benchmarks.{name}").measure(*[qp_folder] * (name == "qps")):
             print(target, flush=True)
             missed += not target.met
     print(f"\n{missed} targets missed")
@@ -28,4 +30,8 @@ def main(names: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    parser = argparse.ArgumentParser()
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--qp", type=Path, help="a folder of quadratic programs, with objectives.csv")
+    arguments = parser.parse_args()
+    sys.exit(main(arguments.names, arguments.qp))

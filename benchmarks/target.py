@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 FOMRUN = str(Path(sys.executable).with_name("fomrun"))
+HALVES = ("tuning half", "held-out half")
 
 _WATCH_MEMORY = """
 import resource, subprocess, sys

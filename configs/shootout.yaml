@@ -1,34 +1,26 @@
-# Every method that fits LCQP, and every method that fits QCQP, under one budget. Not from a paper.
-# The others' penalties are set to the scale of these problems but not tuned; qnalm has its defaults.
-problem: {name: lcqp, d: 200, rho: 1}
-methods:
-  - {name: dpalm, beta0: 0.1}
-  - {name: hiapem}
-  - {name: nl_iapial, beta0: 0.1}
-  - {name: limeal, beta: 1, eta: 1.5}
-  - {name: meal, beta: 1, gamma: 0.5}
-  - {name: imeal, beta: 1, gamma: 0.5}
-  - {name: prox_ialm, beta: 1}
-  - {name: alm, beta: 1}
-  - {name: qnalm}
-stop: {tol: 1e-3, max_grad: 200000}
+# Every method on every family of problems that it fits, each tuned alike on other instances. Not from a paper.
+# `saddle` is left out: it is one instance, so nothing is left to report on.
+# Run it with `fomrun tune`. The nonsmooth families have a looser tolerance, as in their papers.
+problem: {name: lcqp}
+methods: [dpalm, hiapem, nl_iapial, prox_linear, limeal, meal, imeal, prox_ialm, alm, pg_rpd, admm, palm, ppala,
+          gdpa, pgssm, qnalm]
+stop: {tol: 1e-3, max_grad: 20000}
 sweep:
-  problem.name: [lcqp, qcqp]
-  seeds: 3
+  problem.name: [lcqp, qcqp, robust_nls, l1qp, spr, mnpc]
+  seeds: 5
 cases:
-  - when: {problem.name: qcqp}
-    set:
-      methods:
-        - {name: dpalm, beta0: 1e-4}
-        - {name: hiapem}
-        - {name: nl_iapial, beta0: 1e-3}
-        - {name: alm, beta: 0.01}
-        - {name: ppala, alpha: 1.01, beta: 0.99}
-        - {name: gdpa, beta0: 0.01}
-        - {name: pgssm}
-        - {name: qnalm}
-quick: {problem.d: 40, stop.max_grad: 10000, sweep.seeds: 2}
+  - {when: {problem.name: lcqp}, set: {problem.d: 50, problem.n: 5}}
+  - {when: {problem.name: qcqp}, set: {problem.d: 50, problem.m: 5}}
+  - {when: {problem.name: robust_nls}, set: {problem.d: 20, problem.m: 5, problem.n: 2, stop.tol: 1e-2}}
+  - {when: {problem.name: l1qp}, set: {problem.d: 40, problem.rho: 0.1}}
+  - {when: {problem.name: spr}, set: {problem.d: 12, problem.m: 24, problem.p: 10, stop.tol: 0.1, stop.max_grad: 1e6}}
+  - {when: {problem.name: mnpc}, set: {problem.d: 5, problem.width: 4, problem.per_class: 25, stop.tol: 1e-2}}
+tune: {candidates: 8, seeds: [100, 101]}
+quick: {sweep.problem.name: [qcqp, l1qp], sweep.seeds: 2, stop.max_grad: 1500, tune.candidates: 2, tune.seeds: [100]}
 report:
-  title: All methods on LCQP and QCQP
+  title: Every method on every family, tuned alike
+  tables:
+    - {name: problems, kind: problems}
+    - {name: summary}
   figures:
     - {name: residuals, y: [pres, dres], split: problem.name}

@@ -140,7 +140,8 @@ class Resolver:
     def problem(self, section: Tree) -> Component:
         if plugins.is_plugin(str(section.get("name"))):
             return self.plugin(section)
-        if patterns.is_pattern(file := section.get("file")) and not absolute(file, file).exists():
+        file: Any = section.get("file")
+        if patterns.is_pattern(file) and not absolute(file, file).exists():
             raise InputError(
                 f'"{file}" is a pattern: put it under sweep, as problem.file: ["{file}"]', "file"
             )

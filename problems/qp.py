@@ -1,6 +1,7 @@
 """A quadratic program with linear constraints, convex or not, from a file."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -62,7 +63,7 @@ def _uses_osqp(data: Arrays) -> bool:
 
 def _rows(data: Arrays, osqp: bool, d: int) -> tuple[Matrix, Array, Array]:
     """The constraints as lower <= Ax <= upper."""
-    blocks = [(np.zeros((0, d)), np.zeros(0), np.zeros(0))]
+    blocks: list[tuple[Any, ...]] = [(np.zeros((0, d)), np.zeros(0), np.zeros(0))]
     if osqp and any(name in data for name in "Alu"):
         A = data.matrix("A", columns=d)
         if "l" not in data and "u" not in data:

@@ -1,5 +1,6 @@
 """Power laws: how a cost grows with 1/tolerance or a condition number, or how an error falls with time."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -108,7 +109,7 @@ def _fit(name: str, runs: pd.DataFrame, layout: FigureLayout, column: str, posit
     usable = ((x > 0) & (y > 0) & np.isfinite(x + y)).to_numpy()
     x, y, allowed = x.to_numpy()[usable], y.to_numpy()[usable], proven
     if any(layout.log_factor[position : position + 1]) and len(np.unique(x)) > 1:
-        allowed += np.polyfit(np.log(x), np.log(np.log(np.maximum(x, np.e))), 1)[0]
+        allowed += np.polyfit(np.log(x), np.log(np.log(np.maximum(x, math.e))), 1)[0]
     law = power_law(x, y, kept["seed"].to_numpy()[usable])
     return Fit(name, runs["series"].iloc[0], column, x, y, *law, proven, allowed, int((~ended).sum()))
 

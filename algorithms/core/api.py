@@ -51,7 +51,7 @@ def solve(
             callback(row, iterate)
 
     result = drive(problem, method, stop, record, seed=seed)
-    if note := start_note(rows[0], stop):
-        warnings.warn(note, stacklevel=2)
+    if remark := start_note(rows[0], stop):
+        warnings.warn(remark, stacklevel=2)
     result.rows = rows
     return result

@@ -1,4 +1,4 @@
-"""Models B of the Lagrangian's Hessian for SQP. The constraints' Jacobian is exact, so B learns nothing else."""
+"""SQP's models B of the Lagrangian's Hessian. The Jacobian is exact, so B need learn nothing else."""
 
 from abc import ABC, abstractmethod
 from collections import deque
@@ -46,10 +46,13 @@ def _first_curvature(slope: Array, sizes: Array) -> float:
 
 
 class QuasiNewtonMatrix(Model):
-    """A dense positive definite B: SR1 where that keeps it so, since it learns faster, and else damped BFGS."""
+    """A dense positive definite B: SR1, which learns faster, where that keeps it so; else damped BFGS."""
+
+    def __init__(self, hint: Array | None = None) -> None:
+        self.hint = 0.0 if hint is None else hint
 
     def restart(self, slope: Array, sizes: Array) -> None:
-        self.B = np.diag(_first_curvature(slope, sizes) / sizes**2)
+        self.B = np.diag(np.maximum(_first_curvature(slope, sizes) / sizes**2, self.hint))
         self.is_guess, self.patience = True, 30 + len(sizes)
 
     def _rank_one(self, s: Array, y: Array) -> bool:

@@ -1,4 +1,4 @@
-"""A safeguarded augmented Lagrangian method with L-BFGS inner steps. It needs no Jacobian, and any convex h."""
+"""A safeguarded augmented Lagrangian method with L-BFGS steps: no Jacobian, and any convex h."""
 
 import math
 from collections.abc import Iterator
@@ -89,8 +89,8 @@ class MatrixFree:
     def _solve(
         self, scaled: Scaled, at: Evaluation, y: Array, z: Array, tol: float, reach: float
     ) -> Evaluation:
-        """One subproblem. Scaled infeasibility is roughly a distance: where the subproblem leads much further
-        from the feasible set than x is long, it may be unbounded, and is begun again with a larger penalty."""
+        """One subproblem. If it leads much further from the feasible set than x is long, it may be unbounded,
+        and is begun again with a larger penalty. Scaled infeasibility is roughly that distance."""
         leash = max(1.0, reach, norm(at.x), 2.0 * at.infeasibility())
         for _ in range(_RETRIES):
             found = self.minimize(AugmentedLagrangian(scaled.evaluate, y, z, self.beta), at, tol, leash)

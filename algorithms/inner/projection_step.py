@@ -1,4 +1,4 @@
-"""The SQP subproblem when B is a multiple of the identity: a projection, by Newton's method on its small dual."""
+"""The SQP subproblem for B a multiple of the identity: a projection, by Newton's method on its dual."""
 
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ _SHIFT = 1e-10  # share of a row's squared length that keeps the dual's Hessian 
 
 
 class _Dual(NamedTuple):
-    """The dual function at `multipliers`: the minimiser p, that before clipping, the gradient and the value."""
+    """At `multipliers`: the minimiser p, that before clipping, and the dual's gradient and value."""
 
     multipliers: Array
     unclipped: Array

@@ -1,4 +1,4 @@
-"""The quadratic subproblem of an SQP step, by PIQP's interior-point method and then exactly on its active set."""
+"""SQP's quadratic subproblem: by PIQP's interior-point method, and then exactly on its active set."""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -60,7 +60,7 @@ class Subproblem:
         return Solution(p, np.concatenate([found.y, found.z_u]), side, active), solved
 
     def _on_active_set(self, guess: Solution) -> Solution:
-        """The stationary point with these bounds and rows as equalities; of several, the one nearest the guess."""
+        """The stationary point on these bounds and rows; of several, the one nearest the guess."""
         side = np.where(self.lower == self.upper, -1, guess.side)
         free, rows = np.flatnonzero(side == 0), np.flatnonzero(guess.active)
         p = np.where(side < 0, self.lower, np.where(side > 0, self.upper, guess.p))
@@ -145,7 +145,7 @@ class Subproblem:
         return best if error <= _USABLE else None
 
     def solve(self, units: Array, guess: Solution | None = None) -> Solution | None:
-        """None if it has no solution. `units` are the expected sizes of p, and `guess` an earlier solution."""
+        """None if it has no solution. `units` are p's expected sizes, and `guess` an earlier solution."""
         J = self.J @ sparse.diags_array(units) if sparse.issparse(self.J) else self.J * units
         B = scaled_rows(scaled_rows(self.B, units).T, units)
         lengths = row_norms(J)

@@ -1,4 +1,4 @@
-"""Minimising the constraints' violation alone: a way back to the feasible set, or evidence that there is none."""
+"""Minimising the violation alone: a way back to the feasible set, or evidence that there is none."""
 
 import numpy as np
 
@@ -26,7 +26,7 @@ class _Violation(AugmentedLagrangian):
 
 
 def restore(problem: Oracle, start: Evaluation, steps: int) -> Visit:
-    """A point where the scaled violation is nil or stationary. Its multipliers are the violation's weights."""
+    """A point where the scaled violation is nil or stationary. The multipliers are its weights."""
     scaled, h = Scaled(problem, start), problem.h
     domain = h.box if isinstance(h, Penalty) else h if h.is_indicator else Box()
     phi = _Violation(scaled.evaluate, 0.0 * problem.y0, problem.z0, 1.0)

@@ -145,7 +145,7 @@ class SQP:
         return solution
 
     def _merit(self, point: Point) -> float:
-        return point.f + self.weights @ point.violation
+        return point.f + float(self.weights @ point.violation)
 
     def _trial(self, p: Array) -> Point | None:
         """None if the step is lost in rounding. A step that ends at a bound lands on it exactly."""

@@ -1,69 +1,104 @@
 """fomrun's methods as a custom method of `scipy.optimize.minimize`."""
 
 import inspect
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ...problems.core.base import Iterate, Structure
-from ...problems.core.linalg import Array, norm
-from ...problems.core.parameters import suggest
-from ...problems.core.regularizers import Box
-from ..core.api import solve
-from ..core.driver import MESSAGES, Row
-from ..core.registry import make_method
-from . import scipy_problem
+from ...problems.core.parameters import InputError
+from .functions import Constraints, Domain, read_objective
+from .options import Options, read_options
+from .rounds import CallbackStopped, Rounds, State
+from .scipy_problem import read_bounds
+from .survey import NEAR_ZERO, NEAR_ZERO_SLOWLY, Surveyor
 
 _STATUS = {
-    "converged": 0,
-    "max_iter": 1,
-    "max_grad": 1,
-    "max_time": 1,
-    "stalled": 2,
-    "diverged": 3,
+    **dict.fromkeys(("converged", "nearly"), 0),
+    **dict.fromkeys(("max_iter", "max_grad", "max_time"), 1),
+    **dict.fromkeys(("stalled", "flat", "wrong derivative"), 2),
+    **dict.fromkeys(("diverged", "undefined"), 3),
+    "infeasible": 4,
     "callback": 99,
 }
-_OPTIONS = ("algorithm", "maxiter", "max_grad", "max_time", "lipschitz", "disp")
 
 
-class _CallbackStopped(Exception):
-    pass
+def _surveyor(
+    fun: Any, x0: Any, args: Any, jac: Any, bounds: Any, constraints: Any, options: Options
+) -> Surveyor:
+    box = read_bounds(bounds, len(x0))
+    if not np.isfinite(x0).all():
+        raise InputError("x0 has NaN or infinite entries")
+    for i in np.flatnonzero(~(box.lower <= box.upper)):
+        raise InputError(
+            f"lower is above upper at index {i}: the box [{box.lower[i]:g}, {box.upper[i]:g}] is empty"
+        )
+    domain = Domain(box, box.prox(x0, 0.0))
+    rows = Constraints(constraints, domain)  # first, since it may find that x0 is not allowed
+    objective = read_objective(fun, jac, args, domain)
+    for function in (objective, *rows.functions):
+        if function.relative_step is None:
+            function.step, function.relative_step = options.step, options.relative_step
+    return Surveyor(objective, rows, NEAR_ZERO if options.is_qnalm else NEAR_ZERO_SLOWLY)
 
 
-class _Objective:
-    """The user's function and gradient times `scale`, with SciPy's two counts."""
+def _describe(surveyor: Surveyor, state: State) -> Any:
+    """What a callback gets, and the result too. `niter` and `constr_violation` are trust-constr's names."""
+    from scipy.optimize import OptimizeResult
 
-    def __init__(self, fun: Callable[..., Any], jac: Any, args: tuple[Any, ...], box: Box) -> None:
-        self.fun, self.jac, self.args, self.box = fun, jac, args, box
-        self.scale, self.nfev, self.njev = 1.0, 0, 0
+    counts = {"nit": state.iterations, "niter": state.iterations}
+    counts |= {"nfev": surveyor.objective.calls, "njev": surveyor.objective.gradients}
+    violation, multipliers = (
+        surveyor.constraints.violation(state.x),
+        surveyor.constraints.as_slsqp(state.multipliers),
+    )
+    return OptimizeResult(
+        x=state.x.copy(),
+        fun=state.f,
+        maxcv=violation,
+        constr_violation=violation,
+        multipliers=multipliers,
+        **counts,
+    )
 
-    def _call(self, x: Array) -> Any:
-        self.nfev += 1
-        return self.fun(x.copy(), *self.args)
 
-    def __call__(self, x: Array) -> tuple[float, Array]:
-        self.njev += 1
-        if self.jac is True:
-            value, gradient = self._call(x)
-        elif callable(self.jac):
-            value, gradient = self._call(x), self.jac(x.copy(), *self.args)
-        else:
-            value, gradient = self._call(x), scipy_problem.differences(self._call, x, self.box)
-        return self.scale * np.asarray(value, dtype=float).item(), self.scale * np.ravel(gradient).astype(
-            float
+def _observer(callback: Callable[..., Any] | None, surveyor: Surveyor) -> Callable[[State], None]:
+    """SciPy's three forms: (x), (intermediate_result), and trust-constr's (x, state), which stops on True."""
+    names, required = set(), 1
+    with suppress(TypeError, ValueError):
+        parameters = inspect.signature(callback).parameters.values()  # type: ignore[arg-type]
+        names = {p.name for p in parameters}
+        required = sum(
+            p.default is p.empty and p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)
+            for p in parameters
         )
 
-    def gradient(self, x: Array) -> Array:
-        return self(x)[1]
+    def observe(state: State) -> None:
+        if callback is None:
+            return
+        try:
+            if names == {"intermediate_result"}:
+                callback(intermediate_result=_describe(surveyor, state))
+            elif required < 2:
+                callback(state.x.copy())
+            elif callback(state.x.copy(), _describe(surveyor, state)):
+                raise CallbackStopped
+        except StopIteration:
+            raise CallbackStopped from None
+
+    return observe
 
 
-def _wants_result(callback: Callable[..., Any]) -> bool:
-    with suppress(TypeError, ValueError):
-        return set(inspect.signature(callback).parameters) == {"intermediate_result"}
-    return False
+def _result(rounds: Rounds, status: str, message: str) -> Any:
+    surveyor, state, survey = rounds.surveyor, rounds.state, rounds.survey
+    state.f = float(surveyor.objective(state.x)[0])
+    slope, J = (survey.slope, survey.J) if np.array_equal(survey.x, state.x) else surveyor.jacobians(state.x)
+    optimality = rounds.box.distance(state.x, slope + state.multipliers @ J)
+    result = _describe(surveyor, state)
+    result.update(jac=slope, grad=slope, optimality=optimality, message=message)
+    result.update(status=_STATUS[status], success=_STATUS[status] == 0)
+    return result
 
 
 def scipy_method(
@@ -79,7 +114,7 @@ def scipy_method(
     *,
     tol: float | None = None,
     algorithm: str = "qnalm",
-    maxiter: int | None = None,
+    maxiter: float | None = None,
     max_grad: int | None = None,
     max_time: float | None = None,
     lipschitz: float | None = None,
@@ -88,85 +123,16 @@ def scipy_method(
 ) -> Any:
     """Pass as `method=` to `scipy.optimize.minimize`; returns an `OptimizeResult`.
 
-    `tol` (default 1e-6) bounds the KKT residuals. Further options are the parameters of `algorithm`.
-    Hessians are not used. docs/python.md says what is estimated and when `success` is true.
+    `tol` (default 1e-6) is relative to the problem's own scales. Further options are SLSQP's, trust-constr's
+    and the parameters of `algorithm`. Hessians are not used. docs/python.md says when `success` is true.
     """
-    from scipy.optimize import OptimizeResult, OptimizeWarning
-
-    x0, tol = np.array(x0, dtype=float).ravel(), 1e-6 if tol is None else tol
-    fields = type(make_method(algorithm, {})).model_fields
-    for name, value in options.items():
-        if name not in (*fields, "rho") and value is not None:
-            warnings.warn(
-                f'unknown option "{name}"; {suggest(name, [*_OPTIONS, *fields])}', OptimizeWarning, 3
-            )
-    parameters = {name: value for name, value in options.items() if name in fields}
-    method = make_method(algorithm, parameters)
-    box = scipy_problem.read_bounds(bounds, len(x0))
-    objective = _Objective(fun, jac, args if isinstance(args, tuple) else (args,), box)
-    points = scipy_problem.nearby(box.prox(x0, 0.0), box, 3)
-    listed = (
-        constraints if isinstance(constraints, list | tuple) else [] if constraints is None else [constraints]
-    )
+    x0 = np.array(x0, dtype=float).ravel()
+    named = {"tol": tol, "maxiter": maxiter, "max_grad": max_grad, "max_time": max_time}
+    settings = read_options(algorithm, {**named, "lipschitz": lipschitz, "disp": disp, **options}, len(x0))
     with np.errstate(all="ignore"):
-        rows = [scipy_problem.Rows.read(constraint, points[0], box) for constraint in listed]
-        declared: dict[str, Any] = {"rho": options.get("rho"), "lipschitz": lipschitz}
-        if not (parameters or any(declared.values())):  # a user's constants are in the user's units
-            slopes = [norm(objective.gradient(x)) for x in points[:2]]
-            objective.scale = float(scipy_problem.magnifier(np.fmax.reduce(slopes)))
-        if method.needs - {Structure.SMOOTH, Structure.CONVEX_REGULARIZER}:
-            rows = [constraint.as_affine(points) for constraint in rows]
-            if None in declared.values():
-                estimates = scipy_problem.curvature(objective.gradient, points, box)
-                declared = estimates | {name: value for name, value in declared.items() if value is not None}
-        problem = scipy_problem.build(objective, rows, points, box, convex_constraints=True, **declared)
-
-    latest: list[Any] = []
-
-    def observe(row: Row, iterate: Iterate) -> None:
-        latest[:] = row, iterate
-        if callback is None or row["iter"] == 0:
-            return
-        try:
-            if _wants_result(callback):
-                state = OptimizeResult(
-                    x=iterate.x.copy(), fun=row["objective"] / objective.scale, nit=row["iter"]
-                )
-                callback(intermediate_result=state)
-            else:
-                callback(iterate.x.copy())
-        except StopIteration:
-            raise _CallbackStopped from None
-
-    try:
-        budgets: dict[str, Any] = {"max_iter": maxiter, "max_grad": max_grad, "max_time": max_time}
-        status = solve(problem, method, tol=tol, callback=observe, **budgets).status
-        message = MESSAGES[status]
-    except _CallbackStopped:
-        status, message = "callback", "`callback` raised `StopIteration`."
-    row, x, scale = latest[0], latest[1].x, objective.scale
-    with np.errstate(all="ignore"):
-        value, gradient = objective(x)
-        size = max(1.0, abs(value), norm(gradient))
-        gaps = [side for r in rows for side in (r.lower - r.values(x), r.values(x) - r.upper)]
-    if (
-        status == "stalled"
-        and row["pres"] <= tol
-        and max(row["dres"], row["compslack"]) <= tol * size < np.inf
-    ):
-        status, message = "converged", "feasible, and stationary relative to the size of the objective"
-    if disp:
-        print(f"{algorithm}: {message}; objective {value / scale:.10g} after {row['iter']} iterations")
-    return OptimizeResult(
-        x=x,
-        fun=value / scale,
-        jac=gradient / scale,
-        success=status == "converged",
-        status=_STATUS[status],
-        message=message,
-        nit=row["iter"],
-        nfev=objective.nfev,
-        njev=objective.njev,
-        maxcv=float(np.concatenate([[0.0], *gaps]).max()),
-        optimality=row["dres"] / scale,
-    )
+        surveyor = _surveyor(fun, x0, args, jac, bounds, constraints, settings)
+        rounds = Rounds(surveyor, settings, _observer(callback, surveyor))
+        result = _result(rounds, *rounds.run())
+    if settings.disp:
+        print(f"{algorithm}: {result.message}; objective {result.fun:.10g} after {result.nit} iterations")
+    return result

@@ -1,4 +1,7 @@
-"""The arguments of `scipy.optimize.minimize`, turned into a problem."""
+"""The arguments of `scipy.optimize.minimize` as a problem in the user's own units.
+
+`scipy_method` takes only `read_bounds` from here. The rest serves programs written against release 0.1.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,6 +25,7 @@ def read_bounds(bounds: Any, d: int) -> Box:
     if hasattr(bounds, "lb"):
         lower, upper = bounds.lb, bounds.ub
     else:
+        bounds = [tuple(pair) for pair in bounds]
         lower = [-np.inf if low is None else low for low, _ in bounds]
         upper = [np.inf if high is None else high for _, high in bounds]
     if not {np.size(lower), np.size(upper)} <= {1, d}:

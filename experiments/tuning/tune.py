@@ -77,7 +77,12 @@ def search(design: Design, store: Store, observer: Observer, workers: Workers, f
 def _choice(each: Search) -> dict[str, Any]:
     best = each.best
     point = {str(key): str(value) for key, value in each.point.items()}
-    described = {"point": point, "label": each.label, "by": each.by, "parameters": list(map(str, each.axes))}
+    described: dict[str, Any] = {
+        "point": point,
+        "label": each.label,
+        "by": each.by,
+        "parameters": list(map(str, each.axes)),
+    }
     described |= {
         "candidates": len(each.candidates),
         "instances": len(each.instances),

@@ -115,6 +115,7 @@ class Problem(ABC):
 
     declares: frozenset[Structure] = frozenset({Structure.SUBGRADIENTS, Structure.SMOOTH})
     noise = 0.0  # how far a value of f may be off, beyond the rounding of float64
+    curvature_hint: Array | None = None  # the size of the diagonal of f's Hessian near x0, where it is known
 
     def __init__(
         self,

@@ -295,7 +295,8 @@ def restored(form: Problem, problem: Problem, iterate: Iterate) -> Iterate:
     """An iterate on `form` as one on `problem`, of which it is a reformulation or the same."""
     while form is not problem:
         assert isinstance(form, Reformulation)
-        form, iterate = form.original, form.restore(iterate)
+        iterate = form.restore(iterate)
+        form = form.original
     return iterate
 
 
@@ -308,7 +309,8 @@ def judged(form: Problem, at: Evaluation, iterate: Iterate) -> tuple[Problem, Ev
     """`judge_of(form)`, with its own evaluation and iterate for those on `form`."""
     while isinstance(form, Reformulation) and not form.judges:
         iterate = form.restore(iterate)
-        form, at = form.original, form.source(at, iterate)
+        at = form.source(at, iterate)
+        form = form.original
     return form, at, iterate
 
 

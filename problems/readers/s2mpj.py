@@ -82,6 +82,9 @@ class Groups:
     each constraint is one.
     """
 
+    A: Matrix
+    W: Matrix
+
     def __init__(self, problem: Any) -> None:
         self.problem, self.d = problem, int(problem.n)
         self.objective = np.array(getattr(problem, "objgrps", ()), dtype=int)

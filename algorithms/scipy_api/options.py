@@ -1,0 +1,101 @@
+"""The options of `scipy_method`, with those of SLSQP and trust-constr."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...problems.core.parameters import InputError, suggest
+from ..core.method import Method
+from ..core.oracle import Stop
+from ..core.registry import make_method
+
+DEFAULT_TOL = 1e-6
+
+_OWN = ("algorithm", "maxiter", "max_grad", "max_time", "rho", "lipschitz", "disp")
+_USED = ("ftol", "gtol", "eps", "finite_diff_rel_step", "verbose")
+# They steer parts of SLSQP or trust-constr that have no counterpart here.
+_ACCEPTED = (
+    *("iprint", "workers", "xtol", "barrier_tol", "sparse_jacobian", "factorization_method"),
+    *(
+        "initial_tr_radius",
+        "initial_constr_penalty",
+        "initial_barrier_parameter",
+        "initial_barrier_tolerance",
+    ),
+)
+_TIGHTEST_FTOL = 1e-10  # SLSQP's ftol bounds a change of f, which is about the square of a residual
+_GRADIENTS, _GRADIENTS_A_VARIABLE = 5000, 100  # qnalm's budget, where the user sets none
+_OTHERS_GRADIENTS = 200_000
+
+
+@dataclass
+class Options:
+    """`method` has the user's parameters. `plain` lacks those that have units, for scaled rounds."""
+
+    method: Method
+    plain: Method
+    constants: dict[str, float]  # rho and lipschitz, where given
+    stop: Stop
+    step: Any
+    relative_step: Any
+    disp: bool
+
+    @property
+    def is_qnalm(self) -> bool:
+        return self.method.name == "qnalm"
+
+    @property
+    def has_units(self) -> bool:
+        """Whether the user gave constants that mean something only in the problem's own units."""
+        return not self.is_qnalm and (self.method != self.plain or bool(self.constants))
+
+
+def _step(name: str, value: Any, d: int) -> Any:
+    if value is not None and not (
+        np.size(value) in (1, d) and np.all(np.isfinite(value)) and np.all(np.asarray(value) != 0)
+    ):
+        raise InputError(f"{name} must be one step or {d}, finite and not zero; it is {value!r}")
+    return None if value is None else np.ravel(value).astype(float)
+
+
+def _stop(given: dict[str, Any], algorithm: str, d: int) -> Stop:
+    tolerances = [
+        given.get("tol"),
+        given.get("gtol"),
+        given.get("ftol") and max(given["ftol"], _TIGHTEST_FTOL),
+    ]
+    names = {"maxiter": "max_iter", "max_grad": "max_grad", "max_time": "max_time"}
+    budgets = {new: given[old] for old, new in names.items() if given.get(old, math.inf) != math.inf}
+    if not budgets.keys() & {"max_grad", "max_time"}:
+        usual = _GRADIENTS + _GRADIENTS_A_VARIABLE * d if algorithm == "qnalm" else _OTHERS_GRADIENTS
+        budgets["max_grad"] = (
+            None if algorithm != "qnalm" and budgets else max(usual, 10 * int(budgets.get("max_iter", 0)))
+        )
+    tol = min((tol for tol in tolerances if tol is not None), default=DEFAULT_TOL)
+    return Stop.parse({"tol": tol, **budgets}, "scipy_method")
+
+
+def read_options(algorithm: str, given: dict[str, Any], d: int) -> Options:
+    from scipy.optimize import OptimizeWarning
+
+    given = {name: value for name, value in given.items() if value is not None}
+    fields = type(make_method(algorithm, {})).model_fields
+    for name in given.keys() - {"tol", *_OWN, *_USED, *_ACCEPTED, *fields}:
+        warnings.warn(
+            f'unknown option "{name}"; {suggest(name, [*_OWN, *_USED, *fields])}', OptimizeWarning, 4
+        )
+    parameters = {name: value for name, value in given.items() if name in fields}
+    method = make_method(algorithm, parameters)
+    unitless = {
+        name: value for name, value in parameters.items() if not isinstance(getattr(method, name), float)
+    }
+    constants: dict[str, float] = {name: float(given[name]) for name in ("rho", "lipschitz") if name in given}
+    if not all(0 <= value < math.inf for value in constants.values()):
+        raise InputError(f"rho and lipschitz must be finite and not negative; got {constants}")
+    step = None if "eps" in fields else _step("eps", given.get("eps"), d)
+    relative_step = _step("finite_diff_rel_step", given.get("finite_diff_rel_step"), d)
+    disp, stop = bool(given.get("disp") or given.get("verbose")), _stop(given, method.name, d)
+    return Options(method, make_method(algorithm, unitless), constants, stop, step, relative_step, disp)

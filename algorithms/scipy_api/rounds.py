@@ -1,0 +1,244 @@
+"""Solving in rounds: survey the point, run the method in the units found, and survey where it ends."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...problems.core.base import Iterate, Structure
+from ...problems.core.linalg import Array, norm
+from ...problems.core.parameters import InputError
+from ..core.driver import MESSAGES, Row, drive
+from ..core.method import Method
+from ..core.oracle import Stop
+from ..core.registry import require_fit
+from ..qnalm import DENSE, SMALL
+from .differences import EPSILON, MOST_PROBED
+from .options import DEFAULT_TOL, Options
+from .scaled import ScaledProblem
+from .survey import Floor, Surveyor, power_of_two
+
+_ROUNDS, _FAILED_ROUNDS = 12, 3
+_SAFETY, _TIGHTENING = 0.3, 0.1  # on a round's tolerance, and on it again after each round that fell short
+_MATTERS = 0.1  # of the length over which a variable's curvature changes the objective by its unit
+_WIDEST_RANGE = 1e-5  # of the weakest variable's tolerance to the strongest one's, within one round
+_TIGHTEST = 1e-13  # relative accuracy that float64 can show
+_LENIENT = 10.0  # once no progress is possible, this multiple of the default tolerance passes
+_LOST = 1e-12  # and so does this share of the gradient and of the constraints' variation at the start
+_BLURRED = 0.03  # a difference whose error is above this share of what it should show is lost in rounding
+_LARGEST_CONSTANT = 1e3
+_ESCAPED = 1e19  # first units
+_FIRST_ROUND_SHARE = 0.25  # of the gradients, for a round in the user's own units
+
+_NO_CONSTANTS = {Structure.SMOOTH, Structure.CONVEX_REGULARIZER, Structure.BOX, Structure.NO_EQUALITIES}
+
+_SAID = MESSAGES | {
+    "converged": "the point is feasible and stationary to the tolerance",
+    "nearly": "the point is feasible and as stationary as the functions' accuracy allows",
+    "flat": "the objective is flat here to within its rounding, which certifies nothing",
+    "undefined": "a function or a derivative is NaN or infinite at this point",
+    "callback": "`callback` raised `StopIteration`.",
+}
+
+
+class CallbackStopped(Exception):
+    pass
+
+
+class _WrongDerivative(Exception):
+    pass
+
+
+@dataclass
+class State:
+    """The latest point, in the user's units. `multipliers` are those of the rows of (c, g)."""
+
+    x: Array
+    f: float
+    multipliers: Array
+    iterations: int = 0
+
+
+class Rounds:
+    def __init__(self, surveyor: Surveyor, options: Options, observe: Callable[[State], None]) -> None:
+        self.surveyor, self.options, self.observe = surveyor, options, observe
+        self.box, self.tol = surveyor.domain.box, max(options.stop.tol, _TIGHTEST)
+        x0, rows = surveyor.x0, len(surveyor.constraints.ranges.index)
+        self.state = State(x0, float(surveyor.objective(x0)[0]), np.zeros(rows))
+        self.gradients, self.seconds = 0, 0.0
+        self.survey = self.first = surveyor.survey(x0)
+        if surveyor.domain.kept and not (options.is_qnalm and len(x0) <= DENSE):
+            raise InputError(
+                f"only qnalm keeps to keep_feasible constraints, and on at most {DENSE} variables"
+            )
+
+    def _is_flat(self) -> bool:
+        """Whether the objective's gradient may be zero through rounding alone."""
+        survey, surveyor = self.survey, self.surveyor
+        if survey.influence.any():
+            reach = np.maximum(np.maximum(np.abs(survey.x), np.abs(surveyor.x0)), surveyor.travel)
+            felt = np.abs(survey.slope) + np.abs(survey.curvature) * np.where(reach > 0, reach, 1.0)
+            return not np.any((survey.influence > 0) & (survey.error <= _BLURRED * felt))
+        if np.all(self.box.lower == self.box.upper):
+            return False
+        if surveyor.derivatives[0].varies and surveyor.objective.jac:  # an exact zero, as of x^4 at 0
+            return False
+        if survey.f == 0 < self.first.f:  # the floor of a valley, as of a sum of hinges
+            return False
+        # A small constant under constraints asks only for feasibility.
+        return not (len(survey.values) and survey.f == self.first.f and abs(survey.f) <= _LARGEST_CONSTANT)
+
+    def _is_solved(self, tol: float, floor: Floor = Floor()) -> bool:  # noqa: B008
+        survey, feasible = self.survey, self.survey.is_feasible(tol, floor)
+        return (
+            feasible
+            and not self._is_flat()
+            and survey.is_stationary(self.state.multipliers, tol, self.box, floor)
+        )
+
+    def _is_nearly_solved(self) -> bool:
+        """Once no progress is possible: within the noise of the values, or of the scales at the start."""
+        survey, first = self.survey, self.first
+        noise = 0.0 if self.surveyor.objective.jac else max(survey.noise, EPSILON * abs(survey.f))
+        violation = np.minimum(_LOST * first.row_variation(first.units), self.tol)
+        floor = Floor(noise, _LOST * first.influence.max() / first.units, violation)
+        feasible = survey.is_feasible(max(self.tol, DEFAULT_TOL), floor)
+        return feasible and self._is_solved(max(self.tol, _LENIENT * DEFAULT_TOL), floor)
+
+    def _scaled(self, tightening: float) -> tuple[ScaledProblem, float]:
+        """The problem in the survey's units, and the tolerance there that should pass the next survey."""
+        survey, tol = self.survey, self.tol
+        references, curvature = survey.references(survey.active(self.state.multipliers, tol))
+        f_unit = float(np.maximum(references * survey.units, survey.influence).max()) or 1.0
+        # A variable near 0 gets a unit across which it matters, or the method would take it for settled.
+        matters = np.fmin(self.surveyor.travel, _MATTERS * np.sqrt(f_unit / curvature))
+        units = power_of_two(np.maximum(survey.units, matters))
+        weakest = (references * units)[references > 0].min(initial=f_unit) / f_unit
+        weakest = max(weakest, _WIDEST_RANGE if self.options.is_qnalm else _SAFETY)
+        inner = max(_SAFETY * tightening * tol * weakest, norm(survey.error * survey.units) / f_unit, EPSILON)
+        rows, allowed = survey.row_variation(units), _SAFETY * survey.allowed_violation(tol)
+        rows = np.where(rows > 0, rows, np.where(survey.values != 0, np.abs(survey.values), 1.0))
+        allowed = np.where(allowed > 0, allowed, tol * rows)
+        if self.options.is_qnalm:  # it scales the rows itself, so their units can carry their tolerances
+            rows = allowed / inner
+        else:
+            inner = min(inner, (allowed / rows).min(initial=math.inf))
+        problem = ScaledProblem(self.surveyor, survey.x, units, f_unit, rows)
+        problem.curvature_hint = np.abs(survey.curvature) * units**2 / f_unit
+        if survey.noise or survey.error.any():
+            problem.noise = max(survey.noise, EPSILON * abs(survey.f)) / f_unit
+        return problem, inner
+
+    def _remaining(self, tol: float, share: float) -> Stop | str:
+        """The budgets that are left, or the status of the one that is spent."""
+        stop = self.options.stop
+        spent = {"max_iter": self.state.iterations, "max_grad": self.gradients, "max_time": self.seconds}
+        left = {name: limit - spent[name] for name in spent if (limit := getattr(stop, name)) is not None}
+        if ended := [name for name in left if left[name] <= 0]:
+            return ended[0]
+        if "max_grad" in left:
+            left["max_grad"] = math.ceil(share * left["max_grad"])
+        return Stop(tol=tol, **left)
+
+    def _method(self, first: bool) -> Method:
+        method = self.options.method if first else self.options.plain
+        if self.surveyor.domain.kept and len(self.state.x) > SMALL:  # only its SQP steps stay inside
+            return method.model_copy(update={"steps": "sqp"})
+        return self.options.plain if self.surveyor.domain.kept else method
+
+    def _round(self, first: bool, tightening: float) -> str:
+        state, as_given = self.state, first and self.options.has_units
+        if as_given:
+            ones = np.ones(len(state.x)), np.ones(len(state.multipliers))
+            problem, tol = ScaledProblem(self.surveyor, state.x, ones[0], 1.0, ones[1]), self.tol
+        else:
+            problem, tol = self._scaled(tightening)
+        if isinstance(stop := self._remaining(tol, _FIRST_ROUND_SHARE if as_given else 1.0), str):
+            return stop
+        method = self._method(first)
+        if method.needs - _NO_CONSTANTS or (as_given and self.options.constants):
+            problem.estimate_constants(self.options.constants if as_given else {})
+        problem.y0 = (state.multipliers * problem.row_units / problem.f_unit)[: problem.n]
+        method.check(require_fit(method, problem))
+
+        def record(row: Row, iterate: Iterate) -> None:
+            assert iterate.y is not None and iterate.z is not None
+            if row["iter"] == 0 or not math.isfinite(row["objective"] + row["pres"]):
+                return
+            state.x, state.f = (
+                self.box.prox(iterate.x * problem.units, 0.0),
+                row["objective"] * problem.f_unit,
+            )
+            state.multipliers = np.concatenate([iterate.y, iterate.z]) * problem.f_unit / problem.row_units
+            state.iterations += 1
+            self.surveyor.visit(state.x)
+            self.observe(state)
+
+        result = drive(problem, method, stop, record)
+        self.gradients, self.seconds = (
+            self.gradients + int(result.last["n_grad"]),
+            self.seconds + result.last["time"],
+        )
+        if result.status == "diverged" and as_given:  # the user's constants may not suit the user's units
+            state.x, state.multipliers = self.survey.x, 0.0 * state.multipliers
+            self.surveyor.travel[:] = 0.0
+        return "stalled" if as_given and result.status in ("max_grad", "diverged") else result.status
+
+    def _check_derivatives(self) -> None:
+        """After a stall: at the latest point, and at the start."""
+        surveys = [self.survey] if self.survey is self.first else [self.survey, self.first]
+        for survey in surveys if len(self.state.x) <= DENSE else []:
+            if survey.is_finite and (wrong := self.surveyor.wrong_derivative(survey)):
+                raise _WrongDerivative(wrong)
+        for derivative in self.surveyor.derivatives:
+            derivative.units = self.survey.units
+
+    def _solve(self) -> str:
+        statuses, tightening = [""], 1.0
+        while self.survey.is_finite and not self._is_solved(self.tol):
+            failures = [status for status in statuses if status not in ("", "converged")]
+            # What diverged in one round's units may only have found much larger ones.
+            escaped = np.abs(self.state.x / self.first.units).max() > _ESCAPED
+            if len(failures) == 1 and statuses[-1] in ("stalled", "infeasible", "max_grad"):
+                self._check_derivatives()
+            if statuses[-1].startswith("max_") or (statuses[-1] == "diverged" and escaped):
+                return statuses[-1]
+            if (
+                len(failures) == _FAILED_ROUNDS
+                or len(statuses) > _ROUNDS
+                or statuses[-2:] == ["infeasible"] * 2
+            ):
+                if self._is_nearly_solved():
+                    return "nearly"
+                return (
+                    statuses[-1]
+                    if statuses[-1] in ("infeasible", "diverged")
+                    else "flat"
+                    if self._is_flat()
+                    else "stalled"
+                )
+            statuses.append(self._round(len(statuses) == 1, tightening))
+            moved = not np.array_equal(self.state.x, self.survey.x)
+            self.survey = self.surveyor.survey(self.state.x) if moved else self.survey
+            tightening *= _TIGHTENING if not moved or statuses[-2:] == ["converged"] * 2 else 1.0
+        if self.survey.is_finite:
+            return "converged"
+        return (
+            "diverged"
+            if statuses[-1] == "diverged" and len(statuses) > 1 and self.state.iterations
+            else "undefined"
+        )
+
+    def run(self) -> tuple[str, str]:
+        """The status and its message. With few variables, a success is confirmed by the function values."""
+        try:
+            status = self._solve()
+            confirm = status in ("converged", "nearly") and len(self.state.x) <= MOST_PROBED
+            if confirm and (wrong := self.surveyor.wrong_derivative(self.survey)):
+                raise _WrongDerivative(wrong)
+        except CallbackStopped:
+            status = "callback"
+        except _WrongDerivative as error:
+            return "wrong derivative", str(error)
+        return status, _SAID[status]

@@ -1,0 +1,105 @@
+"""The user's problem in the units of a survey, as a method sees it."""
+
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+
+from ...problems.core.base import Evaluation, Problem, Structure
+from ...problems.core.linalg import Array, Matrix, dense, norm
+from ...problems.core.ranges import scaled_rows
+from ...problems.core.regularizers import Box
+from .survey import Surveyor
+
+_NEARBY = 1e-3  # in units: the move over which curvature is estimated, and linear constraints are recognised
+_STRAIGHT = 1e-6  # a Jacobian that changes by less than this share over that move is constant
+_MARGIN = 2.0  # on the estimates of rho and L
+_LEAST_RHO = 0.05  # over L
+
+
+class ScaledProblem(Problem):
+    """x = units v, with the objective divided by `f_unit` and each constraint by its entry of `row_units`.
+
+    Derivatives are computed when first asked for, so a rejected trial costs no differences.
+    """
+
+    h: Box
+
+    def __init__(self, surveyor: Surveyor, x: Array, units: Array, f_unit: float, row_units: Array) -> None:
+        box = surveyor.domain.box
+        super().__init__(x / units, Box(box.lower / units, box.upper / units))
+        self.surveyor, self.units, self.f_unit, self.row_units = surveyor, units, f_unit, row_units
+        constraints = surveyor.constraints
+        self.n = constraints.ranges.n
+        linear = np.array([function.matrix is not None for function in constraints.functions], bool)
+        self._declare(linear[constraints.owner[constraints.ranges.index]])
+        self._constants = {"rho": 0.0, "lipschitz": 0.0}
+
+    def _declare(self, linear: Array) -> None:
+        """Inequalities are assumed convex: a wrong guess can stop a run, but cannot certify its end."""
+        holds = {
+            Structure.NO_EQUALITIES: self.n == 0,
+            Structure.LINEAR_CONSTRAINTS: linear.all(),
+            Structure.AFFINE_CONSTRAINTS: linear.all() and self.n == len(linear),
+            Structure.CONVEX_CONSTRAINTS: linear[: self.n].all(),
+        }
+        self.declares = Problem.declares | {tag for tag in holds if holds[tag]}
+
+    def estimate_constants(self, given: dict[str, float]) -> None:
+        """Declare rho and L, from the Hessian at the start unless `given`, and find the linear rows."""
+        start, x0 = self.evaluate(self.x0), self.x0
+        moves = np.diag([_NEARBY if x0[i] + _NEARBY <= up else -_NEARBY for i, up in enumerate(self.h.upper)])
+        J, other = (
+            dense(self.evaluate(self.h.prox(x0 + move, 0.0)).constraint_jacobian())
+            for move in (0, moves.sum(0))
+        )
+        linear = np.abs(other - J).max(axis=1) <= _STRAIGHT * np.abs(J).max(axis=1)
+        self._declare(linear)
+        if linear[: self.n].all():
+            self.A, self.b = J[: self.n], J[: self.n] @ x0 - start.c
+        self.declares |= {Structure.KNOWN_RHO, Structure.KNOWN_LIPSCHITZ}
+        self._constants |= given
+        if len(given) < len(self._constants):
+            slope = start.gradient()
+            H = np.nan_to_num(
+                [(self.evaluate(self.h.prox(x0 + e, 0.0)).gradient() - slope) / e.sum() for e in moves]
+            )
+            values = np.linalg.eigvalsh((H + H.T) / 2)
+            L = max(_MARGIN * float(np.abs(values).max()), _NEARBY * norm(slope))
+            L = norm(slope) if _NEARBY * norm(slope) >= L else L  # linear, up to the error of the differences
+            self._constants = {
+                "rho": max(-_MARGIN * float(values[0]), _LEAST_RHO * L),
+                "lipschitz": L,
+            } | given
+
+    @property
+    def rho(self) -> float:
+        return self._constants["rho"]
+
+    @property
+    def lipschitz(self) -> float:
+        return self._constants["lipschitz"]
+
+    def evaluate(self, x: Array) -> Evaluation:
+        surveyor, point, n = self.surveyor, self.units * x, self.n
+        f = float(surveyor.objective(point)[0]) / self.f_unit
+        values = surveyor.constraints.ranges.values(surveyor.constraints(point)) / self.row_units
+
+        @cache
+        def explicit() -> Evaluation:
+            if not np.isfinite(f + values.sum()):
+                return Evaluation.explicit(
+                    x, f, np.full(self.d, np.nan), values, np.zeros((len(values), self.d)), n
+                )
+            slope, J = surveyor.jacobians(point)
+            J = J @ sparse.diags_array(self.units) if sparse.issparse(J) else J * self.units
+            J = scaled_rows(J, 1.0 / self.row_units)
+            return Evaluation.explicit(x, f, slope * self.units / self.f_unit, values, J, n)
+
+        def pullback(weight: float, y: Array | None, z: Array | None) -> Array:
+            return explicit().pullback(weight, y, z)
+
+        def rows() -> Matrix:
+            return explicit().constraint_jacobian()
+
+        return Evaluation(x, f, values[:n], values[n:], pullback, rows)
