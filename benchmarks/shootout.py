@@ -55,9 +55,8 @@ def measure() -> Iterator[Target]:
             for name, found in _cell(family, rho, beta0).items():
                 mean[name] = m = Trial(*map(fmean, zip(*found)))  # type: ignore[arg-type]
                 solved = f"solved {sum(trial.solved for trial in found)}/{len(found)}"
-                print(
-                    f"  {name:14}{m.seconds:8.3f} s  objective {m.objective:11.2f}  {solved}{m.n_grad:9.0f} gradients"
-                )
+                cost = f"{m.seconds:8.3f} s{m.n_grad:9.0f} gradients"
+                print(f"  {name:14}{cost}  objective {m.objective:11.2f}  {solved}")
             ours, dpalm = mean["qnalm"], mean["dpalm"]
             fastest = min(PEERS, key=lambda name: mean[name].seconds)  # solved or not: a lower bound
             ratio, worse = (

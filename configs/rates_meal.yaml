@@ -7,9 +7,9 @@ methods:
   - {name: limeal, penalty: lipschitz}
 stop: {tol: 1e-3, max_iter: 100000}
 sweep:
-  stop.tol: [0.1, 1e-2, 1e-3, 1e-4]
+  stop.tol: [0.1, 0.03, 0.01, 3e-3, 1e-3]
   seeds: 3
-quick: {problem.block: 2, sweep.stop.tol: [0.1, 0.03, 0.01], sweep.seeds: 1}
+quick: {problem.block: 2, sweep.stop.tol: [0.2, 0.1, 0.05], sweep.seeds: 1}
 report:
   title: The MEAL family's iterations against the tolerance, with beta from (24)
   figures:

@@ -4,8 +4,8 @@ methods:
   - {name: pgssm, label: pgssm-switching}
   - {name: pgssm, label: pgssm-projected, inner: projected}
 seeds: 3
-stop: {tol: 0, max_iter: 150}
-quick: {problem.d: 20, problem.m: 40, problem.p: 16, method.inner_steps: 200, seeds: 2, stop.max_iter: 25}
+stop: {tol: 0, max_iter: 50}
+quick: {problem.d: 20, problem.m: 40, problem.p: 16, method.inner_steps: 100, seeds: 2, stop.max_iter: 15}
 report:
   title: PGSSM with switching and with projected inner steps
   tables: [{name: summary, columns: [objective, constraint, fj, kkt, multiplier, cpu_time]}]

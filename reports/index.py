@@ -165,7 +165,9 @@ def _overview(findings: Findings) -> list[str]:
     head = _row(["", *map(badge, VERDICTS)], "th")
     return [
         f"<p>Claims: {findings.score()}.</p>",
-        f'<div class="scroll"><table class="overview"><thead>{head}</thead>{"".join(map(_row, rows))}</table></div>',
+        f'<div class="scroll"><table class="overview"><thead>{head}</thead>',
+        *map(_row, rows),
+        "</table></div>",
         f'<ul class="readings">{meanings}</ul>',
     ]
 
