@@ -13,14 +13,14 @@ import psutil
 import threadpoolctl
 
 _WORKER_BYTES = 250e6  # an idle worker with its libraries
-_CGROUP = Path("/sys/fs/cgroup")
+_CGROUP, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 
 
 def _cgroup_limits() -> Iterator[float]:
     """The memory limit of this process's control group and of each group above it, in v1 or v2."""
     groups = ["0::/"]
     with suppress(OSError):
-        groups += Path("/proc/self/cgroup").read_text().splitlines()
+        groups += _OWN_GROUPS.read_text().splitlines()
     for line in groups:
         _, controllers, group = line.split(":", 2)
         if controllers and "memory" not in controllers.split(","):

@@ -70,7 +70,9 @@ def from_jax(
     """
     jax = require("jax", "jax", "from_jax")
     ravel = require("jax.flatten_util", "jax", "from_jax").ravel_pytree
-    float64 = getattr(jax, "enable_x64", None) or require("jax.experimental", "jax", "from_jax").enable_x64
+    float64 = (
+        jax if hasattr(jax, "enable_x64") else require("jax.experimental", "jax", "from_jax")
+    ).enable_x64
     if isinstance(x0, list | tuple) and all(np.isscalar(item) for item in x0):
         x0 = np.array(x0)
     with float64(True):

@@ -12,7 +12,14 @@ from fomrun.algorithms import METHODS, solve
 from fomrun.algorithms.core.registry import fitting
 from fomrun.problems import Ball, Box
 
-PAIRS = [(key, method) for key in SMALL for method in fitting(small(key))]
+OUTSIDE = {"slsqp", "trust_constr", "ipopt", "alpaqa"}
+PAIRS = [(key, method) for key in SMALL for method in fitting(small(key), as_stated=True)]
+REFORMULATED = [
+    (key, method)
+    for key in ("lcqp", "lcqp-l1", "l1qp", "robust_nls")
+    for method in fitting(small(key))
+    if (key, method) not in PAIRS
+]
 SHORTER = {"pgssm": {"inner_steps": 50}}
 
 # These need more than the budget here, or may cycle on a nonconvex problem, as ALM and NL-IAPIAL do.
@@ -54,7 +61,8 @@ def residuals(problem, result, previous):
 
 
 def test_every_method_fits_some_problem():
-    assert {method for _, method in PAIRS} == set(METHODS) and len(METHODS) == 16
+    installed = {name for name, kind in METHODS.items() if kind.is_installed()}
+    assert {method for _, method in PAIRS} == installed and len(METHODS) == 20
 
 
 @pytest.mark.parametrize(("key", "method"), PAIRS)
@@ -91,4 +99,25 @@ def test_conformance(key, method):
     assert log["iter"].tolist() == list(range(len(log))) and log.n_grad[0] == 0
     assert log.n_grad.is_monotonic_increasing and (log.n_oracle <= log.n_grad).all()
     if result.facts.get("kernel") != "numba":
-        assert 0 <= made - last["n_oracle"] <= UNCOUNTED.get(method, 0)
+        # An outside solver's point is also tried on the bounds that it nearly touches.
+        uncounted = 3 * len(log) if method in OUTSIDE else UNCOUNTED.get(method, 0)
+        assert 0 <= made - last["n_oracle"] <= uncounted
+
+
+@pytest.mark.parametrize(("key", "method"), REFORMULATED)
+def test_a_reformulation_is_judged_on_the_problem_itself(key, method):
+    problem = small(key)
+    result = solve(problem, method, tol=1e-2, max_grad=2000 if method in UNFINISHED else 200_000)
+    last = result.last
+    assert len(result.x) == problem.d and problem.h.contains(result.x)
+    assert last["objective"] == pytest.approx(problem.objective(problem.evaluate(result.x)))
+    assert result.status == "converged" or method in UNFINISHED
+    if result.measure == "lifted_kkt":
+        at, u, w = problem.evaluate(result.x), result.split["u"], result.split["w"]
+        slope = w @ jacobian(lambda x: problem.evaluate(x).inner, result.x) + problem.A.T @ result.y
+        gap = np.where(u == 0, (np.abs(w) - 1).clip(0), w - np.sign(u))
+        dres = np.hypot(np.linalg.norm(gap), distance(problem.h, result.x, slope))
+        found = np.linalg.norm(np.r_[at.inner - u, at.c]), dres, 0
+    else:
+        found = residuals(problem, result, None)
+    assert (last["pres"], last["dres"], last["compslack"]) == pytest.approx(found, rel=1e-4, abs=2e-6)

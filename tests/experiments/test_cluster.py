@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from support import DATA, FOMRUN, numbers, summary, until, write
 
+from fomrun.experiments.cluster import Watch
+
 DASK = str(Path(sys.executable).with_name("dask"))
 PLUGIN = """\
 import os, pathlib, time
@@ -77,3 +79,49 @@ def test_a_sweep_survives_a_killed_worker_without_shared_files(cli, scheduler):
             sweep.kill()
     cli("sweep", "project/c.yaml", "--out", "local")
     assert summary("remote").status.tolist() == ["converged"] * 8 and numbers("remote") == numbers("local")
+
+
+def test_tuning_on_a_cluster_chooses_as_it_does_here(cli, scheduler):
+    config = "problem: {name: qcqp, d: 8, m: 2}\nmethod: dpalm\ntune: {candidates: 3, seeds: 1}\n"
+    write("c.yaml", config + "report: {figures: []}\n")
+    cli("tune", "c.yaml", "--scheduler", scheduler[0], "--out", "remote")
+    cli("tune", "c.yaml", "--jobs", 1, "--out", "local")
+    assert Path("remote/tuned.yaml").read_text() == Path("local/tuned.yaml").read_text()
+    assert numbers("remote") == numbers("local")
+
+
+def test_a_sweep_without_workers_says_so_and_keeps_its_runs(cli, scheduler):
+    address, processes = scheduler
+    config = "problem: {name: lcqp, d: 20}\nmethod: dpalm\nstop: {tol: 0, max_time: 0.5}\nseeds: 60\n"
+    command = [
+        FOMRUN,
+        "sweep",
+        write("c.yaml", config),
+        "--scheduler",
+        address,
+        "--wait",
+        "10",
+        "--out",
+        "out",
+    ]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as sweep:
+        try:
+            until(lambda: any(Path("out/runs").glob("*")) or sweep.poll() is not None)
+            for worker in list(processes.values())[1:]:
+                worker.kill()
+            said = sweep.communicate(timeout=90)[1]
+        finally:
+            sweep.kill()
+    assert sweep.returncode == 1 and "no worker is left; waiting up to 10 s" in said
+    assert any(Path("out/runs").glob("*/log.parquet"))
+
+
+def test_paused_workers_end_the_wait_unless_one_is_running():
+    said, paused = [], {"status": "paused"}
+    watch = Watch(5, said.append)
+    watch.look([paused], 0)
+    watch.look([paused | {"metrics": {"task_counts": {"executing": 1}}}], 10)
+    watch.look([paused], 14)
+    with pytest.raises(ConnectionError, match="paused for lack of memory"):
+        watch.look([paused], 15)
+    assert len(said) == 1

@@ -87,3 +87,12 @@ def test_truncated_or_missing_files_are_named_and_never_replaced(served):
     file.unlink()
     with pytest.raises(DataUnavailable, match=f"put {file.name}.* in {site}"):
         mnpc(dataset=name, data_dir=site)
+
+
+def test_torchvisions_folders(tmp_path):
+    (raw := tmp_path / "FashionMNIST/raw").mkdir(parents=True)
+    fashion_files(raw)
+    assert mnpc(dataset="fashion_mnist", data_dir=tmp_path, per_class=1).facts["samples"] == 4
+    (tmp_path / "cifar-10-batches-py").mkdir()
+    with pytest.raises(DataUnavailable, match="never unpickled; get .*cifar-10-binary.tar.gz"):
+        mnpc(dataset="cifar10", data_dir=tmp_path)

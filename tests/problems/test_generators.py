@@ -16,7 +16,7 @@ from fomrun.problems.spr import SPARSITY
 
 
 def test_the_small_instances_cover_every_family():
-    assert {name for name, _ in SMALL.values()} == set(PROBLEMS)
+    assert {name for name, _ in SMALL.values()} == set(PROBLEMS) - {"cutest", "qp"}
 
 
 @pytest.mark.parametrize("key", SMALL)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
-from fomrun.problems import L1, MCP, SCAD, Ball, Box
+from fomrun.problems import L1, L2, MCP, SCAD, Ball, Box, LInf
 from fomrun.problems.spr import SPARSITY
 
 
@@ -65,3 +65,14 @@ def test_the_scad_of_pgssm():
     assert SPARSITY.terms(np.array([-0.5, 1, 1.5, 2, -9])) == pytest.approx([1, 2, 2.75, 3, 3])
     with pytest.raises(ValueError, match="below 1/rho = 0.5"):
         SPARSITY.prox(np.ones(1), 0.5)
+
+
+@pytest.mark.parametrize(("kind", "order"), [(L2, 2), (LInf, np.inf)])
+@given(st.lists(st.floats(-5, 5), min_size=1, max_size=6), st.floats(0.1, 3), st.floats(0.1, 3))
+def test_a_norms_prox_meets_the_optimality_condition(kind, order, v, weight, step):
+    """w is a subgradient of the norm at x when its dual norm is at most the weight and w'x is the value."""
+    h, v = kind(weight), np.array(v)
+    x = h.prox(v, step)
+    w = (v - x) / step
+    assert h.value(x) == pytest.approx(weight * np.linalg.norm(x, order)) == pytest.approx(w @ x, abs=1e-9)
+    assert np.linalg.norm(w, 2 if order == 2 else 1) <= weight + 1e-9 and h.distance(x, -w) < 1e-7

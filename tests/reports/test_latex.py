@@ -1,0 +1,39 @@
+"""Tables go into an `article` as they are. These tests need pdflatex."""
+
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import ROOT, write
+
+pytestmark = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+
+
+def compile_tables(files, folder):
+    body = "\\clearpage\n".join(Path(file).read_text(encoding="utf-8") for file in files)
+    preamble = "\\documentclass{article}\n\\usepackage{booktabs}\n"
+    write(folder / "paper.tex", f"{preamble}\\begin{{document}}\n{body}\\end{{document}}\n")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=batchmode", "paper"], cwd=folder)
+    log = (folder / "paper.log").read_text(errors="replace")
+    assert done.returncode == 0, log[-1000:]
+    return [line for line in log.splitlines() if line.startswith("Overfull") or "too large" in line]
+
+
+def test_every_committed_table_fits_the_page(tmp_path):
+    files = sorted(ROOT.glob("results/paper/*/tables/*.tex"))
+    assert len(files) > 18 and compile_tables(files, tmp_path) == []
+
+
+def test_any_label_compiles_and_fits(cli, tmp_path):
+    labels = ["β₀ = 10⁻³, ρ ≤ ½", "Müller's 方法 [x]", "a_b & 50% $x ~^\\", "W" * 90]
+    config = {
+        "problem": {"name": "lcqp", "d": 6, "n": 1},
+        "seeds": 2,
+        "report": {"figures": [], "title": "λ→∞"},
+    }
+    config["methods"] = [{"name": "qnalm", "label": label} for label in labels]
+    cli("run", write("c.yaml", json.dumps(config, ensure_ascii=False)), "--jobs", 1, "--out", "out")
+    assert compile_tables(Path("out/tables").glob("*.tex"), tmp_path) == []
+    assert r"\beta" in Path("out/tables/summary.tex").read_text()
