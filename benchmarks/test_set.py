@@ -4,7 +4,10 @@ The problems alternate, in the order of their names, between the half that qnalm
 and the half that was held out.
 """
 
+import subprocess
+import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,14 +24,14 @@ from .target import HALVES, Target
 
 PEERS = ("ipopt", "slsqp", "trust_constr", "alpaqa")
 VIOLATION, STATIONARITY = 1e-5, 1e-4
+SECONDS = 20  # for each run on the larger set
+_STORE = Path("build/bench/cutest")
 _CONSTRAINED = {"constraints": ["linear", "nonlinear"], "objective": True}
 
 
-def sets() -> dict[str, tuple[list[str], dict[str, Any]]]:
-    """Each set's problems and budget. The larger one has every fourth problem of its size."""
-    small = CUTEst.matching("*", _CONSTRAINED | {"max_d": 20, "max_constraints": 40})
-    larger = CUTEst.matching("*", _CONSTRAINED | {"min_d": 21, "max_d": 100, "max_constraints": 200})
-    return {"small": (small, {"max_grad": 2000}), "larger": (larger[::4], {"max_time": 20})}
+def larger_set() -> list[str]:
+    """Every fourth problem of its size."""
+    return CUTEst.matching("*", _CONSTRAINED | {"min_d": 21, "max_d": 100, "max_constraints": 200})[::4]
 
 
 def is_solution(problem: Problem, x: Array) -> bool:
@@ -42,12 +45,38 @@ def is_solution(problem: Problem, x: Array) -> bool:
     return bool(feasible and residual <= STATIONARITY * problem.gradient_size(at) < np.inf)
 
 
-def trial(name: str, method: str, budget: dict[str, Any]) -> dict[str, Any]:
+def trial(name: str, method: str) -> dict[str, Any]:
     problem = cutest(id=name)
     with np.errstate(all="ignore"):
-        result = solve(problem, method, tol=VIOLATION, relative=True, **budget)
+        result = solve(problem, method, tol=VIOLATION, relative=True, max_time=SECONDS)
         solved = result.status == "converged" or is_solution(problem, result.x)
-    return {"name": name, "method": method, "solved": solved, "status": result.status, **result.last}
+    return {"name": name, "method": method, "solved": solved, "n_grad": result.last["n_grad"]}
+
+
+def _larger() -> pd.DataFrame:
+    pool = get_reusable_executor(2)
+    jobs = [pool.submit(trial, name, method) for name in larger_set() for method in ("qnalm", *PEERS)]
+    return pd.DataFrame([job.result() for job in jobs])
+
+
+def _small() -> pd.DataFrame:
+    """The shipped config `cutest`. Counts need no clock, so runs of unchanged code are reused."""
+    changes = [f"methods=[{', '.join(['qnalm', *PEERS])}]", "report.figures=[]", "report.tables=[]"]
+    command = [str(Path(sys.executable).with_name("fomrun")), "sweep", "cutest", "--out", str(_STORE)]
+    subprocess.run(
+        [*command, *(f"--set={change}" for change in changes)], check=True, stdout=subprocess.DEVNULL
+    )
+    runs = pd.read_parquet(_STORE / "summary.parquet").rename(columns={"problem.id": "name"})
+
+    def solved(run: Any) -> bool:
+        if run.status in ("converged", "skipped"):
+            return bool(run.status == "converged")
+        with np.errstate(all="ignore"):
+            return is_solution(
+                cutest(id=run.name), np.load(_STORE / "runs" / run.run_id / "solution.npz")["x"]
+            )
+
+    return runs.assign(solved=list(map(solved, runs.itertuples())), n_grad=runs["n_grad"].astype(float))
 
 
 def _targets(title: str, runs: pd.DataFrame) -> Iterator[Target]:
@@ -66,10 +95,8 @@ def _targets(title: str, runs: pd.DataFrame) -> Iterator[Target]:
 
 
 def measure() -> Iterator[Target]:
-    pool = get_reusable_executor(2)
-    for size, (names, budget) in sets().items():
+    for size, run in (("small", _small), ("larger", _larger)):
+        runs = run()
         for offset, half in enumerate(HALVES):
-            jobs = [
-                pool.submit(trial, name, m, budget) for name in names[offset::2] for m in ("qnalm", *PEERS)
-            ]
-            yield from _targets(f"{size} CUTEst, {half}", pd.DataFrame([job.result() for job in jobs]))
+            names = sorted(runs["name"].unique())[offset::2]
+            yield from _targets(f"{size} CUTEst, {half}", runs[runs["name"].isin(names)])

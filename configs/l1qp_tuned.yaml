@@ -8,7 +8,7 @@ methods:
 stop: {tol: 1e-3, max_iter: 10000, max_grad: 3e5}
 sweep:
   problem.kappa: [2, 10000]
-  seeds: 10
+  seeds: 5
 tune:
   methods.pg_rpd.tau: [2.75, 5.5, 11, 22]
   methods.pg_rpd.restarts: [1, 20]

@@ -10,7 +10,7 @@ methods:
 stop: {tol: 1e-3, max_iter: 10000, max_grad: 2e5}
 sweep:
   problem.rho: [0.1, 1, 10]
-  seeds: 10
+  seeds: 5
 tune:
   methods.hiapem.beta0: &penalties [1e-4, 1e-3, 1e-2, 0.1, 1, 10, 100, 1000]
   methods.nl_iapial.beta0: *penalties

@@ -9,7 +9,7 @@ methods:
 stop: {tol: 1e-3, max_iter: 10000, max_grad: 1e5}
 sweep:
   problem.rho: [0.1, 1, 10]
-  seeds: 10
+  seeds: 5
 tune:
   method.beta0: [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1, 10]
   seeds: [100, 101, 102]

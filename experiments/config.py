@@ -93,6 +93,9 @@ def _assignment(flag: str, argument: str, listed: bool = False) -> tuple[Text, A
     if not equals or not key.strip():
         raise ConfigError(origin, f"expected KEY=VALUE, such as {flag} problem.rho=0.1{',1' * listed}")
     text = text.strip()
+    if listed and key.strip() in patterns.KEYS and not text.startswith(("[", "'", '"')):
+        # In a pattern, *, ? and [ are not YAML's.
+        return Text(key.strip(), origin), [Text(item.strip(), origin) for item in text.split(",")]
     if listed and not text.startswith("["):
         text = f"[{text}]"
     value = yaml_reader.parse(text, origin) if text[:1] in "[{'\"" or text == "null" else Text(text, origin)

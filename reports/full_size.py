@@ -105,7 +105,7 @@ FULL_SIZE = {
         {"stop.max_iter": 10_000},
     ),
     "qcqp_ppala": FullSize(
-        5,
+        3,
         _problem("qcqp", variant="gaussian", m=10, d=[200, 1000])
         | {"stop.tol": 1e-3, "method": ["ppala", "gdpa", "nl_iapial"]},
         {"stop.max_iter": 10_000, "stop.max_grad": 50_000},
@@ -138,8 +138,8 @@ FULL_SIZE = {
         _TO_TOLERANCE,
         {"method.inner": "line_search"},
     ),
-    "lcqp_tuned": FullSize(10, _problem("lcqp", d=200, rho=_RHO) | _VERSIONS, tuned=True),
-    "qcqp_tuned": FullSize(10, _problem("qcqp", d=200, rho=_RHO) | _VERSIONS, tuned=True),
+    "lcqp_tuned": FullSize(5, _problem("lcqp", d=200, rho=_RHO) | _VERSIONS, tuned=True),
+    "qcqp_tuned": FullSize(5, _problem("qcqp", d=200, rho=_RHO) | _VERSIONS, tuned=True),
     "robust_nls_tuned": FullSize(
         5, _problem("robust_nls", d=100) | {"method": ["dpalm", "prox_linear"]}, tuned=True
     ),
@@ -150,5 +150,5 @@ FULL_SIZE = {
     "mnpc_fashion_tuned": FullSize(
         3, _problem("mnpc", dataset="fashion_mnist") | _IMAGES, {"samples": 400}, tuned=True
     ),
-    "l1qp_tuned": FullSize(10, _problem("l1qp", d=100, kappa=_KAPPA) | _SPLIT, tuned=True),
+    "l1qp_tuned": FullSize(5, _problem("l1qp", d=100, kappa=_KAPPA) | _SPLIT, tuned=True),
 }

@@ -101,7 +101,7 @@ class IPOPT(External):
     name = "ipopt"
     title = "IPOPT"
     library = "casadi"
-    tunable = {"memory": [3, 6, 12, 25, 50], "mu_init": Span(1e-3, 10)}
+    tunable = {"memory": Span(3, 50), "mu_init": Span(1e-3, 10)}
 
     hessian: Literal["limited_memory", "exact"] = Field(
         "limited_memory", description="exact is for quadratic programs, and is not counted"

@@ -8,7 +8,18 @@ from scipy.optimize import LinearConstraint, minimize
 
 from fomrun.algorithms import solve
 from fomrun.algorithms.inner import slopes
-from fomrun.problems import InputError, Problem, Structure, l1qp, lcqp, qcqp, robust_nls, spr
+from fomrun.problems import (
+    InputError,
+    LInf,
+    Problem,
+    Structure,
+    l1qp,
+    lcqp,
+    qcqp,
+    robust_nls,
+    split_problem,
+    spr,
+)
 
 
 # The counts are those of Kong, Melo and Monteiro's own program, nc_opt, on these instances.
@@ -59,12 +70,17 @@ def test_compositional_dpalm_with_inequalities_ends_at_a_local_minimum():
 
 @pytest.mark.parametrize("method", ["pg_rpd", "admm", "palm", "dpalm"])
 def test_the_max_norm_in_place_of_l1(method):
-    problem = l1qp(d=10, rho=0.1, outer="linf", weight=5)
+    drawn = l1qp(d=10, rho=0.1)
+    Q = drawn.Q + 0.2 * np.eye(10)  # convex, so that both solvers find the same minimum
+    arrays = {name: getattr(drawn, name) for name in ("Abar", "bbar", "A", "b")}
+    problem = split_problem(
+        lambda x: (x @ Q @ x / 2, Q @ x), drawn.x0, outer=LInf(5), lipschitz=1.2, rho=0.1, **arrays
+    )
     result = solve(problem, method, tol=1e-5)
     above = [LinearConstraint(np.c_[s * problem.Abar, np.ones(5)], -s * problem.bbar) for s in (1, -1)]
     equal = LinearConstraint(np.c_[problem.A, np.zeros(4)], -problem.b, -problem.b)
     best = minimize(
-        lambda v: v[:10] @ problem.Q @ v[:10] / 2 + 5 * v[10],
+        lambda v: v[:10] @ Q @ v[:10] / 2 + 5 * v[10],
         np.r_[result.x, np.abs(problem.Abar @ result.x + problem.bbar).max()],
         constraints=[equal, *above],
         tol=1e-12,
