@@ -77,4 +77,5 @@ def test_the_tutorial_runs_as_written(cli):
         cli(*command.split())
     assert len(files) == 3 and set(summary("results/compare").status) == {"converged"}
     assert Path("results/compare/figures/profiles.png").exists()
+    assert Path("results/tuned/figures/tuning.png").exists() and len(summary("results/tuned")) == 18
     assert runpy.run_path("own_problem.py", run_name="__main__")["result"].status == "converged"

@@ -1,8 +1,11 @@
 """JAX and PyTorch against hand-written gradients. Each test skips without its library."""
 
+import re
+import runpy
+
 import numpy as np
 import pytest
-from support import summary
+from support import ROOT, summary, write
 
 from fomrun.algorithms import solve
 from fomrun.problems import InputError, from_jax, from_torch
@@ -63,3 +66,12 @@ def test_the_template_runs_in_parallel(cli, library):
     cli("run", f"my_{library}_problem.yaml", "--jobs", 2, "--set", "report.figures=[]", "--out", "out")
     runs = summary("out").query("method == 'qnalm'")
     assert len(runs) > 1 and set(runs.status) == {"converged"}
+
+
+def test_the_documented_classifier_runs_as_written(tmp_path):
+    pytest.importorskip("jax")
+    pytest.importorskip("sklearn")
+    text = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    code = re.search(r"# classifier.py\n.*?(?=```)", text, re.DOTALL)[0]
+    found = runpy.run_path(write(tmp_path / "classifier.py", code))
+    assert found["result"].status == "converged" and found["result"].z[0] > 0 and found["missed"] < 0.05
