@@ -23,6 +23,7 @@ from fomrun.problems.core.regularizers import Box
 from .target import HALVES, Target
 
 PEERS = ("ipopt", "slsqp", "trust_constr", "alpaqa")
+_STRONGEST = PEERS[:2]  # the larger set has these alone: the others would often spend their whole time
 VIOLATION, STATIONARITY = 1e-5, 1e-4
 SECONDS = 20  # for each run on the larger set
 _STORE = Path("build/bench/cutest")
@@ -55,7 +56,7 @@ def trial(name: str, method: str) -> dict[str, Any]:
 
 def _larger() -> pd.DataFrame:
     pool = get_reusable_executor(2)
-    jobs = [pool.submit(trial, name, method) for name in larger_set() for method in ("qnalm", *PEERS)]
+    jobs = [pool.submit(trial, name, method) for name in larger_set() for method in ("qnalm", *_STRONGEST)]
     return pd.DataFrame([job.result() for job in jobs])
 
 
@@ -82,13 +83,14 @@ def _small() -> pd.DataFrame:
 def _targets(title: str, runs: pd.DataFrame) -> Iterator[Target]:
     solved = runs.pivot(index="name", columns="method", values="solved")
     counts = runs.pivot(index="name", columns="method", values="n_grad").clip(lower=1)
-    print(f"{title}: {len(solved)} problems, of which all five solve {solved.all(axis=1).sum()}")
-    for method in ("qnalm", *PEERS):
+    print(f"{title}: {len(solved)} problems, of which all solve {solved.all(axis=1).sum()}")
+    peers = [name for name in PEERS if name in solved]
+    for method in ("qnalm", *peers):
         typical = np.exp(np.log(counts[method][solved.all(axis=1)]).mean())
         print(f"  {method:13} solves {solved[method].sum():3}, the common ones in {typical:6.1f} evaluations")
-    missed = solved.index[solved[list(PEERS)].any(axis=1) & ~solved["qnalm"]]
+    missed = solved.index[solved[peers].any(axis=1) & ~solved["qnalm"]]
     print(f"  solved by a peer and not by qnalm: {', '.join(missed) or 'none'}")
-    best, both = solved[list(PEERS)].sum().idxmax(), solved["qnalm"] & solved["slsqp"]
+    best, both = solved[peers].sum().idxmax(), solved["qnalm"] & solved["slsqp"]
     yield Target(f"{title}: solved by qnalm", solved["qnalm"].sum(), solved[best].sum(), f"as {best}", True)
     ratio = np.exp(np.log(counts["qnalm"] / counts["slsqp"])[both].mean())
     yield Target(f"{title}: evaluations over SLSQP's", ratio, 1.25, f"on the {both.sum()} that both solve")

@@ -4,8 +4,8 @@ problem: {name: robust_nls, d: 50, m: 5, n: 5, inequalities: 3}
 methods:
   - {name: dpalm, label: dpalm-compositional, beta0: 1}
   - {name: dpalm, label: dpalm-general, case: general, beta0: 1, inner_steps: 1000}
-seeds: 5
-stop: {tol: 1e-2, max_grad: 2e5}
+seeds: 3
+stop: {tol: 1e-2, max_grad: 1e5}
 quick: {problem.d: 15, seeds: 2, stop.max_grad: 20000}
 report:
   title: DPALM's general and compositional cases

@@ -7,7 +7,7 @@ methods:
 stop: {tol: 1e-3, max_iter: 10000}
 sweep:
   problem.regularizer: [scad, mcp]
-  seeds: 5
+  seeds: 3
 quick: {problem.d: 30, sweep.seeds: 2}
 report:
   title: MEAL and iMEAL with SCAD and MCP

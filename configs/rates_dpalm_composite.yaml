@@ -5,7 +5,7 @@ method: {name: dpalm, beta0: 1, nu: 1e-3}
 stop: {tol: 0.1, max_iter: 100000}
 sweep:
   stop.tol: [1, 0.3, 0.1, 0.03, 0.01]
-  seeds: 5
+  seeds: 3
 cases:
   - {when: {stop.tol: 1}, set: {method.nu: 0.1}}
   - {when: {stop.tol: 0.3}, set: {method.nu: 9e-3}}

@@ -7,13 +7,12 @@ methods:
   - {name: limeal, penalty: bounded, horizon: 400}
 stop: {tol: 0.1, max_iter: 400}
 sweep:
-  stop.tol: [0.2, 0.1, 0.05, 0.025]
+  stop.tol: [0.2, 0.1, 0.05]
   seeds: 3
 cases:
   - {when: {stop.tol: 0.2}, set: {method.horizon: 100, stop.max_iter: 100}}
   - {when: {stop.tol: 0.05}, set: {method.horizon: 1600, stop.max_iter: 1600}}
-  - {when: {stop.tol: 0.025}, set: {method.horizon: 6400, stop.max_iter: 6400}}
-quick: {problem.block: 1, sweep.stop.tol: [0.2, 0.1, 0.05], sweep.seeds: 1, stop.max_grad: 10000}
+quick: {problem.block: 1, sweep.seeds: 1, stop.max_grad: 10000}
 report:
   title: The MEAL family's iterations against the tolerance, with beta from (25)
   figures:

@@ -16,7 +16,11 @@ cases:
   - {when: {problem.name: spr}, set: {problem.d: 12, problem.m: 24, problem.p: 10, stop.tol: 0.1, stop.max_grad: 1e6}}
   - {when: {problem.name: mnpc}, set: {problem.d: 5, problem.width: 4, problem.per_class: 25, stop.tol: 1e-2}}
 tune: {candidates: 8, seeds: [100, 101]}
-quick: {sweep.problem.name: [qcqp, l1qp], sweep.seeds: 2, stop.max_grad: 1500, tune.candidates: 2, tune.seeds: [100]}
+quick:
+  methods: [dpalm, pg_rpd, ppala, qnalm]
+  sweep: {problem.name: [qcqp, l1qp], seeds: 2}
+  stop.max_grad: 1500
+  tune: {candidates: 2, seeds: [100]}
 report:
   title: Every method on every family, tuned alike
   tables:

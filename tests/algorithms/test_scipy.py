@@ -51,14 +51,16 @@ def test_args_jac_and_counts(jac):
 )
 @pytest.mark.parametrize("algorithm", ["qnalm", "dpalm"])
 def test_constraint_forms(constraints, algorithm):
-    if algorithm == "dpalm" and isinstance(constraints, tuple):
-        with pytest.raises(ValueError, match="dpalm does not fit.*affine equalities"):
-            minimize(distance, [0.3, 0.1], constraints=constraints, options={"algorithm": algorithm})
-        return
     result = minimize(
         distance, [0.3, 0.1], constraints=constraints, tol=1e-5, options={"algorithm": algorithm}
     )
     assert result.success and result.x == pytest.approx([0.5, 0.5], abs=1e-4)
+
+
+def test_an_algorithm_that_does_not_fit_is_refused():
+    circle = NonlinearConstraint(lambda x: x @ x, 0.5, 0.5)
+    with pytest.raises(ValueError, match="dpalm does not fit.*affine equalities"):
+        minimize(distance, [0.3, 0.1], constraints=circle, options={"algorithm": "dpalm"})
 
 
 @pytest.mark.parametrize("algorithm", ["hiapem", "nl_iapial", "limeal", "meal", "prox_ialm", "alm"])

@@ -78,7 +78,7 @@ def test_the_max_norm_in_place_of_l1(method):
     )
     result = solve(problem, method, tol=1e-5)
     above = [LinearConstraint(np.c_[s * problem.Abar, np.ones(5)], -s * problem.bbar) for s in (1, -1)]
-    equal = LinearConstraint(np.c_[problem.A, np.zeros(4)], -problem.b, -problem.b)
+    equal = LinearConstraint(np.c_[problem.A, np.zeros(4)], -drawn.b, -drawn.b)
     best = minimize(
         lambda v: v[:10] @ Q @ v[:10] / 2 + 5 * v[10],
         np.r_[result.x, np.abs(problem.Abar @ result.x + problem.bbar).max()],

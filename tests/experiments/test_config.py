@@ -120,7 +120,7 @@ def test_a_label_is_text(label):
         ("", 1, "the config is empty"),
         ("# nothing\n", 1, "the config is empty"),
         (
-            BASE.replace("dpalm, beta0: 0.001", "ppala"),
+            BASE.replace("dpalm, beta0: 0.001", "pgssm"),
             3,
             "needs no equality constraints. Methods that fit: qnalm, dpalm",
         ),

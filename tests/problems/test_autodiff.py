@@ -73,5 +73,5 @@ def test_the_documented_classifier_runs_as_written(tmp_path):
     pytest.importorskip("sklearn")
     text = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     code = re.search(r"# classifier.py\n.*?(?=```)", text, re.DOTALL)[0]
-    found = runpy.run_path(write(tmp_path / "classifier.py", code))
+    found = runpy.run_path(str(write(tmp_path / "classifier.py", code)))
     assert found["result"].status == "converged" and found["result"].z[0] > 0 and found["missed"] < 0.05
