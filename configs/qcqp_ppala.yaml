@@ -12,7 +12,7 @@ methods:
 stop: {tol: 1e-3, max_iter: 50000, max_grad: 50000}
 sweep:
   problem.d: [200, 1000]
-  seeds: 3
+  seeds: 2
 cases:
   - when: {problem.d: 1000}
     set: {methods.ppala.eta: 2e-5, methods.gdpa.alpha0: 1e-4, methods.nl_iapial-step as lambda.lam: 1e-4}

@@ -105,7 +105,7 @@ FULL_SIZE = {
         {"stop.max_iter": 10_000},
     ),
     "qcqp_ppala": FullSize(
-        3,
+        2,
         _problem("qcqp", variant="gaussian", m=10, d=[200, 1000])
         | {"stop.tol": 1e-3, "method": ["ppala", "gdpa", "nl_iapial"]},
         {"stop.max_iter": 10_000, "stop.max_grad": 50_000},
