@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -19,7 +20,7 @@ _FLOATS_AT_ONCE = 12  # LaTeX holds only so many
 def _broken(text: str, limit: float) -> list[str]:
     """Lines no wider than `limit`, broken at spaces where there are any."""
     lines = [""]
-    for word in text.split(" "):
+    for word in re.split(r"(?<!=) (?!=)", text):
         joined = f"{lines[-1]} {word}" if lines[-1] else word
         if width(joined) <= limit:
             lines[-1] = joined

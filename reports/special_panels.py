@@ -54,7 +54,9 @@ def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
     log_scale(axes.xaxis, x.min(), x.max())
     log_scale(axes.yaxis, low / (room if falling else 1.0), high * (1.0 if falling else room))
     style: dict[str, Any] = {"fontsize": 8, "handlelength": 1.6, "labelspacing": 0.2, "edgecolor": "none"}
-    axes.legend(handles=handles, loc="lower left" if falling else "upper left", frameon=True, framealpha=1, **style)
+    axes.legend(
+        handles=handles, loc="lower left" if falling else "upper left", frameon=True, framealpha=1, **style
+    )
 
 
 def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: Axes) -> None:

@@ -161,6 +161,7 @@ def _layouts(view: View, classified: bool) -> list[TableLayout]:
         layouts = list(given)
     elif view.is_test_set:
         layouts = [TableLayout(name=kind, kind=kind) for kind in ("solved", "pairs", "problems")]  # type: ignore[arg-type]
+        layouts += [TableLayout(name="summary")] * ("problem.id" not in view.keys)
     else:
         layouts = [TableLayout(name="summary"), *[TableLayout(name="classes", kind="classes")] * classified]
     comparable = view.shared_instances > 0 and (view.runs["status"] == "converged").any()

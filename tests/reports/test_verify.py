@@ -9,10 +9,11 @@ import pandas as pd
 import pytest
 from support import ROOT, summary
 
+from fomrun.experiments.config import shipped
 from fomrun.experiments.summary import read
-from fomrun.reports import published
 from fomrun.reports.claims import CLAIMS
-from fomrun.reports.verify import examine
+from fomrun.reports.theorems import THEOREMS
+from fomrun.reports.verify import VERDICTS, configs_of, examine
 
 PAPER = ROOT / "results" / "paper"
 
@@ -21,24 +22,22 @@ def copy(name):
     return Path(shutil.copytree(PAPER / name, name, ignore=shutil.ignore_patterns("runs", ".*")))
 
 
-def verdicts(folder):
-    return {verdict.claim.name: verdict.verdict for verdict in examine([read(folder)]).claims}
+def verdicts(*folders):
+    return {verdict.claim.name: verdict.verdict for verdict in examine(list(map(read, folders))).claims}
 
 
 def test_every_published_claim_has_a_written_rule():
-    assert {claim.key for claim in CLAIMS} == set(published.values()["claims"])
-    assert all(len(claim.rule_text) > 40 for claim in CLAIMS)
+    assert all(len(claim.rule_text) > 40 and claim.says and claim.section for claim in CLAIMS)
+    assert {config for claim in CLAIMS for config in configs_of(claim)} | set(THEOREMS) <= set(shipped())
 
 
 def test_the_committed_results_are_judged_as_the_docs_say(cli):
     printed = cli("verify", PAPER).stdout
-    found = dict(re.findall(r"^(\w.*): (reproduced|not reproduced|not run)$", printed, re.MULTILINE))
-    documented = re.findall(
-        r"^\| `(.*?)` \| (reproduced|not reproduced|not run) \|",
-        (ROOT / "docs/reproduction.md").read_text(encoding="utf-8"),
-        re.MULTILINE,
-    )
+    words, text = "|".join(VERDICTS), (ROOT / "docs/reproduction.md").read_text(encoding="utf-8")
+    found = dict(re.findall(rf"^(\w.*): ({words})$", printed, re.MULTILINE))
+    documented = re.findall(rf"^\| `(.*?)` \|.*?\| \*\*({words})\*\* \|", text, re.MULTILINE)
     assert found == dict(documented) and len(found) == len(CLAIMS)
+    assert "no results: not run" not in printed
     assert "PGSSM Table 1 (FJ stationarity): 43 of 54 cells within a factor of 2" in printed
 
 
@@ -55,10 +54,9 @@ def test_a_cell_sets_the_mean_beside_the_published_value():
 @pytest.mark.parametrize(
     ("name", "claim", "file", "column", "rows"),
     [
-        ("qcqp", "dpalm_fig1_fig2 (QCQP)", "summary", "n_grad", "method == 'dpalm'"),
-        ("robust_nls", "dpalm_fig3 (unscaled)", "summary", "n_grad", "method == 'dpalm'"),
+        ("robust_nls", "dpalm_fig3", "summary", "n_grad", "method == 'dpalm'"),
         ("spr_multipliers", "pgssm_fig2", "summary", "multiplier", "seed == 0"),
-        ("l1qp", "pgrpd_fig1_to_3 (n_oracle)", "summary", "n_oracle", "method == 'pg_rpd'"),
+        ("spr_rule", "pgssm_fig3_to_5 (stopping rule)", "digest", "fj_at_rule", "run_id != ''"),
         ("meal_saddle", "meal_fig1", "digest", "iter_to_1e-4", "run_id != ''"),
     ],
 )
@@ -69,6 +67,15 @@ def test_a_falsified_result_changes_the_verdict(cli, name, claim, file, column, 
     table.loc[table.eval(rows), column] *= 100
     table.to_parquet(folder / f"{file}.parquet")
     assert verdicts(folder)[claim] == "not reproduced"
+
+
+def test_a_verdict_speaks_of_every_reading(cli):
+    claim, main, others = "dpalm_fig1_fig2 (QCQP)", copy("qcqp"), copy("qcqp_baselines")
+    assert (verdicts(main)[claim], verdicts(main, others)[claim]) == ("not run", "depends")
+    runs = summary(others)
+    runs.loc[runs.label == "nl_iapial-kong", "n_grad"] *= 100
+    runs.to_parquet(others / "summary.parquet")
+    assert verdicts(main, others)[claim] == "reproduced"
 
 
 @pytest.mark.parametrize(
