@@ -18,7 +18,9 @@ tune:
   methods.nl_iapial-absolute.beta0: *penalties
   methods.limeal.beta: *penalties
   methods.dpalm.beta0: *penalties
-  seeds: [100, 101, 102]
-quick: {problem.d: 30, problem.n: 3, stop.max_grad: 10000, sweep.problem.rho: [1], sweep.seeds: 2, tune.seeds: [100]}
+  seeds: [100, 101]
+  stop.max_grad: 6e4
+quick: {problem.d: 30, problem.n: 3, stop.max_grad: 10000, sweep.problem.rho: [1], sweep.seeds: 2, tune.seeds: [100],
+        tune.stop.max_grad: 10000}
 report:
   title: LCQP with every method tuned alike

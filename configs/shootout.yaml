@@ -7,7 +7,7 @@ methods: [dpalm, hiapem, nl_iapial, prox_linear, limeal, meal, imeal, prox_ialm,
 stop: {tol: 1e-3, max_grad: 20000}
 sweep:
   problem.name: [lcqp, qcqp, robust_nls, l1qp, spr, mnpc]
-  seeds: 5
+  seeds: 3
 cases:
   - {when: {problem.name: lcqp}, set: {problem.d: 50, problem.n: 5}}
   - {when: {problem.name: qcqp}, set: {problem.d: 50, problem.m: 5}}

@@ -145,7 +145,7 @@ FULL_SIZE = {
     ),
     "meal_qp_tuned": FullSize(10, _problem("lcqp", d=20) | {"method": ["limeal", "prox_ialm"]}, tuned=True),
     "qcqp_ppala_tuned": FullSize(
-        3, _problem("qcqp", d=1000) | {"method": ["ppala", "gdpa", "nl_iapial"]}, tuned=True
+        2, _problem("qcqp", d=1000) | {"method": ["ppala", "gdpa", "nl_iapial"]}, tuned=True
     ),
     "mnpc_fashion_tuned": FullSize(
         3, _problem("mnpc", dataset="fashion_mnist") | _IMAGES, {"samples": 400}, tuned=True
