@@ -14,7 +14,7 @@ cases:
   - {when: {problem.name: robust_nls}, set: {problem.d: 20, problem.m: 5, problem.n: 2, stop.tol: 1e-2}}
   - {when: {problem.name: l1qp}, set: {problem.d: 40, problem.rho: 0.1}}
   - {when: {problem.name: spr}, set: {problem.d: 12, problem.m: 24, problem.p: 10, stop.tol: 0.1, stop.max_grad: 1e6}}
-  - {when: {problem.name: mnpc}, set: {problem.d: 5, problem.width: 4, problem.per_class: 25, stop.tol: 1e-2}}
+  - {when: {problem.name: mnpc}, set: {problem.per_class: 20, stop.tol: 1e-2, stop.max_grad: 2000}}
 tune: {candidates: 8, seeds: [100, 101]}
 quick:
   methods: [dpalm, pg_rpd, ppala, qnalm]

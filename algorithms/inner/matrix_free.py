@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -84,7 +85,12 @@ class MatrixFree:
         self, problem: Oracle, start: Evaluation, memory: int, beta0: float | None, steps: int = STEPS_A_CALL
     ) -> None:
         self.problem, self.start, self.beta = problem, start, beta0 or 0.0
-        self.minimize = QuasiNewton(problem.h, problem.d, memory, steps)
+        self.memory, self.steps = memory, steps
+
+    @cached_property
+    def minimize(self) -> QuasiNewton:
+        """Made late, so that its pairs do not add to the memory of measuring the Jacobian."""
+        return QuasiNewton(self.problem.h, self.problem.d, self.memory, self.steps)
 
     def _solve(
         self, scaled: Scaled, at: Evaluation, y: Array, z: Array, tol: float, reach: float

@@ -16,6 +16,7 @@ STEPS_A_CALL = 2000
 # A step crosses at most this share of the box. Along negative curvature a longer one lands in an
 # arbitrary corner, and on LCQP such corners are about 2% worse than the ones short steps lead to.
 _STRIDE = 0.3
+_SHORT_STRIDE, _MANY = 0.1, 5000  # with more variables than this, long strides cost more gradients
 _FAR = 1e30  # an iterate this large is running off to infinity
 _FIRST_STEP = 0.1  # share of x's length that a step takes before any curvature is known
 _TRIALS = 60  # of one line search
@@ -50,7 +51,8 @@ class QuasiNewton:
         self.h, self.memory, self.steps = h, Memory(d, memory), steps
         widths = np.broadcast_to(h.upper - h.lower if isinstance(h, Box) else np.inf, d)
         bounded = np.isfinite(widths)
-        self.per_stride = bounded / (_STRIDE * widths[bounded].max(initial=0.0) or 1.0)
+        stride = _SHORT_STRIDE if d > _MANY else _STRIDE
+        self.per_stride = bounded / (stride * widths[bounded].max(initial=0.0) or 1.0)
         self.step = 0.0  # a gradient step length that suits the curvature; 0 until one is known
 
     def __call__(self, phi: Smooth, start: Evaluation, tol: float, leash: float = math.inf) -> Evaluation:

@@ -1,0 +1,24 @@
+# The choices of `fomrun tune qcqp_tuned.yaml`. `fomrun sweep` repeats the reported runs.
+seeds: 1
+problem: {name: qcqp, d: 200, m: 10, rho: 1}
+methods:
+- {name: hiapem}
+- {name: nl_iapial}
+- {name: nl_iapial, label: nl_iapial-kong, variant: kong}
+- {name: nl_iapial, label: nl_iapial-absolute, variant: absolute}
+- {name: dpalm}
+stop: {tol: 1e-3, max_iter: 10000, max_grad: 1e5}
+report: {title: QCQP with every method tuned alike}
+sweep:
+  problem.rho: [0.1, 1, 10]
+  seeds: 5
+cases:
+- when: {problem.rho: 0.1}
+  set: {methods.hiapem.beta0: 1e-3, methods.nl_iapial.beta0: 1e-3, methods.nl_iapial-kong.beta0: 1e-3, methods.nl_iapial-absolute.beta0: 1e-3,
+    methods.dpalm.beta0: 1e-3}
+- when: {problem.rho: 1}
+  set: {methods.hiapem.beta0: 1e-3, methods.nl_iapial.beta0: 1e-3, methods.nl_iapial-kong.beta0: 1e-3, methods.nl_iapial-absolute.beta0: 1e-4,
+    methods.dpalm.beta0: 1e-3}
+- when: {problem.rho: 10}
+  set: {methods.hiapem.beta0: 1e-2, methods.nl_iapial.beta0: 1e-2, methods.nl_iapial-kong.beta0: 0.1, methods.nl_iapial-absolute.beta0: 1e-4,
+    methods.dpalm.beta0: 1e-3}
