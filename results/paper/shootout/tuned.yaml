@@ -1,0 +1,70 @@
+# The choices of `fomrun tune shootout.yaml`. `fomrun sweep` repeats the reported runs.
+seeds: 1
+problem: {name: lcqp}
+methods:
+- {name: dpalm}
+- {name: hiapem}
+- {name: nl_iapial}
+- {name: prox_linear}
+- {name: limeal}
+- {name: meal}
+- {name: imeal}
+- {name: prox_ialm}
+- {name: alm}
+- {name: pg_rpd}
+- {name: admm}
+- {name: palm}
+- {name: ppala}
+- {name: gdpa}
+- {name: pgssm}
+- {name: qnalm}
+stop: {tol: 1e-3, max_grad: 20000}
+report:
+  title: Every method on every family, tuned alike
+  tables:
+  - {name: problems, kind: problems}
+  - {name: summary}
+  figures:
+  - name: residuals
+    y: [pres, dres]
+    split: problem.name
+sweep:
+  problem.name: [lcqp, qcqp, robust_nls, l1qp, spr, mnpc]
+  seeds: 3
+cases:
+- when: {problem.name: lcqp}
+  set: {problem.d: 50, problem.n: 5}
+- when: {problem.name: qcqp}
+  set: {problem.d: 50, problem.m: 5}
+- when: {problem.name: robust_nls}
+  set: {problem.d: 20, problem.m: 5, problem.n: 2, stop.tol: 1e-2}
+- when: {problem.name: l1qp}
+  set: {problem.d: 40, problem.rho: 0.1}
+- when: {problem.name: spr}
+  set: {problem.d: 12, problem.m: 24, problem.p: 10, stop.tol: 0.1, stop.max_grad: 1e6}
+- when: {problem.name: mnpc}
+  set: {problem.per_class: 20, stop.tol: 1e-2, stop.max_grad: 2000}
+- when: {problem.name: lcqp}
+  set: {methods.dpalm.beta0: 0.1, methods.hiapem.beta0: 10.0, methods.nl_iapial.beta0: 0.001, methods.limeal.beta: 0.2,
+    methods.limeal.gamma: null, methods.meal.beta: 0.2, methods.meal.gamma: 0.5, methods.imeal.beta: 0.2, methods.imeal.gamma: 0.5,
+    methods.prox_ialm.beta: 0.1, methods.alm.beta: 1.0, methods.pg_rpd.tau: null, methods.admm.beta: 10.0, methods.admm.tau: 3.0,
+    methods.palm.c: 10.0, methods.palm.weight: 1.0, methods.ppala.eta: 0.005, methods.ppala.beta: 0.9, methods.gdpa.alpha0: 0.05,
+    methods.gdpa.beta0: 0.01, methods.qnalm.beta0: null}
+- when: {problem.name: qcqp}
+  set: {methods.dpalm.beta0: 0.001, methods.hiapem.beta0: 0.001, methods.nl_iapial.beta0: 0.01, methods.alm.beta: 0.01,
+    methods.ppala.eta: 0.0002, methods.ppala.beta: 0.9, methods.gdpa.alpha0: 0.05, methods.gdpa.beta0: 0.01, methods.pgssm.inner_steps: 10000,
+    methods.qnalm.beta0: null}
+- when: {problem.name: robust_nls}
+  set: {methods.dpalm.beta0: 10.0, methods.prox_linear.nu: 1.0, methods.alm.beta: 0.01, methods.ppala.eta: 0.0002,
+    methods.ppala.beta: 0.9, methods.gdpa.alpha0: 0.05, methods.gdpa.beta0: 0.01, methods.qnalm.beta0: 46.0}
+- when: {problem.name: l1qp}
+  set: {methods.dpalm.beta0: 1.0, methods.hiapem.beta0: 1.0e-05, methods.nl_iapial.beta0: 0.01, methods.limeal.beta: 0.2,
+    methods.limeal.gamma: null, methods.meal.beta: 0.2, methods.meal.gamma: null, methods.imeal.beta: 0.2, methods.imeal.gamma: null,
+    methods.prox_ialm.beta: 0.1, methods.alm.beta: 1.0, methods.pg_rpd.tau: 1.0, methods.admm.beta: 0.5, methods.admm.tau: null,
+    methods.palm.c: 0.5, methods.palm.weight: 1.0, methods.ppala.eta: 0.005, methods.ppala.beta: 0.9, methods.gdpa.alpha0: 1.0,
+    methods.gdpa.beta0: 0.01, methods.qnalm.beta0: 46.0}
+- when: {problem.name: spr}
+  set: {methods.pgssm.inner_steps: 300}
+- when: {problem.name: mnpc}
+  set: {methods.alm.beta: 1.0, methods.ppala.eta: 0.005, methods.ppala.beta: 0.9, methods.gdpa.alpha0: 1.0, methods.gdpa.beta0: 0.01,
+    methods.qnalm.beta0: null}
