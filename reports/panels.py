@@ -162,7 +162,7 @@ def log_scale(axis: Any, low: float, high: float) -> None:
     axis.axes.set(**{f"{axis.axis_name}scale": "log", f"{axis.axis_name}lim": (low, high)})
     if math.floor(math.log10(high)) > math.ceil(math.log10(low)):  # two powers of ten in view
         axis.set_major_locator(LogLocator(numticks=6))
-    elif high > 4 * low:
+    elif high > 10 * low:  # so that two of these ticks are in view
         axis.set_major_locator(LogLocator(subs=(1, 3)))
         axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(9, 9)))
     else:
