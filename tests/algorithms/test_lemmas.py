@@ -22,9 +22,7 @@ def iterates(problem, method, **settings):
     return states, result.log
 
 
-@pytest.mark.parametrize(
-    "problem", [small("lcqp"), small("qcqp"), robust_nls(d=8, m=3, n=2, inequalities=2)], ids=str
-)
+@pytest.mark.parametrize("problem", [small("lcqp"), small("qcqp"), robust_nls(d=8, m=3, n=2, inequalities=2)])
 def test_dpalm_keeps_beta_times_its_residuals_bounded(problem):
     """(2.4) and (2.6). The damping is so strong that the multipliers cannot do the penalty's work."""
     log = solve(problem, "dpalm", beta0=1, v0=1e-3, tol=1e-3, max_iter=64).log[1:]
