@@ -7,9 +7,10 @@ PACKAGES := algorithms cli configs experiments problems reports
 
 install: .venv/.installed
 
+# Python compiles what it imports, which is far less than pip would.
 .venv/.installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[fast]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[fast]"
 	touch $@
 
 # Each further target installs the extras that it needs.
