@@ -167,11 +167,6 @@ def claim_grid(verdicts: list[Verdict], rules: bool = False) -> Grid:
     return Grid(header, rows, len(header))
 
 
-def bound_grid(found: list[Bound]) -> Grid:
-    rows = [[f"{b.paper}, {b.theorem}", b.what, b.measured, b.proven, b.verdict] for b in found]
-    return Grid.tidied(["theorem", "measured", "exponent (95% interval)", "proven", "verdict"], rows, 2)
-
-
 def table_scores(findings: Findings) -> list[str]:
     scores = [
         f"{title}: {sum(cell.close for cell in cells)} of {len(cells)} cells within a factor of 2"
