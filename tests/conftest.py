@@ -1,8 +1,6 @@
-import os
+from isolation import isolate
 
-for library in ("OMP", "OPENBLAS", "MKL"):
-    os.environ[f"{library}_NUM_THREADS"] = "1"
-os.environ["FOMRUN_OFFLINE"] = "1"  # the download tests lift this for their own local server
+isolate()  # before any library reads its settings
 
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402

@@ -19,6 +19,9 @@ import numpy as np
 from ..core.linalg import Array
 from ..core.parameters import InputError
 
+# The folder of the copies that all users of a machine share. The default is Debian's.
+_SYSTEM = Path(os.environ.get("FOMRUN_DATASETS") or "/usr/share/datasets")
+
 
 class DataUnavailable(InputError):
     """A data set that is neither on this machine nor could be downloaded."""
@@ -182,7 +185,7 @@ DATASETS = {
         url="https://raw.githubusercontent.com/zalandoresearch/fashion-mnist/master/data/fashion/",
         downloads=_FASHION_MD5,
         read=_read_fashion,
-        system=Path("/usr/share/datasets/fashion-mnist"),
+        system=_SYSTEM / "fashion-mnist",
         subfolders=("FashionMNIST/raw", "raw"),
     ),
     "cifar10": Dataset(
@@ -191,7 +194,7 @@ DATASETS = {
         url="https://www.cs.toronto.edu/~kriz/",
         downloads={"cifar-10-binary.tar.gz": "c32a1d4ab5d03f1284b67883e8d87530"},
         read=_read_cifar,
-        system=Path("/usr/share/datasets/cifar-10"),
+        system=_SYSTEM / "cifar-10",
         pickled="cifar-10-batches-py",
     ),
 }

@@ -8,6 +8,7 @@ import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
+from image_files import cifar_files, fashion_files
 from support import write
 
 from fomrun.experiments import yaml_reader
@@ -15,6 +16,7 @@ from fomrun.experiments.config import load, shipped
 from fomrun.experiments.plan import make_plan
 from fomrun.experiments.yaml_reader import ConfigError, Origin
 from fomrun.problems.core.parameters import number
+from fomrun.problems.readers.datasets import DATASETS
 
 BASE = """\
 problem: {name: lcqp, d: 10, n: 2}  # größe
@@ -208,8 +210,18 @@ def test_anchors_and_merges():
     ]
 
 
-@pytest.mark.parametrize("name", [name for name in shipped() if name not in ("mnpc_fashion", "mnpc_cifar10")])
-def test_shipped_configs_plan_at_both_sizes(name):
+@pytest.fixture(scope="module")
+def cache_with_images(tmp_path_factory):
+    cache = tmp_path_factory.mktemp("cache")
+    for name, make, count in (("fashion_mnist", fashion_files, 24_000), ("cifar10", cifar_files, 800)):
+        (folder := cache / "fomrun" / DATASETS[name].folder).mkdir(parents=True)
+        make(folder, count, classes=4)
+    return cache
+
+
+@pytest.mark.parametrize("name", shipped())
+def test_shipped_configs_plan_at_both_sizes(name, cache_with_images, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(cache_with_images))
     full, quick = (make_plan(load(name, sweep=True, quick=quick)) for quick in (False, True))
     assert quick.runs and {run.id for run in quick.runs} != {run.id for run in full.runs}
 

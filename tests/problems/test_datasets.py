@@ -2,39 +2,15 @@
 
 import dataclasses
 import functools
-import gzip
 import hashlib
 import http.server
-import struct
-import tarfile
 import threading
 
-import numpy as np
 import pytest
+from image_files import cifar_files, fashion_files, pixels
 
 from fomrun.problems import InputError, mnpc
 from fomrun.problems.readers.datasets import DATASETS, DataUnavailable
-
-LABELS = np.arange(20, dtype=np.uint8) % 10
-
-
-def pixels(size):
-    return np.random.default_rng(0).integers(256, size=(20, size), dtype=np.uint8)
-
-
-def fashion_files(folder):
-    for name in DATASETS["fashion_mnist"].files:
-        images = struct.pack(">4I", 0x803, 20, 28, 28) + pixels(784).tobytes()
-        labels = struct.pack(">2I", 0x801, 20) + LABELS.tobytes()
-        (folder / name).write_bytes(gzip.compress(images if "images" in name else labels))
-
-
-def cifar_files(folder):
-    with tarfile.open(folder / "cifar-10-binary.tar.gz", "w:gz") as archive:
-        for name in DATASETS["cifar10"].files:
-            (folder / name).write_bytes(np.column_stack([LABELS, pixels(3072)]).tobytes())
-            archive.add(folder / name, f"cifar-10-batches-bin/{name}")
-
 
 MAKERS = {"fashion_mnist": (fashion_files, 784), "cifar10": (cifar_files, 3072)}
 
