@@ -1,6 +1,8 @@
-"""Every module of a release still imports, with the names that it defined."""
+"""Every module of every release still imports, with the names and arguments that it defined."""
 
+import functools
 import importlib
+import inspect
 import subprocess
 import sys
 
@@ -9,21 +11,63 @@ from support import DATA
 
 from fomrun.problems.core.moved import MOVED
 
-RELEASED = {
-    line.split()[0]: line.split()[1:] for line in (DATA / "released_names.txt").read_text().splitlines()
+RELEASES = {
+    file.stem: {line.split()[0]: line.split()[1:] for line in file.read_text().splitlines()}
+    for file in sorted((DATA / "released").glob("*.txt"))
 }
 
 
-@pytest.mark.parametrize("path", RELEASED)
-def test_a_released_module_keeps_its_names(path):
-    module = importlib.import_module(path)
-    assert [name for name in RELEASED[path] if not hasattr(module, name)] == []
-    assert module is importlib.import_module(MOVED.get(path, path))
+def is_kept(module, entry):
+    """`entry` is a name, or a function with its arguments. A keyword-only one has a star."""
+    name, _, arguments = entry.removesuffix(")").partition("(")
+    try:
+        value = functools.reduce(getattr, name.split("."), module)
+    except AttributeError:
+        return False
+    if not arguments:
+        return True
+    today = list(inspect.signature(value).parameters)
+    positional = [name for name in arguments.split(",") if not name.startswith("*")]
+    return today[: len(positional)] == positional and set(arguments.replace("*", "").split(",")) <= set(today)
 
 
-def test_an_old_path_works_as_a_first_import_and_loads_nothing_else():
+@pytest.mark.parametrize("release", ["6fc6eaf", "4c1a12e"])
+def test_a_release_keeps_its_names_and_arguments(release):
+    lost = [
+        f"{path}.{entry}"
+        for path, entries in RELEASES[release].items()
+        for entry in entries
+        if not is_kept(importlib.import_module(path), entry)
+    ]
+    assert lost == []
+
+
+def test_an_old_path_gives_the_moved_module_and_is_an_attribute_of_its_package():
+    for old, new in MOVED.items():
+        package, _, name = old.rpartition(".")
+        module = importlib.import_module(old)
+        assert getattr(importlib.import_module(package), name) is module
+        if not new.startswith(f"{old}."):
+            assert module is importlib.import_module(new)
+
+
+def test_a_module_that_became_a_package_still_gives_all_its_names():
+    names = {}
+    exec("from fomrun.algorithms.qnalm import *; from fomrun.reports.tables import *", names)
+    assert names["QNALM"].name == "qnalm" and callable(names["statistic"])
+
+
+@pytest.mark.parametrize(
+    "first",
+    [
+        "from fomrun.algorithms.driver import drive",
+        "from fomrun.experiments import store",
+        "import fomrun.reports.verify",
+    ],
+)
+def test_an_old_path_works_as_a_first_import_and_loads_nothing_else(first):
     program = (
-        "from fomrun.algorithms.driver import drive; import sys, fomrun.problems\n"
+        f"{first}; import sys, fomrun.problems\n"
         "assert fomrun.problems.base.Problem is fomrun.problems.Problem and 'numba' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0

@@ -1,6 +1,7 @@
 """Released import paths of modules that have moved. Each gives the module itself, loaded when asked for."""
 
 import importlib
+import importlib.util
 import sys
 from collections.abc import Callable
 from importlib.machinery import ModuleSpec
@@ -55,14 +56,24 @@ class _Redirect:
         sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
 
 
-def keep_old_paths(package: str) -> Callable[[str], ModuleType]:
-    """Make the old paths importable, and return a `__getattr__` that finds them on `package`."""
+def keep_old_paths(package: str) -> Callable[[str], Any]:
+    """Make the old paths importable, and return a `__getattr__` that finds them on `package`.
+
+    A package that took the place of a module also gives that module's names.
+    """
     if not any(isinstance(finder, _Redirect) for finder in sys.meta_path):
         sys.meta_path.append(_Redirect())
 
-    def attribute(name: str) -> ModuleType:
-        if f"{package}.{name}" not in MOVED:
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return importlib.import_module(f"{package}.{name}")
+    def attribute(name: str) -> Any:
+        if f"{package}.{name}" in MOVED:
+            return importlib.import_module(f"{package}.{name}")
+        # `from package import submodule` asks for the attribute first, also while the former module loads.
+        if package in MOVED and importlib.util.find_spec(f"{package}.{name}") is None:
+            former = vars(importlib.import_module(MOVED[package]))
+            if name == "__all__":
+                return [key for key in former if not key.startswith("_")]
+            if name in former:
+                return former[name]
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return attribute
