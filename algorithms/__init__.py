@@ -2,11 +2,11 @@
 
 from ..problems.core.base import Iterate, Structure
 from ..problems.core.moved import keep_old_paths
-from .core.api import solve
+from .api import solve
 from .core.driver import Result
 from .core.method import Method, Span
 from .core.oracle import Oracle, Stop
-from .core.registry import METHODS
+from .registry import METHODS
 from .scipy_api.scipy_interface import scipy_method
 
 __getattr__ = keep_old_paths(__name__)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .. import configs
 from ..algorithms.core.fit import formulation
-from ..algorithms.core.registry import METHODS, fitting
+from ..algorithms.registry import METHODS, fitting
 from ..experiments import yaml_reader
 from ..experiments.config import shipped
 from ..problems import PROBLEMS

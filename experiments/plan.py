@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from ..algorithms.core.method import Misfit
 from ..algorithms.core.oracle import Stop
-from ..algorithms.core.registry import make_method
+from ..algorithms.registry import make_method
 from ..problems import PROBLEMS
 from ..problems.core.generator import Generator, Unloadable
 from ..problems.core.parameters import InputError, Parameters, canonical, suggest

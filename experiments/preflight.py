@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from ..algorithms.core.oracle import Stop
-from ..algorithms.core.registry import require_fit
+from ..algorithms.registry import require_fit
 from ..problems import PROBLEMS, check_gradients
 from ..problems.core.base import Problem
 from ..problems.core.parameters import InputError

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..algorithms.core.method import Method
-from ..algorithms.core.registry import METHODS, make_method
+from ..algorithms.registry import METHODS, make_method
 from ..problems import PROBLEMS
 from ..problems.core.base import Problem
 from . import plugins

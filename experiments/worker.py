@@ -21,7 +21,7 @@ import threadpoolctl
 from ..algorithms.core.driver import Result, Row, drive
 from ..algorithms.core.judgement import start_note
 from ..algorithms.core.oracle import Stop
-from ..algorithms.core.registry import require_fit
+from ..algorithms.registry import require_fit
 from ..problems.core.base import Iterate, Problem
 from .fingerprint import file_digest
 from .log_writer import LogWriter

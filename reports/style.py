@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib.colors import to_rgb
 
-from ..algorithms.core.registry import METHODS
+from ..algorithms.registry import METHODS
 from .view import View
 
 RC: dict[Any, Any] = {

@@ -27,5 +27,7 @@ def fashion_files(folder, count=20, classes=10):
 def cifar_files(folder, count=20, classes=10):
     with tarfile.open(folder / "cifar-10-binary.tar.gz", "w:gz", compresslevel=0) as archive:
         for name in DATASETS["cifar10"].files:
-            (folder / name).write_bytes(np.column_stack([labels(count, classes), pixels(3072, count)]).tobytes())
+            (folder / name).write_bytes(
+                np.column_stack([labels(count, classes), pixels(3072, count)]).tobytes()
+            )
             archive.add(folder / name, f"cifar-10-batches-bin/{name}")

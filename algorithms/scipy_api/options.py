@@ -10,7 +10,7 @@ import numpy as np
 from ...problems.core.parameters import InputError, suggest
 from ..core.method import Method
 from ..core.oracle import Stop
-from ..core.registry import make_method
+from ..registry import make_method
 
 DEFAULT_TOL = 1e-6
 

@@ -12,8 +12,8 @@ from ...problems.core.parameters import InputError
 from ..core.driver import MESSAGES, Row, drive
 from ..core.method import Method
 from ..core.oracle import Stop
-from ..core.registry import require_fit
-from ..qnalm import DENSE, SMALL
+from ..qnalm.method import DENSE, SMALL
+from ..registry import require_fit
 from .differences import EPSILON, MOST_PROBED
 from .options import DEFAULT_TOL, Options
 from .scaled import ScaledProblem

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...problems.core.parameters import InputError
+from .bounds import read_bounds
 from .functions import Constraints, Domain, read_objective
 from .options import Options, read_options
 from .rounds import CallbackStopped, Rounds, State
-from .scipy_problem import read_bounds
 from .survey import NEAR_ZERO, NEAR_ZERO_SLOWLY, Surveyor
 
 _STATUS = {

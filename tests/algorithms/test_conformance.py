@@ -9,7 +9,7 @@ import pytest
 from support import SMALL, jacobian, small
 
 from fomrun.algorithms import METHODS, solve
-from fomrun.algorithms.core.registry import fitting
+from fomrun.algorithms.registry import fitting
 from fomrun.problems import Ball, Box
 
 OUTSIDE = {"slsqp", "trust_constr", "ipopt", "alpaqa"}

@@ -6,7 +6,7 @@ import pytest
 from support import small
 
 from fomrun.algorithms import Iterate, Method, solve
-from fomrun.algorithms.core.registry import fitting
+from fomrun.algorithms.registry import fitting
 from fomrun.problems import from_callables, quadratic_program
 
 CONSTANTS = {"rho": 1, "lipschitz": 1}

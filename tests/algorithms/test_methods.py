@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, minimize
 from support import small
 
 from fomrun.algorithms import solve
-from fomrun.algorithms.core.registry import fitting
+from fomrun.algorithms.registry import fitting
 from fomrun.problems import (
     L1,
     Ball,

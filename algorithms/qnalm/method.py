@@ -10,16 +10,16 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
-from ..problems.core.base import Evaluation, Iterate, Problem, Structure
-from ..problems.core.linalg import norm
-from .core.method import Method, Span
-from .core.oracle import Oracle
-from .inner.curvature import Exact, Model, QuasiNewtonMatrix, Spectral, is_convex
-from .inner.matrix_free import MatrixFree
-from .inner.progress import Visit
-from .inner.quasi_newton import STEPS_A_CALL
-from .inner.restoration import restore
-from .inner.sqp import SQP
+from ...problems.core.base import Evaluation, Iterate, Problem, Structure
+from ...problems.core.linalg import norm
+from ..core.method import Method, Span
+from ..core.oracle import Oracle
+from ..inner.quasi_newton import STEPS_A_CALL
+from .curvature import Exact, Model, QuasiNewtonMatrix, Spectral, is_convex
+from .matrix_free import MatrixFree
+from .progress import Visit
+from .restoration import restore
+from .sqp import SQP
 
 SMALL, DENSE = 100, 1000  # variables up to which dense SQP is the first choice, and a second one
 _MOST_ROWS = 3000  # of a dense subproblem

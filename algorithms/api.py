@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from ...problems.core.base import Iterate, Problem
-from ...problems.core.parameters import InputError
-from .driver import Result, Row, drive
-from .judgement import start_note
-from .method import Method
-from .oracle import Stop
+from ..problems.core.base import Iterate, Problem
+from ..problems.core.parameters import InputError
+from .core.driver import Result, Row, drive
+from .core.judgement import start_note
+from .core.method import Method
+from .core.oracle import Stop
 from .registry import fitting, make_method, require_fit
 
 

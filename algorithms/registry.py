@@ -3,27 +3,27 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...problems.core.base import Problem
-from ...problems.core.parameters import InputError, canonical, suggest
-from ..admm import ADMM
-from ..alm import ALM
-from ..dpalm import DPALM
-from ..external.alpaqa import Alpaqa
-from ..external.ipopt import IPOPT
-from ..external.scipy_solvers import SLSQP, TrustConstr
-from ..gdpa import GDPA
-from ..hiapem import HiAPeM
-from ..meal import IMEAL, MEAL, LiMEAL
-from ..nl_iapial import NLIAPIAL
-from ..palm import PALM
-from ..pg_rpd import PGRPD
-from ..pgssm import PGSSM
-from ..ppala import PPALA
-from ..prox_ialm import ProxIALM
-from ..prox_linear import ProxLinear
-from ..qnalm import QNALM
-from .fit import formulation
-from .method import Method, Misfit
+from ..problems.core.base import Problem
+from ..problems.core.parameters import InputError, canonical, suggest
+from .admm import ADMM
+from .alm import ALM
+from .core.fit import formulation
+from .core.method import Method, Misfit
+from .dpalm import DPALM
+from .external.alpaqa import Alpaqa
+from .external.ipopt import IPOPT
+from .external.scipy_solvers import SLSQP, TrustConstr
+from .gdpa import GDPA
+from .hiapem import HiAPeM
+from .meal import IMEAL, MEAL, LiMEAL
+from .nl_iapial import NLIAPIAL
+from .palm import PALM
+from .pg_rpd import PGRPD
+from .pgssm import PGSSM
+from .ppala import PPALA
+from .prox_ialm import ProxIALM
+from .prox_linear import ProxLinear
+from .qnalm.method import QNALM
 
 # `solve` takes the first that fits as its default.
 METHODS: dict[str, type[Method]] = {

@@ -6,10 +6,10 @@ from ...problems.core.base import Evaluation
 from ...problems.core.linalg import Array, norm
 from ...problems.core.regularizers import Box, Penalty
 from ..core.oracle import Oracle
-from .lagrangian import AugmentedLagrangian
+from ..inner.lagrangian import AugmentedLagrangian
+from ..inner.quasi_newton import QuasiNewton
 from .matrix_free import Scaled
 from .progress import Visit
-from .quasi_newton import QuasiNewton
 
 _STATIONARY = 1e-8  # the violation's slope times x's length, over the violation
 _ROUNDS, _MEMORY = 4, 20

@@ -9,9 +9,9 @@ import numpy as np
 from ...problems.core.base import Evaluation, Pullback
 from ...problems.core.linalg import Array, norm, row_norms
 from ..core.oracle import Oracle
-from .lagrangian import AugmentedLagrangian, jacobian_norm
+from ..inner.lagrangian import AugmentedLagrangian, jacobian_norm
+from ..inner.quasi_newton import STEPS_A_CALL, QuasiNewton
 from .progress import Progress, Visit
-from .quasi_newton import STEPS_A_CALL, QuasiNewton
 
 _PROBE = 1e-2  # share of x's length at which the objective's curvature is measured
 _LEAST_CURVATURE = 0.01  # for a linear objective: this share of its slope over x's length

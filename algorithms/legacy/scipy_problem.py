@@ -1,7 +1,4 @@
-"""The arguments of `scipy.optimize.minimize` as a problem in the user's own units.
-
-`scipy_method` takes only `read_bounds` from here. The rest serves programs written against release 0.1.
-"""
+"""The arguments of `scipy.optimize.minimize` as a problem in the user's own units."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,22 +12,9 @@ from ...problems.core.callables import from_callables
 from ...problems.core.linalg import Array, Matrix, dense, norm
 from ...problems.core.parameters import InputError
 from ...problems.core.regularizers import Box
+from ..scipy_api.bounds import read_bounds as read_bounds
 
 _STEP = 6e-6  # about the cube root of the machine epsilon, which suits second-order differences
-
-
-def read_bounds(bounds: Any, d: int) -> Box:
-    if bounds is None:
-        return Box(np.full(d, -np.inf), np.full(d, np.inf))
-    if hasattr(bounds, "lb"):
-        lower, upper = bounds.lb, bounds.ub
-    else:
-        bounds = [tuple(pair) for pair in bounds]
-        lower = [-np.inf if low is None else low for low, _ in bounds]
-        upper = [np.inf if high is None else high for _, high in bounds]
-    if not {np.size(lower), np.size(upper)} <= {1, d}:
-        raise InputError(f"there are {np.size(lower)} bounds for {d} variables")
-    return Box(np.broadcast_to(np.ravel(lower), d), np.broadcast_to(np.ravel(upper), d))
 
 
 def differences(function: Callable[[Array], Any], x: Array, box: Box) -> Array:
