@@ -202,7 +202,7 @@ def verify(
 ) -> None:
     """Set stored results beside the published values and claims."""
     with _exit_status():
-        from ..reports.verify import verify_text
+        from ..reports.papers.verify import verify_text
 
         print(verify_text(folders))
 

@@ -148,8 +148,8 @@ def execute_tuning(config: Config, out: Path | None, workers: Workers, force: bo
 def report(folder: Path) -> None:
     """Redraw one experiment, or each experiment in a folder and an index over them."""
     from ..experiments.summary import read
-    from ..reports.index import write_index
-    from ..reports.verify import experiments_in
+    from ..reports.papers.index import write_index
+    from ..reports.papers.verify import experiments_in
 
     experiments = experiments_in(folder)
     for experiment in experiments:
@@ -164,7 +164,7 @@ def report_together(folders: list[Path], out: Path | None) -> None:
     """One report over the runs of all these folders, which are left as they are."""
     from ..experiments.merge import check_target, merge
     from ..experiments.summary import read
-    from ..reports.verify import experiments_in
+    from ..reports.papers.verify import experiments_in
 
     if out is None:
         raise InputError("give --out, the folder for the report over these")
@@ -182,7 +182,7 @@ def everything(
 
     One whose data set or optional library cannot be had is skipped.
     """
-    from ..reports.index import write_index
+    from ..reports.papers.index import write_index
 
     status, skipped = 0, {}
     for name, path in shipped().items():

@@ -6,8 +6,8 @@ from urllib.parse import quote
 
 import yaml
 
-from .formats import Grid, Table, html_table
-from .verify import Findings, cell_grid, paper_says
+from .papers.verify import Findings, cell_grid, paper_says
+from .tables.formats import Grid, Table, html_table
 from .view import View
 
 _SIGNS = dict.fromkeys(("reproduced", "holds", "within the bound"), "✓") | {

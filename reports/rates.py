@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..experiments.layout import FigureLayout
 from ..problems.core.linalg import Array
-from .curves import is_cost
-from .grid import Built, Grid
+from .figures.curves import is_cost
+from .tables.grid import Built, Grid
 from .view import View, groups, point_name
 
 WITHIN, EXCEEDS, UNDECIDED = "within the bound", "exceeds the bound", "too few runs converged"

@@ -9,13 +9,14 @@ from ..experiments import summary
 from ..experiments.store import replace_text
 from ..experiments.summary import Experiment
 from ..problems.core.parameters import InputError
-from . import digest, formats
-from .figures import write_figures
-from .grid import Table
-from .latex import fits
+from . import digest
+from .figures.files import write_figures
 from .page import report_page
-from .tables import tables
-from .verify import Findings, configs_of, examine
+from .papers.verify import Findings, configs_of, examine
+from .tables import formats
+from .tables.grid import Table
+from .tables.latex import fits
+from .tables.summaries import tables
 from .view import View
 
 _MOST_PRINTED = 40  # rows of a table of pairs or of problems

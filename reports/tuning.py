@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..experiments.parquet import read_table
-from .curves import is_cost
-from .grid import Built, Grid, cell
+from .figures.curves import is_cost
+from .tables.grid import Built, Grid, cell
 from .view import View, point_name, show
 
 _SAMPLES = {

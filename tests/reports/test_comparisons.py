@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from support import summary, write
 
-from fomrun.reports.comparison import compare
-from fomrun.reports.curves import performance_ratios
+from fomrun.reports.figures.curves import performance_ratios
 from fomrun.reports.rates import power_law
+from fomrun.reports.tables.comparison import compare
 
 PROBLEM = "problem: {name: qcqp, d: 8, m: 2}\nseeds: 3\n"
 HARMONIC = """\

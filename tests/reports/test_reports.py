@@ -12,9 +12,9 @@ import pytest
 from support import DATA, summary, write
 
 from fomrun.experiments.summary import read
-from fomrun.reports import formats
-from fomrun.reports.curves import Curve, over_seeds, performance_ratios
-from fomrun.reports.style import series_styles
+from fomrun.reports.figures.curves import Curve, over_seeds, performance_ratios
+from fomrun.reports.figures.style import series_styles
+from fomrun.reports.tables import formats
 from fomrun.reports.view import View
 
 LABEL = "a_b & 50% $x <b> ../y =1+1"

@@ -11,9 +11,9 @@ from support import ROOT, summary
 
 from fomrun.experiments.config import shipped
 from fomrun.experiments.summary import read
-from fomrun.reports.claims import CLAIMS
-from fomrun.reports.theorems import THEOREMS
-from fomrun.reports.verify import VERDICTS, configs_of, examine
+from fomrun.reports.papers.claims import CLAIMS
+from fomrun.reports.papers.theorems import THEOREMS
+from fomrun.reports.papers.verify import VERDICTS, configs_of, examine
 
 PAPER = ROOT / "results" / "paper"
 

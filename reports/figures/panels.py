@@ -11,12 +11,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullLocator
 
-from ..experiments.layout import FigureLayout
-from ..problems.core.linalg import Array
-from ..problems.spr import SPARSITY
+from ...experiments.layout import FigureLayout
+from ...problems.core.linalg import Array
+from ...problems.spr import SPARSITY
+from ..view import View
 from .curves import Curve, costs, is_cost, over_seeds, performance_ratios, thinned
 from .style import legend_name, literal
-from .view import View
 
 _MARK: dict[str, Any] = {"color": "0.3", "linestyle": ":", "linewidth": 1.1}
 SUBOPTIMALITY = "suboptimality"  # |f - f*|, which a figure may use as if it were a log column

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..experiments.layout import TableLayout
-from . import comparison, rates, tuning
-from .digest import checkpoint, joined
+from ...experiments.layout import TableLayout
+from .. import rates, tuning
+from ..digest import checkpoint, joined
+from ..view import View, groups, point_name
+from . import comparison
 from .grid import Built, Grid, Table, cell
-from .view import View, groups, point_name
 
 _SIDE_BY_SIDE = 5  # the most methods that the wide layout sets next to each other
 

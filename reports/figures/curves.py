@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..problems.core.linalg import Array
+from ...problems.core.linalg import Array
 
 _GRID = 300
 _MOST_POINTS = 4000

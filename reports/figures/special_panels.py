@@ -9,9 +9,9 @@ from matplotlib.colors import LightSource
 from matplotlib.lines import Line2D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-from ..problems.spr import SPARSITY
+from ...problems.spr import SPARSITY
+from ..rates import Fit
 from .panels import Painter, log_scale
-from .rates import Fit
 from .style import PALETTE, symbols
 
 _BOUND: dict[str, Any] = {"color": "0.35", "linestyle": (0, (4, 2)), "linewidth": 1.0}

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..experiments.layout import TableLayout
-from .curves import costs, is_cost
+from ...experiments.layout import TableLayout
+from ..figures.curves import costs, is_cost
+from ..view import View, groups, point_name, show
 from .grid import Built, Grid, cell
-from .view import View, groups, point_name, show
 
 _RESAMPLES = 2000
 # Objectives differ if they are further apart than both a multiple of tol and a share of their size.

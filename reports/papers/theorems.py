@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ..experiments.summary import Experiment
-from . import rates
-from .view import View
+from ...experiments.summary import Experiment
+from .. import rates
+from ..view import View
 
 # By config: the paper, and where it proves the exponents that the config's figures give as `proven`.
 THEOREMS = {

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import yaml
 
-from .. import configs
-from .digest import checkpoint
+from ... import configs
+from ..digest import checkpoint
 
 _RESAMPLES = 2000
 _STATISTICS: dict[str, Any] = {"mean": np.mean, "median": np.median, "var": partial(np.var, ddof=1)}

@@ -7,8 +7,8 @@ from typing import Any
 
 from matplotlib.colors import to_rgb
 
-from ..algorithms.registry import METHODS
-from .view import View
+from ...algorithms.registry import METHODS
+from ..view import View
 
 RC: dict[Any, Any] = {
     "font.family": "STIXGeneral",

@@ -10,12 +10,12 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..experiments.layout import FigureLayout
-from ..experiments.store import replace_file
+from ...experiments.layout import FigureLayout
+from ...experiments.store import replace_file
+from ..view import View
 from .panel_grid import Page, Typeset, pages, tuning_pages
 from .panels import SUBOPTIMALITY, Painter
 from .style import RC, series_styles, symbols
-from .view import View
 
 _MOST_SERIES = 24
 

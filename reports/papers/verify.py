@@ -10,14 +10,14 @@ from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
-from ..experiments import summary
-from ..experiments.summary import Experiment
-from . import formats
+from ...experiments import summary
+from ...experiments.summary import Experiment
+from ..rates import EXCEEDS, WITHIN
+from ..tables import formats
+from ..tables.formats import Grid
 from .claims import CLAIMS, Claim, Reading
-from .formats import Grid
 from .full_size import FULL_SIZE, NotRun
 from .published import TABLES, Cell
-from .rates import EXCEEDS, WITHIN
 from .theorems import THEOREMS, Bound, bounds
 
 T = TypeVar("T")

@@ -8,11 +8,12 @@ from functools import partial
 import pandas as pd
 from matplotlib.axes import Axes
 
-from . import rates, special_panels, tuning
+from .. import rates, tuning
+from ..view import groups, point_name, show
+from . import special_panels
 from .curves import is_cost
 from .panels import SUBOPTIMALITY, Painter, scad_penalty
 from .style import axis_name, legend_name
-from .view import groups, point_name, show
 
 _MOST_COLUMNS, _MOST_PAGES = 4, 6
 _SCAD_LEVELS = (2.5, 3.0, 3.5, 6.0, 6.5)  # at a multiple of 3 the set gains flat parts without an interior

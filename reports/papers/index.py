@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from ..experiments import summary
-from ..experiments.store import replace_text
-from ..experiments.summary import Experiment
-from .page import badge, document
+from ...experiments import summary
+from ...experiments.store import replace_text
+from ...experiments.summary import Experiment
+from ..page import badge, document
+from ..view import View
 from .theorems import THEOREMS, Bound
 from .verify import VERDICTS, Findings, Verdict, configs_of, examine, paper_says, table_scores
-from .view import View
 
 
 class Paper(NamedTuple):

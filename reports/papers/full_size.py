@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..experiments.summary import Experiment
-from .digest import joined
-from .view import OWN_METHODS, point_name
+from ...experiments.summary import Experiment
+from ..digest import joined
+from ..view import OWN_METHODS, point_name
 
 
 class NotRun(Exception):

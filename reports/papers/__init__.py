@@ -1,0 +1,1 @@
+"""The five papers: their claims, bounds and published values, and the verdicts on them."""
