@@ -16,7 +16,7 @@ def main(names: list[str], qp_folder: Path | None = None) -> int:
     # Before any BLAS is loaded, the peers' own copies included.
     os.environ.update({f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")})
     importlib.import_module("fomrun.problems")  # loads the BLAS, so that it is reported
-    from fomrun.experiments.machine import environment
+    from fomrun.experiments.running.machine import environment
 
     print(environment())
     missed = 0

@@ -4,9 +4,9 @@ it."""
 import sys
 from pathlib import Path
 
-from fomrun.experiments import worker
-from fomrun.experiments.config import load
-from fomrun.experiments.plan import make_plan
+from fomrun.experiments.reading.config import load
+from fomrun.experiments.reading.plan import make_plan
+from fomrun.experiments.running import worker
 
 if __name__ == "__main__":
     folder, config, *sets = sys.argv[1:]

@@ -7,8 +7,8 @@ from pathlib import Path
 from .. import configs
 from ..algorithms.core.fit import formulation
 from ..algorithms.registry import METHODS, fitting
-from ..experiments import yaml_reader
-from ..experiments.config import shipped
+from ..experiments.reading import yaml_reader
+from ..experiments.reading.config import shipped
 from ..problems import PROBLEMS
 from ..problems.core.base import Problem
 from ..problems.core.parameters import InputError, Parameters, canonical, suggest

@@ -120,7 +120,7 @@ def run(
 ) -> None:
     """Run the config's base point; print the table; write logs, tables and figures."""
     with _exit_status():
-        from ..experiments.config import load
+        from ..experiments.reading.config import load
         from .running import execute
 
         raise typer.Exit(
@@ -143,7 +143,7 @@ def sweep(
 ) -> None:
     """The same over the config's sweep."""
     with _exit_status():
-        from ..experiments.config import load
+        from ..experiments.reading.config import load
         from .running import execute
 
         swept = load(config, sweep=True, quick=quick, sets=sets or (), grids=grids or ())
@@ -168,8 +168,8 @@ def tune(
     --grid on a method's parameter names its candidates.
     """
     with _exit_status():
-        from ..experiments.config import load
-        from ..experiments.sweep import Workers
+        from ..experiments.reading.config import load
+        from ..experiments.running.sweep import Workers
         from .running import execute_tuning
 
         swept = load(config, sweep=True, quick=quick, sets=sets or (), grids=grids or (), tune=True)

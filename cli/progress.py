@@ -8,10 +8,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..experiments.plan import Plan
+from ..experiments.reading.plan import Plan
+from ..experiments.running.worker import PROGRESS
 from ..experiments.runs import Run
-from ..experiments.store import Record, Store
-from ..experiments.worker import PROGRESS
+from ..experiments.storing.store import Record, Store
 
 
 class Progress:

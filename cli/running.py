@@ -7,13 +7,13 @@ from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
-from ..experiments import sweep
-from ..experiments.config import Config, load, shipped
-from ..experiments.plan import Plan, make_plan
-from ..experiments.store import Record, Store
-from ..experiments.sweep import Workers
+from ..experiments.reading.config import Config, load, shipped
+from ..experiments.reading.plan import Plan, make_plan
+from ..experiments.reading.yaml_reader import ConfigError
+from ..experiments.running import sweep
+from ..experiments.running.sweep import Workers
+from ..experiments.storing.store import Record, Store
 from ..experiments.tuning.design import Design, make_design
-from ..experiments.yaml_reader import ConfigError
 from ..problems.core.extras import MissingExtra
 from ..problems.core.parameters import InputError
 from ..problems.readers.datasets import DataUnavailable
@@ -78,7 +78,7 @@ def _finish(plan: Plan, store: Store, folder: Path, workers: Workers, force: boo
     """Compute what is missing, and report. The exit status: 1 if a run raised, else 0."""
     with closing(Progress(plan, store)) as progress:
         records = sweep.carry_out(plan, store, progress, force=force, **asdict(workers))
-    from ..experiments import summary
+    from ..experiments.storing import summary
 
     _say_notes(list(dict.fromkeys(r["note"] for r in records.values() if r.get("note")))[:_MOST_RUN_NOTES])
     summary.write(store, plan, records, extra)
@@ -147,7 +147,7 @@ def execute_tuning(config: Config, out: Path | None, workers: Workers, force: bo
 
 def report(folder: Path) -> None:
     """Redraw one experiment, or each experiment in a folder and an index over them."""
-    from ..experiments.summary import read
+    from ..experiments.storing.summary import read
     from ..reports.papers.index import write_index
     from ..reports.papers.verify import experiments_in
 
@@ -162,8 +162,8 @@ def report(folder: Path) -> None:
 
 def report_together(folders: list[Path], out: Path | None) -> None:
     """One report over the runs of all these folders, which are left as they are."""
-    from ..experiments.merge import check_target, merge
-    from ..experiments.summary import read
+    from ..experiments.storing.merge import check_target, merge
+    from ..experiments.storing.summary import read
     from ..reports.papers.verify import experiments_in
 
     if out is None:

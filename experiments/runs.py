@@ -9,8 +9,8 @@ from ..algorithms.core.method import Method
 from ..algorithms.registry import METHODS, make_method
 from ..problems import PROBLEMS
 from ..problems.core.base import Problem
-from . import plugins
 from .fingerprint import digest, source_digests
+from .reading import plugins
 
 
 @dataclass(frozen=True)

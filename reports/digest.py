@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ..experiments.parquet import read_table, write_table
-from ..experiments.store import replace_file
-from ..experiments.summary import Experiment
+from ..experiments.storing.parquet import read_table, write_table
+from ..experiments.storing.store import replace_file
+from ..experiments.storing.summary import Experiment
 from ..problems.core.linalg import Array
 from .view import View
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..experiments.layout import FigureLayout
+from ..experiments.reading.layout import FigureLayout
 from ..problems.core.linalg import Array
 from .figures.curves import is_cost
 from .tables.grid import Built, Grid

@@ -5,9 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..experiments import summary
-from ..experiments.store import replace_text
-from ..experiments.summary import Experiment
+from ..experiments.storing import summary
+from ..experiments.storing.store import replace_text
+from ..experiments.storing.summary import Experiment
 from ..problems.core.parameters import InputError
 from . import digest
 from .figures.files import write_figures

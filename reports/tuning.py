@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..experiments.parquet import read_table
+from ..experiments.storing.parquet import read_table
 from .figures.curves import is_cost
 from .tables.grid import Built, Grid, cell
 from .view import View, point_name, show

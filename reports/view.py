@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
-from ..experiments.summary import Experiment
+from ..experiments.storing.summary import Experiment
 from ..problems.core.linalg import Array
 
 OWN_METHODS = ("qnalm",)  # this project's: in none of the papers' comparisons

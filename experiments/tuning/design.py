@@ -12,12 +12,12 @@ from ...algorithms.core.method import Misfit
 from ...algorithms.core.oracle import Stop
 from ...problems.core.generator import Unloadable
 from ...problems.core.parameters import InputError, Parameters, number, suggest
-from .. import patterns, plugins
-from ..config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
-from ..plan import Resolver, located, parse_section
-from ..preflight import Preflight, depends_on_seed
+from ..reading import patterns, plugins
+from ..reading.config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
+from ..reading.plan import Resolver, located, parse_section
+from ..reading.preflight import Preflight, depends_on_seed
+from ..reading.yaml_reader import ConfigError, Text
 from ..runs import Component, build_method
-from ..yaml_reader import ConfigError, Text
 from .candidates import CANDIDATES, Axes, combinations, offered, size
 from .search import COSTS, Candidate, Search
 

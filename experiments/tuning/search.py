@@ -14,7 +14,7 @@ from ...algorithms.core.judgement import worst
 from ...algorithms.core.oracle import Stop
 from ...problems.core.parameters import InputError
 from ..runs import Component, Run, sources_of
-from ..store import Record
+from ..storing.store import Record
 
 Trials: TypeAlias = Generator[Run, Record, None]  # yields a run, and is sent its record
 

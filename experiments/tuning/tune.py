@@ -7,14 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from .. import summary
-from ..config import load
-from ..machine import total_memory
-from ..parquet import write_table
-from ..plan import Plan, make_plan
+from ..reading.config import load
+from ..reading.plan import Plan, make_plan
+from ..running.machine import total_memory
+from ..running.sweep import Observer, Workers, counted
 from ..runs import Run
-from ..store import Record, Store, replace_file, replace_text
-from ..sweep import Observer, Workers, counted
+from ..storing import summary
+from ..storing.parquet import write_table
+from ..storing.store import Record, Store, replace_file, replace_text
 from .design import Design
 from .search import Search, Trials
 from .tuned_config import tuned_text

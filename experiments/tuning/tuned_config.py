@@ -7,10 +7,10 @@ from typing import Any
 import yaml
 
 from ...problems.core.parameters import number
-from .. import plugins
-from ..config import Tree, label_of
-from ..plan import PATH_KEYS, absolute
-from ..yaml_reader import Text
+from ..reading import plugins
+from ..reading.config import Tree, label_of
+from ..reading.plan import PATH_KEYS, absolute
+from ..reading.yaml_reader import Text
 from .design import IN_SAMPLE, Design
 
 

@@ -10,8 +10,8 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...experiments.layout import FigureLayout
-from ...experiments.store import replace_file
+from ...experiments.reading.layout import FigureLayout
+from ...experiments.storing.store import replace_file
 from ..view import View
 from .panel_grid import Page, Typeset, pages, tuning_pages
 from .panels import SUBOPTIMALITY, Painter

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullLocator
 
-from ...experiments.layout import FigureLayout
+from ...experiments.reading.layout import FigureLayout
 from ...problems.core.linalg import Array
 from ...problems.spr import SPARSITY
 from ..view import View

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...experiments.summary import Experiment
+from ...experiments.storing.summary import Experiment
 from ..digest import joined
 from ..view import OWN_METHODS, point_name
 

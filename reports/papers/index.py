@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote
 
-from ...experiments import summary
-from ...experiments.store import replace_text
-from ...experiments.summary import Experiment
+from ...experiments.storing import summary
+from ...experiments.storing.store import replace_text
+from ...experiments.storing.summary import Experiment
 from ..page import badge, document
 from ..view import View
 from .theorems import THEOREMS, Bound

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...experiments.summary import Experiment
+from ...experiments.storing.summary import Experiment
 from .. import rates
 from ..view import View
 

@@ -10,8 +10,8 @@ from typing import NamedTuple, TypeVar
 
 import pandas as pd
 
-from ...experiments import summary
-from ...experiments.summary import Experiment
+from ...experiments.storing import summary
+from ...experiments.storing.summary import Experiment
 from ..rates import EXCEEDS, WITHIN
 from ..tables import formats
 from ..tables.formats import Grid

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...experiments.layout import TableLayout
+from ...experiments.reading.layout import TableLayout
 from ..figures.curves import costs, is_cost
 from ..view import View, groups, point_name, show
 from .grid import Built, Grid, cell

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...experiments.layout import TableLayout
+from ...experiments.reading.layout import TableLayout
 from .. import rates, tuning
 from ..digest import checkpoint, joined
 from ..view import View, groups, point_name

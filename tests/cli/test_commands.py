@@ -8,7 +8,7 @@ from support import FOMRUN, summary, write
 
 from fomrun.algorithms import METHODS
 from fomrun.cli import running
-from fomrun.experiments.config import shipped
+from fomrun.experiments.reading.config import shipped
 from fomrun.problems import PROBLEMS
 
 

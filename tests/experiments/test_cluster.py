@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from support import DATA, FOMRUN, numbers, summary, until, write
 
-from fomrun.experiments.cluster import Watch
+from fomrun.experiments.running.cluster import Watch
 
 DASK = str(Path(sys.executable).with_name("dask"))
 PLUGIN = """\

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from image_files import cifar_files, fashion_files
 from support import write
 
-from fomrun.experiments import yaml_reader
-from fomrun.experiments.config import load, shipped
-from fomrun.experiments.plan import make_plan
-from fomrun.experiments.yaml_reader import ConfigError, Origin
+from fomrun.experiments.reading import yaml_reader
+from fomrun.experiments.reading.config import load, shipped
+from fomrun.experiments.reading.plan import make_plan
+from fomrun.experiments.reading.yaml_reader import ConfigError, Origin
 from fomrun.problems.core.parameters import number
 from fomrun.problems.readers.datasets import DATASETS
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from support import summary, write
 
-from fomrun.experiments import machine
 from fomrun.experiments.fingerprint import file_digest, source_digests
+from fomrun.experiments.running import machine
 
 CONFIG = "problem: {name: lcqp, d: 10, n: 2}\nmethod: qnalm\nreport: {figures: []}\n"
 

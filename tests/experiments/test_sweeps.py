@@ -16,7 +16,7 @@ import psutil
 import pytest
 from support import DATA, FOMRUN, ROOT, numbers, summary, until, write
 
-from fomrun.experiments.log_writer import LogWriter
+from fomrun.experiments.storing.log_writer import LogWriter
 
 PLUGIN = """\
 import os, pathlib, time

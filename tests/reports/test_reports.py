@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from support import DATA, summary, write
 
-from fomrun.experiments.summary import read
+from fomrun.experiments.storing.summary import read
 from fomrun.reports.figures.curves import Curve, over_seeds, performance_ratios
 from fomrun.reports.figures.style import series_styles
 from fomrun.reports.tables import formats

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from support import ROOT, summary
 
-from fomrun.experiments.config import shipped
-from fomrun.experiments.summary import read
+from fomrun.experiments.reading.config import shipped
+from fomrun.experiments.storing.summary import read
 from fomrun.reports.papers.claims import CLAIMS
 from fomrun.reports.papers.theorems import THEOREMS
 from fomrun.reports.papers.verify import VERDICTS, configs_of, examine

@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import yaml
 
-from ..problems.core.parameters import InputError
+from ...problems.core.parameters import InputError
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 32

@@ -10,10 +10,10 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..algorithms.core.method import Method
-from ..problems.core.base import Problem
-from ..problems.core.generator import Generator
-from ..problems.core.parameters import InputError, number, suggest
+from ...algorithms.core.method import Method
+from ...problems.core.base import Problem
+from ...problems.core.generator import Generator
+from ...problems.core.parameters import InputError, number, suggest
 
 _modules: dict[tuple[Path, tuple[bytes, ...]], types.ModuleType] = {}
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from .. import configs
-from ..problems.core.parameters import canonical, number, suggest
+from ... import configs
+from ...problems.core.parameters import canonical, number, suggest
 from . import patterns, yaml_reader
 from .yaml_reader import ConfigError, Origin, Text
 

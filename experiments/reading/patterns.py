@@ -4,8 +4,8 @@ import glob
 import os
 from typing import Any
 
-from ..problems import PROBLEMS
-from ..problems.core.parameters import InputError, canonical
+from ...problems import PROBLEMS
+from ...problems.core.parameters import InputError, canonical
 from .yaml_reader import ConfigError, Text
 
 KEYS = {"problem.file", "problem.id"}

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from ..problems.core.parameters import Parameters
+from ...problems.core.parameters import Parameters
 
 _FILE_NAME = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,80}$"
 

@@ -9,14 +9,14 @@ from collections.abc import Callable, Generator
 from pathlib import Path
 from typing import Any
 
-from ..problems.core.extras import require
-from ..problems.core.parameters import InputError
+from ...problems.core.extras import require
+from ...problems.core.parameters import InputError
+from ..fingerprint import digest
+from ..runs import Input, Run
+from ..storing.store import Store
 from . import remote
-from .fingerprint import digest
 from .local import record_death
 from .remote import Files
-from .runs import Input, Run
-from .store import Store
 
 WAIT = 120.0  # seconds without a usable worker, after which the command gives up
 FIRST_WAIT = 86_400.0  # the same before any worker has joined, as jobs may stand in a batch queue

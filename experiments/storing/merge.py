@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..problems.core.parameters import InputError
+from ...problems.core.parameters import InputError
+from ..fingerprint import digest
+from ..reading.layout import Layout
 from . import summary
-from .fingerprint import digest
-from .layout import Layout
 from .parquet import read_table, write_table
 from .store import FORMAT_VERSION, Store, replace_file
 from .summary import Experiment

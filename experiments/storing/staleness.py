@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from .runs import Run
+from ..runs import Run
 from .store import Store, to_json
 
 

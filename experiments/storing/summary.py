@@ -7,12 +7,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..problems.core.parameters import InputError
-from .fingerprint import digest
-from .layout import Layout
+from ...problems.core.parameters import InputError
+from ..fingerprint import digest
+from ..reading.layout import Layout
+from ..reading.plan import Plan
+from ..runs import Component, Run
 from .parquet import read_table, write_table
-from .plan import Plan
-from .runs import Component, Run
 from .store import FORMAT_VERSION, Record, Store, replace_file, replace_text, require_known_format, to_json
 
 LOG_COLUMNS = ("iter", "n_grad", "n_oracle", "time", "objective", "pres", "dres", "compslack")

@@ -9,9 +9,9 @@ from typing import Any
 from loky import ProcessPoolExecutor
 from loky.process_executor import BrokenProcessPool
 
+from ..runs import Run
+from ..storing.store import Store, write_record
 from . import worker
-from .runs import Run
-from .store import Store, write_record
 
 _ONE_THREAD = {
     f"{library}_THREADS": "1"

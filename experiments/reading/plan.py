@@ -11,18 +11,18 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from ..algorithms.core.method import Misfit
-from ..algorithms.core.oracle import Stop
-from ..algorithms.registry import make_method
-from ..problems import PROBLEMS
-from ..problems.core.generator import Generator, Unloadable
-from ..problems.core.parameters import InputError, Parameters, canonical, suggest
+from ...algorithms.core.method import Misfit
+from ...algorithms.core.oracle import Stop
+from ...algorithms.registry import make_method
+from ...problems import PROBLEMS
+from ...problems.core.generator import Generator, Unloadable
+from ...problems.core.parameters import InputError, Parameters, canonical, suggest
+from ..fingerprint import digest, file_digest
+from ..runs import Component, Input, Run, sources_of
 from . import patterns, plugins
 from .config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
-from .fingerprint import digest, file_digest
 from .layout import FigureLayout, Layout, TableLayout
 from .preflight import Preflight
-from .runs import Component, Input, Run, sources_of
 from .yaml_reader import ConfigError, Text
 
 P = TypeVar("P", bound=Parameters)

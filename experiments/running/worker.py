@@ -18,16 +18,16 @@ import numpy as np
 import psutil
 import threadpoolctl
 
-from ..algorithms.core.driver import Result, Row, drive
-from ..algorithms.core.judgement import start_note
-from ..algorithms.core.oracle import Stop
-from ..algorithms.registry import require_fit
-from ..problems.core.base import Iterate, Problem
-from .fingerprint import file_digest
-from .log_writer import LogWriter
+from ...algorithms.core.driver import Result, Row, drive
+from ...algorithms.core.judgement import start_note
+from ...algorithms.core.oracle import Stop
+from ...algorithms.registry import require_fit
+from ...problems.core.base import Iterate, Problem
+from ..fingerprint import file_digest
+from ..runs import Run, build_method, build_problem, sources_of
+from ..storing.log_writer import LogWriter
+from ..storing.store import write_record
 from .machine import environment
-from .runs import Run, build_method, build_problem, sources_of
-from .store import write_record
 
 PROGRESS = "progress.json"
 

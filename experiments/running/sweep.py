@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
 
+from ..reading.plan import Plan
+from ..runs import Run
+from ..storing.staleness import reasons
+from ..storing.store import Record, Store
 from .machine import default_jobs
-from .plan import Plan
-from .runs import Run
-from .staleness import reasons
-from .store import Record, Store
 
 
 class Observer(Protocol):

@@ -5,16 +5,16 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ..algorithms.core.oracle import Stop
-from ..algorithms.registry import require_fit
-from ..problems import PROBLEMS, check_gradients
-from ..problems.core.base import Problem
-from ..problems.core.parameters import InputError
-from ..problems.core.reformulations import described
+from ...algorithms.core.oracle import Stop
+from ...algorithms.registry import require_fit
+from ...problems import PROBLEMS, check_gradients
+from ...problems.core.base import Problem
+from ...problems.core.parameters import InputError
+from ...problems.core.reformulations import described
+from ..fingerprint import digest
+from ..running.machine import total_memory
+from ..runs import Component, build_method, build_problem
 from . import plugins
-from .fingerprint import digest
-from .machine import total_memory
-from .runs import Component, build_method, build_problem
 
 
 @contextmanager

@@ -14,8 +14,8 @@ from typing import Any, TypeAlias
 
 from filelock import FileLock, Timeout
 
-from ..problems.core.parameters import InputError
-from .runs import Run
+from ...problems.core.parameters import InputError
+from ..runs import Run
 
 FORMAT_VERSION = 1
 

@@ -11,9 +11,9 @@ from typing import Any
 
 import psutil
 
+from ..fingerprint import digest
+from ..runs import Component, Input, Run
 from . import worker
-from .fingerprint import digest
-from .runs import Component, Input, Run
 
 Files = dict[str, bytes]  # content by relative path
 

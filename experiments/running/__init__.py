@@ -1,0 +1,1 @@
+"""Computing runs, on this machine or on a cluster."""
