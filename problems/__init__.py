@@ -1,8 +1,8 @@
 """Problems: oracles, regularisers, residuals, generators and data readers."""
 
-from .core.autodiff import from_jax, from_torch
+from .adapters.autodiff import from_jax, from_torch
+from .adapters.callables import from_callables
 from .core.base import Evaluation, Iterate, Problem, Residuals, Structure
-from .core.callables import from_callables
 from .core.composite import CompositeProblem
 from .core.generator import Generator
 from .core.gradient_check import check_gradients

@@ -8,8 +8,8 @@ from pydantic import Field, field_validator
 
 from .core.generator import Generator
 from .core.linalg import dense
-from .core.network import NeymanPearson
 from .core.parameters import InputError
+from .mnpc_network import NeymanPearson
 from .readers.arrays import Arrays
 from .readers.datasets import DATASETS, Labelled
 

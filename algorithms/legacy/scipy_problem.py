@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ...problems.adapters.callables import from_callables
 from ...problems.core.base import Problem
-from ...problems.core.callables import from_callables
 from ...problems.core.linalg import Array, Matrix, dense, norm
 from ...problems.core.parameters import InputError
 from ...problems.core.regularizers import Box

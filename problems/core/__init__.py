@@ -1,1 +1,5 @@
-"""What a problem is: base classes, regularisers, linear algebra and wrappers of a user's functions."""
+"""What a problem is: base classes, regularisers, linear algebra and reformulations."""
+
+from .moved import keep_old_paths
+
+__getattr__ = keep_old_paths(__name__)

@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .base import Evaluation, Problem, Structure
+from ..core.base import Evaluation, Problem, Structure
+from ..core.extras import require
+from ..core.linalg import Array
+from ..core.parameters import InputError
 from .callables import CallableProblem, from_callables
-from .extras import require
-from .linalg import Array
-from .parameters import InputError
 
 Function: TypeAlias = Callable[[Any], Any]
 # x -> the values (f, equalities, inequalities), and the map from their weights to a gradient

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.special import expit
 
-from ..readers.datasets import Labelled
-from .base import Evaluation, Iterate, Problem, Residuals, Structure
-from .linalg import EMPTY, Array
-from .regularizers import Ball
+from .core.base import Evaluation, Iterate, Problem, Residuals, Structure
+from .core.linalg import EMPTY, Array
+from .core.regularizers import Ball
+from .readers.datasets import Labelled
 
 _BLOCK = 256  # rows handled at once, so that the elementwise passes stay in cache
 

@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import sparse
 
+from ..core.base import Evaluation, Problem, Structure
+from ..core.linalg import EMPTY, Array, Matrix, stack_rows
+from ..core.parameters import InputError
+from ..core.regularizers import Regularizer
 from ..readers.arrays import Arrays
-from .base import Evaluation, Problem, Structure
-from .linalg import EMPTY, Array, Matrix, stack_rows
-from .parameters import InputError
-from .regularizers import Regularizer
 
 Function: TypeAlias = Callable[[Array], Any]
 Pair: TypeAlias = tuple[Function, Function]  # values and Jacobian
