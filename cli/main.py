@@ -176,8 +176,13 @@ def tune(
         raise typer.Exit(execute_tuning(swept, out, Workers(jobs, scheduler, wait), force, dry_run))
 
 
-@app.command()
-def report(
+def report(folders: list[Path] | None = None, out: Path | None = None, *, folder: Path | None = None) -> None:
+    """`fomrun report`, from Python. `folder` stands for a list of one."""
+    _report([folder] if folder else folders or [], out)
+
+
+@app.command("report")
+def _report(
     folders: Annotated[
         list[Path], typer.Argument(metavar="DIR...", help="An experiment's results, or a folder of them.")
     ],

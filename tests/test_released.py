@@ -26,9 +26,15 @@ def is_kept(module, entry):
         return False
     if not arguments:
         return True
-    today = list(inspect.signature(value).parameters)
-    positional = [name for name in arguments.split(",") if not name.startswith("*")]
-    return today[: len(positional)] == positional and set(arguments.replace("*", "").split(",")) <= set(today)
+    today = inspect.signature(value).parameters
+    for place, argument in enumerate(arguments.split(",")):
+        if argument.lstrip("*") not in today:
+            return False
+        # An argument that was renamed keeps its old name as a keyword.
+        by_keyword = argument.startswith("*") or today[argument].kind is inspect.Parameter.KEYWORD_ONLY
+        if not by_keyword and list(today)[place] != argument:
+            return False
+    return True
 
 
 @pytest.mark.parametrize("release", ["6fc6eaf", "4c1a12e"])
