@@ -51,7 +51,7 @@ def solve(
             callback(row, iterate)
 
     result = drive(problem, method, stop, record, seed=seed)
-    if remark := start_note(rows[0], stop):
+    if remark := start_note(rows[0], stop, result.measure):
         warnings.warn(remark, stacklevel=2)
     result.rows = rows
     return result

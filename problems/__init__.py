@@ -1,7 +1,8 @@
 """Problems: oracles, regularisers, residuals, generators and data readers."""
 
-from .adapters.autodiff import from_jax, from_torch
 from .adapters.callables import from_callables
+from .adapters.jax import from_jax
+from .adapters.torch import from_torch
 from .core.base import Evaluation, Iterate, Problem, Residuals, Structure
 from .core.composite import CompositeProblem
 from .core.generator import Generator

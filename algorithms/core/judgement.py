@@ -54,8 +54,15 @@ def is_infeasible(problem: Problem, at: Evaluation, iterate: Iterate, tol: float
     return False
 
 
-def start_note(first: Row, stop: Stop) -> str | None:
-    """A warning where an absolute tolerance says little, because the problem's numbers are as small."""
+def start_note(first: Row, stop: Stop, measure: str = "") -> str | None:
+    """A warning about the first log row.
+
+    Either it has no gradient, or an absolute tolerance says little, as the problem's numbers are as small.
+    """
+    if not math.isfinite(first["objective"] + first["pres"]):
+        return "the objective or a constraint is NaN or infinite at the start x0; choose another start"
+    if measure == "kkt" and not math.isfinite(first["dres"]):
+        return "a gradient is NaN or infinite at the start x0, as a norm's is at 0; choose another start"
     if not 0 < worst(first) <= _NEARLY * stop.tol:
         return None
     return (

@@ -140,7 +140,7 @@ def compute(run: Run, folder: Path, relocated: Run | None = None, keep: int = 1)
         np.savez(folder / "solution.npz", **arrays)
         outcome = {"status": result.status, "message": result.message, "measure": result.measure}
         outcome |= {"kernel": result.facts.pop("kernel", "numpy"), "facts": result.facts}
-        outcome["note"] = start_note(recorder.first, Stop(**run.stop))
+        outcome["note"] = start_note(recorder.first, Stop(**run.stop), result.measure)
     recorder.log.close()
     recorder.file.unlink(missing_ok=True)
     write_record(folder, run, outcome | {"last": recorder.row} | environment())

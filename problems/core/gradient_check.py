@@ -8,6 +8,7 @@ from .parameters import InputError
 
 _STEPS = (1e-5, 1e-7, 1e-3)  # a derivative passes if it agrees at any of these relative steps
 _TOLERANCE = 1e-4
+_REPEATED = 1e-12  # sums in another order differ by less
 _EACH_UP_TO = 30  # more variables or constraints than this are checked in groups
 
 
@@ -55,6 +56,14 @@ class _Check:
                 pair = wrong
         return pair[0], pair[1]
 
+    def require_one_value(self) -> None:
+        again = _values(self.problem.evaluate(self.x))
+        for row in np.flatnonzero(~np.isclose(again, self.values, rtol=_REPEATED, atol=0)):
+            raise InputError(
+                f"{self.name(row)} gives two values at one point, {self.values[row]:.9g} and "
+                f"{again[row]:.9g}, so it is random or keeps a state. Draw its random numbers once, outside it"
+            )
+
     def name(self, row: int) -> str:
         n = len(self.at.c)
         if row == 0:
@@ -90,6 +99,7 @@ def check_gradients(problem: Problem) -> None:
     for weights in [np.eye(1, rows)[0], *([np.sum(constraints, axis=0)] if constraints else [])]:
         for direction in _groups(rng, problem.d):
             if check.mismatch(weights, size * direction):
+                check.require_one_value()
                 weights, direction = check.narrow(weights, size * direction)
                 row, i = int(weights.argmax()), int(direction.argmax())
                 claimed, measured = np.divide(

@@ -57,7 +57,7 @@ MOVED = {
     "fomrun.problems.base": "fomrun.problems.core.base",
     "fomrun.problems.callables": "fomrun.problems.adapters.callables",
     "fomrun.problems.composite": "fomrun.problems.core.composite",
-    "fomrun.problems.core.autodiff": "fomrun.problems.adapters.autodiff",
+    "fomrun.problems.core.autodiff": "fomrun.problems.legacy.autodiff",
     "fomrun.problems.core.callables": "fomrun.problems.adapters.callables",
     "fomrun.problems.core.network": "fomrun.problems.mnpc_network",
     "fomrun.problems.datasets": "fomrun.problems.readers.datasets",

@@ -1,0 +1,185 @@
+"""Problems whose derivatives come from a library: one backward pass a weighting of the gradients."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from ..core.base import Evaluation, Problem, Structure
+from ..core.linalg import Array
+from ..core.parameters import InputError
+from .callables import CallableProblem, from_callables
+
+Function: TypeAlias = Callable[[Any], Any]
+# x -> the values (f, equalities, inequalities), and the map from their weights to a gradient
+Forward: TypeAlias = Callable[[Array], tuple[list[Array], Callable[[list[Array]], Array]]]
+
+ROLES = ("objective", "equality", "inequality")
+
+# The second point of the checks is at the first of these distances that works, as a share of max(1, |x0_i|).
+_CHECK_DISTANCES = (1e-2, 1e-5)
+# A start without a gradient is moved by this share.
+_NUDGE = 1e-8
+# Two values agree to this share of their size, which allows for float32 inside a function.
+_AGREEMENT = 1e-5
+_ROUNDING = 1e-11
+
+
+class TwoValues(InputError):
+    """A function that gives different values at one point."""
+
+
+class Library(Protocol):
+    """A start and its functions, as one library holds them."""
+
+    start: Array
+    notes: list[str]
+
+    def differentiate(self, functions: list[Function | None]) -> Forward: ...
+
+    def parameters(self, x: Array) -> Any:
+        """x in the form in which the start was given."""
+
+    def call(self, function: Function, x: Array) -> Any:
+        """The function of `parameters(x)`, as its user would compute it, as a real or complex vector."""
+
+
+class DifferentiatedProblem(CallableProblem):
+    """`parameters(x)` gives a vector, such as a result's x, the form in which the start was given."""
+
+    forward: Forward
+    parameters: Callable[[Array], Any]
+
+    def evaluate(self, x: Array) -> Evaluation:
+        (f, c, g), backward = self.forward(x)
+        n = len(self.b)
+
+        def pullback(weight: float, y: Array | None, z: Array | None) -> Array:
+            y, z = np.zeros(n + len(c)) if y is None else y, np.zeros(len(g)) if z is None else z
+            gradient = backward([np.array([float(weight)]), y[n:], z])
+            return gradient + self.A.T @ y[:n] if n else gradient
+
+        return Evaluation(x, float(f[0]), np.concatenate([self.A @ x - self.b, c]), g, pullback)
+
+
+def _near_start(problem: Problem, share: float) -> Array:
+    rng = np.random.default_rng(0)
+    move = share * np.maximum(1.0, np.abs(problem.x0)) * rng.uniform(0.5, 1.0, problem.d)
+    move *= rng.choice([-1, 1], problem.d)
+    ahead, back = (problem.h.prox(problem.x0 + sign * move, 0.0) for sign in (1, -1))
+    return np.where(ahead == problem.x0, back, ahead)
+
+
+class Comparison:
+    """What a problem reports at its start and at a point near it, to be set beside other values."""
+
+    def __init__(self, problem: DifferentiatedProblem, functions: list[Function | None]) -> None:
+        self.points, self.reported = [problem.x0], [problem.forward(problem.x0)[0]]
+        self.functions = functions
+        for distance in _CHECK_DISTANCES:
+            x = _near_start(problem, distance)
+            with suppress(RuntimeError, ValueError):  # outside a function's domain
+                self.reported.append(problem.forward(x)[0])
+                self.points.append(x)
+                break
+
+    def difference(self, call: Callable[[Function, Array], Any]) -> str:
+        """In words, the first value of `call(function, x)` that is not the reported one; else nothing."""
+        for k, function in enumerate(self.functions):
+            if function is None:
+                continue
+            reported = np.array([values[k] for values in self.reported])
+            found = np.array([call(function, x) for x in self.points])
+            if found.shape != reported.shape:
+                return f"the {ROLES[k]} has {found.shape[1]} values in place of {reported.shape[1]}"
+            allowed = _AGREEMENT * np.abs(np.nan_to_num(reported, posinf=0, neginf=0)).max(axis=0) + _ROUNDING
+            if np.any(np.abs(found.imag) > allowed):
+                raise InputError(
+                    f"the {ROLES[k]} is complex; return its real and imaginary parts as real numbers"
+                )
+            differs = ~np.isclose(found.real, reported, rtol=0, atol=allowed, equal_nan=True)
+            if differs.any():
+                return (
+                    f"the {ROLES[k]} is {found.real[differs][0]:.6g} in place of {reported[differs][0]:.6g}"
+                )
+        return ""
+
+
+def _has_gradient(forward: Forward, x: Array) -> bool:
+    values, backward = forward(x)
+    return bool(np.isfinite(backward([np.ones(len(part)) for part in values])).all())
+
+
+def _require_a_gradient(
+    problem: DifferentiatedProblem, library: Library, functions: list[Function | None]
+) -> None:
+    """Move a start at which a gradient is NaN, as a norm's is at 0, or refuse it."""
+    if _has_gradient(problem.forward, problem.x0):
+        return
+    # A NaN survives a weight of zero, so each function is differentiated alone.
+    guilty = [
+        role
+        for role, function in zip(ROLES, functions)
+        if function and not _has_gradient(library.differentiate([function]), problem.x0)
+    ]
+    fault = (
+        f"the gradient of the {' and the '.join(guilty or ['functions'])} is NaN or infinite at the start x0"
+    )
+    moved = _near_start(problem, _NUDGE)
+    if not _has_gradient(problem.forward, moved):
+        raise InputError(
+            f"{fault}, and near it; look for a sqrt, norm or log of 0, also in a branch not taken"
+        )
+    problem.x0 = moved
+    problem.notes.append(f"{fault}, so the start is moved by {_NUDGE:g}")
+
+
+def _require_one_value(
+    problem: DifferentiatedProblem, library: Library, functions: list[Function | None]
+) -> None:
+    """The reported values must be those that the user gets from `parameters(x)`."""
+    comparison = Comparison(problem, functions)
+    if not (difference := comparison.difference(library.call)):
+        return
+    for role, function in zip(ROLES, functions):
+        for x in comparison.points if function else ():
+            assert function is not None
+            first, second = library.call(function, x), library.call(function, x)
+            if not np.allclose(first, second, rtol=_ROUNDING, atol=0, equal_nan=True):
+                raise TwoValues(
+                    f"the {role} gives two values at one point, so it is random or keeps a state. "
+                    "Draw its random numbers once, outside it"
+                )
+    raise InputError(
+        f"at what parameters(x) returns, {difference}. Each function must depend on its argument alone, "
+        "and not on what another one computed before it"
+    )
+
+
+def build(
+    library: Library, functions: list[Function | None], declared: dict[str, Any]
+) -> DifferentiatedProblem:
+    """`functions` are the objective, the equality and the inequality.
+
+    `from_callables` checks the bounds and the constants, and works out the structure.
+    """
+    for name in declared.keys() & {"gradient", "equality_jacobian", "inequality_jacobian"}:
+        raise InputError(f"{name} is not needed: the derivatives are computed")
+    plain = from_callables(np.sum, np.ones_like, library.start, **declared)
+    assert isinstance(plain, CallableProblem)
+    problem = DifferentiatedProblem(plain.x0, plain.h, A=plain.A, b=plain.b)
+    problem.forward, problem.parameters = library.differentiate(functions), library.parameters
+    problem.constants, problem.notes = plain.constants, list(library.notes)
+    f, c, g = values = problem.forward(problem.x0)[0]
+    if len(f) != 1:
+        raise InputError(f"the objective must give one number; it gave {len(f)}")
+    for role, part in zip(ROLES, values):
+        if not np.isfinite(part).all():
+            raise InputError(f"the {role} is NaN or infinite at the start x0; choose another start")
+    _require_one_value(problem, library, functions)
+    _require_a_gradient(problem, library, functions)
+    lost = {Structure.AFFINE_CONSTRAINTS} if len(c) or len(g) else set()
+    lost |= {Structure.NO_EQUALITIES, Structure.CONVEX_CONSTRAINTS} if len(c) else set()
+    problem.declares = plain.declares - lost
+    return problem

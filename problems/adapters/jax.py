@@ -1,0 +1,112 @@
+"""Problems written in JAX."""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ..core.base import Problem
+from ..core.extras import require
+from ..core.linalg import Array
+from .differentiated import Forward, Function, build
+from .leaves import Leaf, Leaves, as_array_if_numbers, with_leaves
+
+
+def _float64(jax: Any) -> Any:
+    module = jax if hasattr(jax, "enable_x64") else require("jax.experimental", "jax", "from_jax")
+    return module.enable_x64(True)
+
+
+@contextmanager
+def _apart_from_float32_code(jax: Any) -> Iterator[None]:
+    """JAX reuses a NumPy array's conversion, in either precision, for as long as any trace holds it.
+
+    The user's traces would round our data, and ours would break their float32 code. So both are dropped.
+    """
+    jax.clear_caches()
+    gc.collect()
+    try:
+        with _float64(jax):
+            yield
+    finally:
+        jax.clear_caches()
+        gc.collect()
+
+
+def _numbers(jax: Any, leaf: Any) -> Any:
+    if not isinstance(leaf, int | float | complex | np.generic | np.ndarray | jax.Array):
+        return None
+    if isinstance(leaf, jax.Array) and jax.dtypes.issubdtype(leaf.dtype, jax.dtypes.prng_key):
+        return None
+    numbers = np.asarray(leaf)
+    return numbers.astype(float) if jax.dtypes.issubdtype(numbers.dtype, np.floating) else numbers
+
+
+class _Jax:
+    def __init__(self, jax: Any, form: Any, leaves: Leaves) -> None:
+        self.jax, self.form, self.leaves = jax, form, leaves
+        self.start, self.notes = leaves.start, list(leaves.notes())
+
+    def _values(self, function: Function | None, x: Any) -> Any:
+        jnp, found = self.jax.numpy, function(self.form.unflatten(self.leaves.shaped(x))) if function else ()
+        parts = [jnp.ravel(jnp.asarray(leaf)) for leaf in self.jax.tree_util.tree_leaves(found)]
+        return jnp.concatenate([jnp.zeros(0, float), *parts])
+
+    def differentiate(self, functions: list[Function | None]) -> Forward:
+        """Both passes are compiled now, so that no trace outlives the building of the problem."""
+        jax, traced = self.jax, []
+
+        def push(x: Any) -> Any:
+            found, vjp = jax.vjp(lambda x: [self._values(each, x).real for each in functions], x)
+            residuals, form = jax.tree_util.tree_flatten(vjp)
+            traced.append(form)
+            return found, residuals
+
+        def pull(residuals: Any, weights: Any) -> Any:
+            return traced.pop().unflatten(residuals)(weights)[0]
+
+        pushed = jax.jit(push).lower(self.start).compile()
+        found, residuals = pushed(self.start)
+        pulled = jax.jit(pull).lower(residuals, [np.array(part) for part in found]).compile()
+
+        def forward(x: Array) -> tuple[list[Array], Callable[[list[Array]], Array]]:
+            with _float64(jax):
+                found, residuals = pushed(np.asarray(x, dtype=float))
+
+            def backward(weights: list[Array]) -> Array:
+                with _float64(jax):
+                    return np.array(pulled(residuals, [np.asarray(part, dtype=float) for part in weights]))
+
+            return [np.array(part) for part in found], backward
+
+        return forward
+
+    def parameters(self, x: Array) -> Any:
+        return self.form.unflatten(self.leaves.shaped(np.array(x, dtype=float)))
+
+    def call(self, function: Function, x: Array) -> Any:
+        """Not jitted: that would freeze whatever the function draws or counts outside JAX."""
+        return np.array(self._values(function, self.jax.numpy.asarray(x)))
+
+
+def from_jax(
+    objective: Function,
+    x0: Any,
+    *,
+    equality: Function | None = None,
+    inequality: Function | None = None,
+    **declared: Any,
+) -> Problem:
+    """min objective(p) subject to equality(p) = 0 and inequality(p) <= 0, for a pytree p that starts at x0.
+
+    The functions are jitted, and run in float64; keep their data in NumPy arrays, which JAX has not
+    rounded to float32. `declared` takes `from_callables`' other keywords, on the flattened vector.
+    """
+    jax = require("jax", "jax", "from_jax")
+    paths, form = jax.tree_util.tree_flatten_with_path(as_array_if_numbers(x0))
+    leaves = [Leaf(f"x0{jax.tree_util.keystr(path)}", leaf, _numbers(jax, leaf)) for path, leaf in paths]
+    functions = [objective, equality, inequality]
+    with _apart_from_float32_code(jax):
+        return with_leaves(leaves, lambda chosen: build(_Jax(jax, form, chosen), functions, declared))
