@@ -1,5 +1,6 @@
 """A quadratic program with linear constraints, convex or not, from a file."""
 
+import zlib
 from pathlib import Path
 from typing import Any
 
@@ -13,29 +14,33 @@ from .core.parameters import InputError
 from .core.quadratic import Linears, QuadraticProgram
 from .core.ranges import Ranges, unbounded
 from .core.regularizers import Box
+from .readers import lp, mps
 from .readers.arrays import Arrays
-from .readers.mps import SUFFIXES, read_mps
+from .readers.model_file import read_lines
 
 _OSQP, _QUADPROG = "P q l u", "H f b Aeq beq"  # the names that only one of the two uses
 _SHARED = "A r lower upper x0"
 _QUIET = ("m", "n", "solver", "options")  # sizes and settings that files of these kinds often hold
 _INTEGER_MARKS = ("intcon", "integrality", "integers", "vtype", "vartype", "xtype")
 _OTHER_CONSTRAINTS = ("G", "h", "Qs", "cs", "ds", "Aineq", "bineq")
+_TEXT_FORMATS = {mps.SUFFIXES: mps.parse_mps, lp.SUFFIXES: lp.parse_lp}
 
 
 def _load(file: Path) -> Arrays:
     if file.suffix.lower() in (".mat", ".npz"):
         return Arrays.load(file)
-    if not file.name.lower().endswith(SUFFIXES):
-        raise InputError(f"{file}: a quadratic program must be a .mat, .npz, .mps or .qps file", "file")
+    parse = next((p for suffixes, p in _TEXT_FORMATS.items() if file.name.lower().endswith(suffixes)), None)
+    if parse is None:
+        raise InputError(f"{file}: a quadratic program must be a .mat, .npz, .mps, .qps or .lp file", "file")
     try:
-        arrays = read_mps(file)
-    except InputError:
-        raise
-    except Exception as error:  # as in `Arrays.load`
+        model = parse(read_lines(file))
+        arrays = model.arrays()
+    except (OSError, EOFError, ValueError, zlib.error) as error:
         raise InputError(f"cannot read {file}: {error}", "file") from None
-    maximises, data = arrays.pop("maximise", False), Arrays(arrays, file.name)
-    data.notes += [f"{data.prefix}it maximises, so the objective here is the file's negated"] * maximises
+    if arrays.pop("maximise", False):
+        model.notes.append("it maximises, so the objective here is the file's negated")
+    data = Arrays(arrays, file.name)
+    data.notes += [data.prefix + note for note in model.notes]
     return data
 
 
@@ -98,12 +103,12 @@ def _absorb_bounds(A: Matrix, lower: Array, upper: Array, box: Box) -> tuple[Arr
 
 
 class QP(Generator):
-    """A quadratic program from a file: OSQP's or quadprog's arrays, MPS or QPS."""
+    """A quadratic program from a file: OSQP's or quadprog's arrays, MPS, QPS or LP."""
 
     name = "qp"
 
     file: Path = Field(
-        description=".mat or .npz with OSQP's or quadprog's names, or .mps or .qps, gzipped or not"
+        description=".mat or .npz with OSQP's or quadprog's names, or .mps, .qps or .lp, gzipped or not"
     )
     triangle: bool | None = Field(None, description="whether a triangular P stands for the symmetric matrix")
     rho: float | None = Field(None, ge=0, description="weak convexity; by default computed from the data")

@@ -65,7 +65,6 @@ def test_arrays(tmp_path, arrays):
 
 @pytest.mark.parametrize("name", ["a.qps", "A.MPS", "a.qps.gz"])
 def test_qps(tmp_path, name):
-    pytest.importorskip("highspy")
     (tmp_path / name).write_bytes(gzip.compress(QPS.encode()) if "gz" in name else QPS.encode())
     assert sparse.issparse(check(tmp_path / name).Q)
 
@@ -117,7 +116,6 @@ def test_refused_arrays(tmp_path, arrays, reason):
     ],
 )
 def test_refused_qps(tmp_path, old, new, reason):
-    pytest.importorskip("highspy")
     (tmp_path / "a.qps").write_text(QPS.replace(old, new))
     with pytest.raises(InputError, match=reason):
         qp(file=tmp_path / "a.qps")
