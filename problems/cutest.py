@@ -1,6 +1,7 @@
 """The CUTEst test set (Gould, Orban, Toint), in its S2MPJ translation."""
 
 import fnmatch
+import re
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -17,6 +18,8 @@ from .readers import s2mpj
 
 _FILTERS = ("min_d", "max_d", "max_constraints", "constraints", "objective")
 _LARGEST_QUADRATIC = 500  # variables up to which a quadratic objective is recognised
+# The kinds of the objective and the constraints, and the smoothness, in a class such as C-CQLR2-AN-3-1
+_AT_MOST_QUADRATIC = re.compile(r"[NCLQ][A-Z][RI][0-2]-")
 
 
 class CUTEstProblem(Problem):
@@ -52,8 +55,7 @@ class CUTEstProblem(Problem):
 
     def _hessian(self) -> Array | None:
         """Of the objective, if CUTEst classifies that as at most quadratic and a further point agrees."""
-        kind = self.groups.problem.pbclass.split("-")[-4]  # such as CQLR2, where Q is the objective's kind
-        if kind[-4] not in "NCLQ":
+        if not _AT_MOST_QUADRATIC.search(self.groups.problem.pbclass):
             return None
         base = self.evaluate(self.x0).gradient()
         Q = np.array([self.evaluate(self.x0 + unit).gradient() - base for unit in np.eye(self.d)])

@@ -43,3 +43,7 @@ def test_selection():
         matching("HS71", {"max_d": 2})
     with pytest.raises(InputError, match='no problem "HS711"; did you mean'):
         cutest(id="HS711")
+
+
+def test_a_classification_with_more_fields_than_usual():
+    assert Structure.QUADRATIC not in cutest(id="ANTWERP").structure
