@@ -1,7 +1,8 @@
 """The one loop that runs every method: it counts, times, logs, enforces budgets and judges."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Generator
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from ...problems.core.base import Iterate, Problem, Structure
 from ...problems.core.linalg import Array
 from ...problems.core.reformulations import described, judge_of, judged, restored
 from .fit import formulation
+from .gauge import Gauge
 from .judgement import Row, has_diverged, is_infeasible, worst
 from .method import Method
 from .oracle import BudgetSpent, Oracle, Stop
@@ -101,6 +103,11 @@ def _row(k: int, oracle: Oracle, iterate: Iterate, previous: Array | None) -> Ro
     return {**row, **{name: float(v) for name, v in own.items()}, **info, "cpu_time": oracle.cpu_time, **row}
 
 
+def _iterates(method: Method, oracle: Oracle) -> Generator[Iterate, None, None]:
+    """Also where `iterates` is no generator, its work is done on the clock."""
+    yield from method.iterates(oracle)
+
+
 def drive(
     problem: Problem,
     method: Method,
@@ -108,11 +115,12 @@ def drive(
     record: Callable[[Row, Iterate], None],
     heartbeat: Callable[[int], None] | None = None,
     seed: int = 0,
+    gauge: Gauge | None = None,
 ) -> Result:
     """Run `method`, which must fit `problem`, and hand each log row to `record`.
 
     When a budget ends a run inside an iteration, a closing row repeats the last point with the full
-    cost. `heartbeat` gets `n_grad` twice a second during long iterations.
+    cost. `heartbeat` gets `n_grad` twice a second during long iterations; `gauge` has it always.
     """
     form = formulation(method, problem) or problem
     facts = {**problem.facts, **method.prepare(form)}
@@ -129,12 +137,14 @@ def drive(
     for tag in method.requires(form) & constants.keys():
         getattr(form, constants[tag])
 
-    with np.errstate(all="ignore"):  # overflow is reported as `diverged`
-        oracle = Oracle(form, stop, seed)
+    if gauge:
+        gauge.begin(judge_of(form).measure, facts)
+    with np.errstate(all="ignore"), ExitStack() as stack:  # overflow is reported as `diverged`
+        oracle = Oracle(form, stop, seed, gauge)
         if heartbeat:
             oracle.heartbeat = lambda: heartbeat(oracle.n_grad)
         iterate = _snapshot(Iterate(oracle.x0, oracle.y0), oracle)
-        iterates = iter(method.iterates(oracle))
+        iterates = stack.enter_context(closing(_iterates(method, oracle)))
         row = first = _row(0, oracle, iterate, None)
         status, idle = "", 0
         while True:
@@ -167,8 +177,7 @@ def drive(
                 row = {**row, "iter": k, **cost}
             else:
                 break
-        if hasattr(iterates, "close"):
-            iterates.close()
+        iterates.close()
         if status == "stalled" and is_infeasible(
             *judged(form, oracle.observe(iterate.x), iterate), oracle.tol
         ):

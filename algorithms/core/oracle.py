@@ -12,12 +12,12 @@ from pydantic import Field
 from ...problems.core.base import Evaluation, Problem
 from ...problems.core.linalg import Array, Matrix
 from ...problems.core.parameters import Parameters
+from .gauge import CPU_ORIGIN, N_GRAD, N_ORACLE, WALL_ORIGIN, Gauge
 
 T = TypeVar("T")
 
-_METHOD_STREAM = (
-    0x666F6D  # keeps a method's random numbers apart from the instance's, which has the same seed
-)
+# Keeps a method's random numbers apart from the instance's, which has the same seed.
+_METHOD_STREAM = 0x666F6D
 
 
 class Stop(Parameters):
@@ -54,7 +54,8 @@ class Oracle:
     method's own copies of the start.
     """
 
-    def __init__(self, problem: Problem, stop: Stop, seed: int = 0) -> None:
+    def __init__(self, problem: Problem, stop: Stop, seed: int = 0, gauge: Gauge | None = None) -> None:
+        self._gauge = (gauge or Gauge()).slots
         self.problem, self.h, self.x0 = problem, problem.h, problem.x0.copy()
         self.tol, self.stop, self._seed = stop.tol or 1e-9, stop, seed
         self.recorded: dict[str, Any] = {}  # what the method wants stored with the run
@@ -88,6 +89,7 @@ class Oracle:
             self._alarm = min(self._deadline, now + 0.5)
             self.heartbeat()
         self.n_grad += gradients
+        self._gauge[N_GRAD] = self.n_grad
 
     def _call(self, x: Array, gradients: int) -> Evaluation:
         key = np.asarray(x, dtype=float).tobytes()
@@ -104,6 +106,7 @@ class Oracle:
                 self._valued = False
             return self._last
         self.n_oracle += 1
+        self._gauge[N_ORACLE] = self.n_oracle
         self._unpaid, self._valued = None, not gradients
         return self._last
 
@@ -128,6 +131,7 @@ class Oracle:
             return self._call(at.x, gradients)
         self.spend(gradients)
         self.n_oracle += 1
+        self._gauge[N_ORACLE] = self.n_oracle
         self._last, self._key, self._unpaid, self._valued = at, at.x.tobytes(), None, not gradients
         return at
 
@@ -135,6 +139,7 @@ class Oracle:
         """Count a gradient of the problem's own functions that is computed by other means."""
         self.spend()
         self.n_oracle += 1
+        self._gauge[N_ORACLE] = self.n_oracle
 
     def model(self, function: Callable[[Array], T]) -> Callable[[Array], T]:
         """Wrap a function that stands in for the problem's: a call counts in `n_grad` alone."""
@@ -148,12 +153,15 @@ class Oracle:
     def untimed(self, action: Callable[[], T]) -> T:
         """Set-up that other methods get before their clock starts: compiling, constants of the data."""
         wall, cpu = time.perf_counter(), time.process_time()
+        origin, self._gauge[WALL_ORIGIN] = self._gauge[WALL_ORIGIN], math.nan
+        cpu_origin = self._gauge[CPU_ORIGIN]
         try:
             return action()
         finally:
-            spent = time.perf_counter() - wall
-            self.time, self.cpu_time = self.time - spent, self.cpu_time - (time.process_time() - cpu)
+            spent, cpu_spent = time.perf_counter() - wall, time.process_time() - cpu
+            self.time, self.cpu_time = self.time - spent, self.cpu_time - cpu_spent
             self._deadline += spent
+            self._gauge[WALL_ORIGIN], self._gauge[CPU_ORIGIN] = origin + spent, cpu_origin + cpu_spent
 
     def batches(self, steps: int, size: int) -> Iterator[range]:
         """`steps` evaluations that a compiled kernel makes itself, counted a batch at a time."""
@@ -162,6 +170,7 @@ class Oracle:
             count = int(max(1, min(size, steps - done, self._max_grad - self.n_grad)))
             self.spend(count)
             self.n_oracle += count
+            self._gauge[N_ORACLE] = self.n_oracle
             self._key = b""
             yield range(done, done + count)
             done += count
@@ -182,8 +191,10 @@ class Oracle:
         wall, cpu = time.perf_counter(), time.process_time()
         self._deadline = wall + self._max_time - self.time
         self._alarm = min(self._deadline, wall + 0.5)
+        self._gauge[CPU_ORIGIN], self._gauge[WALL_ORIGIN] = cpu - self.cpu_time, wall - self.time
         try:
             return next(iterates, None)
         finally:
+            self._gauge[WALL_ORIGIN] = math.nan
             self.time += time.perf_counter() - wall
             self.cpu_time += time.process_time() - cpu

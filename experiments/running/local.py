@@ -12,6 +12,7 @@ from loky.process_executor import BrokenProcessPool
 from ..runs import Run
 from ..storing.store import Store, write_record
 from . import worker
+from .journal import end_if_blocked
 
 _ONE_THREAD = {
     f"{library}_THREADS": "1"
@@ -19,6 +20,8 @@ _ONE_THREAD = {
 }
 # loky takes a large instance for a memory leak, and would restart the worker that holds it.
 _ENVIRONMENT = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
+
+LOOK_EVERY = 0.5  # seconds
 
 
 def record_death(run: Run, folder: Path, error: BaseException) -> None:
@@ -29,7 +32,7 @@ def record_death(run: Run, folder: Path, error: BaseException) -> None:
     write_record(folder, run, {"status": "error", "message": message, "traceback": f"{message}\n{error}"})
 
 
-class _Slot:
+class Slot:
     """One worker in a pool of its own, so that its death takes no other run with it."""
 
     def __init__(self, keep: int) -> None:
@@ -37,25 +40,39 @@ class _Slot:
         self.keep = keep
         self.instances: list[str] = []  # those that it holds, the latest first
 
-    def submit(self, run: Run, folder: Path) -> Any:
+    def submit(self, run: Run, folder: Path, relocated: Run | None = None) -> Any:
         self.instances = list(dict.fromkeys([run.instance, *self.instances]))[: self.keep]
         if self.pool is None:
             self.pool = ProcessPoolExecutor(
                 1, initializer=worker.attach, initargs=(os.getpid(),), env=_ENVIRONMENT
             )
         try:
-            return self.pool.submit(worker.compute, run, folder, keep=self.keep)
+            return self.pool.submit(worker.compute, run, folder, relocated, self.keep)
         except BrokenProcessPool:  # it died while idle
             self.close()
-            return self.submit(run, folder)
+            return self.submit(run, folder, relocated)
+
+    def has_finished(self, future: Any, run: Run, folder: Path) -> bool:
+        """Whether the folder now holds the run: computed, or as far as it got before it died or blocked."""
+        if future.done():
+            try:
+                future.result()
+            except BrokenProcessPool as error:
+                self.close()
+                record_death(run, folder, error)
+            return True
+        if end_if_blocked(run, folder):
+            self.close()
+            return True
+        return False
 
     def close(self) -> None:
         if self.pool is not None:
             self.pool.shutdown(kill_workers=True)
-        self.pool = None
+        self.pool, self.instances = None, []
 
 
-def _take(queues: dict[str, list[Run]], slot: _Slot, slots: list[_Slot]) -> Run:
+def _take(queues: dict[str, list[Run]], slot: Slot, slots: list[Slot]) -> Run:
     """A run of an instance this worker holds; else of one nobody holds; else help with the longest queue."""
     key = next((k for k in slot.instances if k in queues), "")
     if not key:
@@ -86,9 +103,9 @@ def execute(
             queues.setdefault(run.instance, []).append(run)
 
     enqueue(runs)
-    slots = [_Slot(keep) for _ in range(min(jobs, len(runs)))]
+    slots = [Slot(keep) for _ in range(min(jobs, len(runs)))]
     idle = list(slots)
-    busy: dict[Any, tuple[_Slot, Run, Path]] = {}
+    busy: dict[Any, tuple[Slot, Run, Path]] = {}
     try:
         while queues or busy:
             while queues and idle:
@@ -96,13 +113,11 @@ def execute(
                 run, folder = _take(queues, slot, slots), store.stage()
                 busy[slot.submit(run, folder)] = (slot, run, folder)
             tick([(run, folder) for _, run, folder in busy.values()])
-            for future in wait(busy, 0.5, FIRST_COMPLETED).done:
-                slot, run, folder = busy.pop(future)
-                try:
-                    future.result()
-                except BrokenProcessPool as error:
-                    slot.close()
-                    record_death(run, folder, error)
+            wait(busy, LOOK_EVERY, FIRST_COMPLETED)
+            for future, (slot, run, folder) in list(busy.items()):
+                if not slot.has_finished(future, run, folder):
+                    continue
+                del busy[future]
                 idle.append(slot)
                 yield run, folder
                 enqueue(more())

@@ -2,9 +2,11 @@
 
 import atexit
 import json
+import multiprocessing
 import shutil
 import tempfile
 import threading
+from concurrent.futures import wait
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,12 +16,14 @@ import psutil
 from ..fingerprint import digest
 from ..runs import Component, Input, Run
 from . import worker
+from .local import LOOK_EVERY, Slot
 
 Files = dict[str, bytes]  # content by relative path
 
 _MARGIN = 0.75  # of the memory at which Dask pauses a worker: above this, no instance is kept
 
 _unpacking = threading.Lock()
+_own = threading.local()  # each thread's process for runs with a time limit
 
 
 def describe(run: Run) -> str:
@@ -66,6 +70,17 @@ def _pause_limit() -> float:
     return (memory.memory_limit or float("inf")) * (memory.memory_pause_fraction or 1.0)
 
 
+def _compute_in_a_child(run: Run, folder: Path, relocated: Run, keep: int) -> None:
+    """A thread cannot be ended from outside, and a process can."""
+    # Dask makes its workers daemons, which may start no process. Ours ends with its parent.
+    multiprocessing.current_process().daemon = False
+    slot = vars(_own).setdefault("slot", Slot(keep))
+    slot.keep = keep
+    future = slot.submit(run, folder, relocated)
+    while not slot.has_finished(future, run, folder):
+        wait([future], LOOK_EVERY)
+
+
 def compute(description: str, keep: int, *contents: Files) -> Files:
     """The files of the computed run. `contents` follows the run's inputs in order."""
     given, sent = iter(contents), json.loads(description)
@@ -78,7 +93,8 @@ def compute(description: str, keep: int, *contents: Files) -> Files:
         here[role] = Component(values.pop("name"), values, inputs)
         recorded[role] = Component(sent[role]["values"].pop("name"), sent[role]["values"], inputs)
     with tempfile.TemporaryDirectory(dir=_scratch()) as folder:
-        worker.compute(Run(**sent | recorded), Path(folder), Run(**sent | here), keep)
+        how = _compute_in_a_child if sent["stop"].get("max_time") else worker.compute
+        how(Run(**sent | recorded), Path(folder), Run(**sent | here), keep)
         if psutil.Process().memory_info().rss > _MARGIN * _pause_limit():
             worker.forget_instances()
         return {path.name: path.read_bytes() for path in Path(folder).iterdir()}

@@ -27,6 +27,7 @@ from ..fingerprint import file_digest
 from ..runs import Run, build_method, build_problem, sources_of
 from ..storing.log_writer import LogWriter
 from ..storing.store import write_record
+from .journal import Journal
 from .machine import environment
 
 PROGRESS = "progress.json"
@@ -94,7 +95,8 @@ def _require_planned_inputs(run: Run) -> None:
 class _Recorder:
     """Logs each row, and twice a second leaves the latest where the progress bar finds it."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, has_time_limit: bool) -> None:
+        self.journal = Journal(folder) if has_time_limit else None
         self.log, self.file = LogWriter(folder / "log.parquet"), folder / PROGRESS
         self.first: Row = {}
         self.row: Row = {}
@@ -102,6 +104,8 @@ class _Recorder:
 
     def __call__(self, row: Row, iterate: Iterate) -> None:
         self.log.append(row)
+        if self.journal:
+            self.journal.add(row, iterate)
         self.first, self.row = self.first or row, row
         if time.monotonic() > self.due:
             self.show(int(row["n_grad"]))
@@ -110,13 +114,19 @@ class _Recorder:
         self.due = time.monotonic() + 0.5
         self.file.write_text(json.dumps({**self.row, "n_grad": n_grad}, default=float))
 
+    def close(self) -> None:
+        self.log.close()
+        self.file.unlink(missing_ok=True)
+        if self.journal:
+            self.journal.discard()
+
 
 def _solve(run: Run, recorder: _Recorder, keep: int) -> Result:
     _require_planned_inputs(run)
     problem, method = _instance(run, keep), build_method(run.method, run.seed)
     method.check(require_fit(method, problem))
     _one_thread(len(sys.modules))
-    return drive(problem, method, Stop(**run.stop), recorder, recorder.show, run.seed)
+    return drive(problem, method, Stop(**run.stop), recorder, recorder.show, run.seed, recorder.journal)
 
 
 def compute(run: Run, folder: Path, relocated: Run | None = None, keep: int = 1) -> None:
@@ -126,7 +136,7 @@ def compute(run: Run, folder: Path, relocated: Run | None = None, keep: int = 1)
     its latest `keep` instances.
     """
     _one_thread(len(sys.modules))
-    recorder = _Recorder(folder)
+    recorder = _Recorder(folder, bool(run.stop.get("max_time")))
     outcome: dict[str, Any]
     try:
         result = _solve(relocated or run, recorder, keep)
@@ -141,6 +151,5 @@ def compute(run: Run, folder: Path, relocated: Run | None = None, keep: int = 1)
         outcome = {"status": result.status, "message": result.message, "measure": result.measure}
         outcome |= {"kernel": result.facts.pop("kernel", "numpy"), "facts": result.facts}
         outcome["note"] = start_note(recorder.first, Stop(**run.stop), result.measure)
-    recorder.log.close()
-    recorder.file.unlink(missing_ok=True)
+    recorder.close()
     write_record(folder, run, outcome | {"last": recorder.row} | environment())

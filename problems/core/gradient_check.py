@@ -60,8 +60,9 @@ class _Check:
         again = _values(self.problem.evaluate(self.x))
         for row in np.flatnonzero(~np.isclose(again, self.values, rtol=_REPEATED, atol=0)):
             raise InputError(
-                f"{self.name(row)} gives two values at one point, {self.values[row]:.9g} and "
-                f"{again[row]:.9g}, so it is random or keeps a state. Draw its random numbers once, outside it"
+                f"{self.name(int(row))} gives two values at one point, {self.values[row]:.9g} and "
+                f"{again[row]:.9g}, so it is random or keeps a state. "
+                "Draw its random numbers once, outside it"
             )
 
     def name(self, row: int) -> str:

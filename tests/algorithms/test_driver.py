@@ -99,7 +99,7 @@ HOPELESS = {
 }
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:a gradient is NaN")
 @pytest.mark.parametrize(("key", "name"), [(key, name) for key, p in HOPELESS.items() for name in fitting(p)])
 def test_a_hopeless_problem_is_never_converged(key, name):
     assert solve(HOPELESS[key], name, max_iter=50, max_grad=3000).status != "converged"

@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import blocked
 import pytest
 from support import DATA, FOMRUN, numbers, summary, until, write
 
@@ -79,6 +80,14 @@ def test_a_sweep_survives_a_killed_worker_without_shared_files(cli, scheduler):
             sweep.kill()
     cli("sweep", "project/c.yaml", "--out", "local")
     assert summary("remote").status.tolist() == ["converged"] * 8 and numbers("remote") == numbers("local")
+
+
+def test_a_blocked_run_is_ended_on_a_worker_with_a_nanny(cli):
+    from distributed import LocalCluster
+
+    with LocalCluster(1, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        cli("run", blocked.config("stuck", "qnalm"), "--scheduler", cluster.scheduler_address, "--out", "out")
+    blocked.check("out")
 
 
 def test_tuning_on_a_cluster_chooses_as_it_does_here(cli, scheduler):
