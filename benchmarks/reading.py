@@ -12,7 +12,7 @@ from scipy.io import savemat
 
 from .target import Target, best_of
 
-# In a process of its own, after a small file has loaded the libraries, so that HiGHS's memory counts too.
+# In a process of its own, after a small file has loaded the libraries, so that their memory is not counted.
 _READ = """
 import sys, threading, time, psutil
 from fomrun.problems import qp

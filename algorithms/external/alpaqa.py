@@ -14,7 +14,8 @@ from .bridge import Bridge, External
 
 _ENDLESS = timedelta(days=365)
 _TIGHT = 1e-15
-_MOST_ITERATIONS = 10_000  # of one subproblem, and of the outer loop
+# The inner limit stays alpaqa's own: a subproblem that reaches it is followed by a multiplier step.
+_MOST_OUTER_ITERATIONS = 10_000
 
 
 class Alpaqa(External):
@@ -31,8 +32,8 @@ class Alpaqa(External):
     def _solvers(self, tol: float) -> tuple[Any, Any]:
         """The inner solver, and the outer one's parameters. An option `panoc.NAME` is the inner solver's."""
         pa = self._library()
-        limits = {"max_iter": _MOST_ITERATIONS, "max_time": _ENDLESS}
-        inner = limits | {"stop_crit": pa.PANOCStopCrit.ApproxKKT2}
+        limits = {"max_iter": _MOST_OUTER_ITERATIONS, "max_time": _ENDLESS}
+        inner = {"max_time": _ENDLESS, "stop_crit": pa.PANOCStopCrit.ApproxKKT2}
         # Subproblems are solved no further than we ask, and the multiplier steps never end by themselves.
         outer = limits | {"tolerance": tol / 2, "dual_tolerance": _TIGHT, "initial_penalty": self.penalty}
         for name, value in self.options.items():
@@ -50,20 +51,20 @@ class Alpaqa(External):
             ) from None
 
     def run(self, bridge: Bridge) -> None:
-        pa, n = self._library(), bridge.n
+        pa = self._library()
 
         class Problem(pa.BoxConstrProblem):  # type: ignore[name-defined]
             def eval_objective(self, x: Array) -> float:
-                return bridge.at(x).f
+                return bridge.objective(x)
 
             def eval_objective_gradient(self, x: Array, out: Array) -> None:
-                out[:] = bridge.at(x).gradient()
+                out[:] = bridge.gradient(x)
 
             def eval_constraints(self, x: Array, out: Array) -> None:
                 out[:] = bridge.constraints(x)
 
             def eval_constraints_gradient_product(self, x: Array, y: Array, out: Array) -> None:
-                out[:] = bridge.at(x).gradient(y[:n], y[n:], 0.0)
+                out[:] = bridge.gradient(x, y)
 
         problem = Problem(bridge.d, bridge.m)
         problem.variable_bounds.lower[:], problem.variable_bounds.upper[:] = bridge.lower, bridge.upper

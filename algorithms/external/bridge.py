@@ -4,6 +4,7 @@ import contextvars
 import importlib.util
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any, ClassVar
 
 import numpy as np
@@ -18,8 +19,14 @@ from ...problems.core.regularizers import Box
 from ..core.method import Method
 from ..core.oracle import Oracle
 from .certificate import best_iterate
+from .signals import HeldSignals
 
-_REMEMBERED = 4  # points: a solver may ask for a value, try others, and come back for the gradient
+# Points: a solver may ask for a value, try others, and come back for the gradient.
+_REMEMBERED = 4
+
+
+def _vector(value: Any) -> Array:
+    return np.array(value, dtype=float).ravel()
 
 
 class Halt(Exception):
@@ -45,6 +52,7 @@ class Bridge:
         self.ended = False
         self._driver = getcurrent()
         self._points: dict[bytes, Evaluation] = {}
+        self._differentiated: set[bytes] = set()  # the points whose gradient has been counted
         self._jacobian: tuple[Evaluation | None, Matrix] = (None, None)
 
     def ask(self, request: Callable[[], Any] | Iterate) -> Any:
@@ -53,27 +61,57 @@ class Bridge:
             raise Halt
         return answer
 
-    def at(self, x: Any) -> Evaluation:
-        x = np.array(x, dtype=float).ravel()
-        if (key := x.tobytes()) not in self._points:
-            self._points[key] = self.ask(lambda: self.problem.evaluate(x))
+    def _evaluation(self, x: Array, gradient: bool) -> Evaluation:
+        """On the driver's side. A point counts in `n_grad` once a derivative is asked for there."""
+        key, problem = x.tobytes(), self.problem
+        if gradient and key not in self._differentiated:
+            problem.spend()
+            self._differentiated.add(key)
+        if key not in self._points:
+            problem.values(x)
+            self._points[key] = problem.observe(x)
             if len(self._points) > _REMEMBERED:
-                del self._points[next(iter(self._points))]
+                del self._points[oldest := next(iter(self._points))]
+                self._differentiated.discard(oldest)
         return self._points[key]
 
+    def _values(self, x: Any) -> Evaluation:
+        x = _vector(x)
+        return self._points.get(x.tobytes()) or self.ask(lambda: self._evaluation(x, gradient=False))
+
+    def at(self, x: Any) -> Evaluation:
+        """The values at x with their derivatives."""
+        return self.ask(lambda: self._evaluation(_vector(x), gradient=True))
+
+    def objective(self, x: Any) -> float:
+        return self._values(x).f
+
     def constraints(self, x: Any) -> Array:
-        at = self.at(x)
+        at = self._values(x)
         return np.concatenate([at.c, at.g])
+
+    def gradient(self, x: Any, multipliers: Array | None = None) -> Array:
+        """Of the objective; with `multipliers`, of the constraints weighted by them."""
+        weights = () if multipliers is None else (multipliers[: self.n], multipliers[self.n :], 0.0)
+        return self.ask(lambda: self._evaluation(_vector(x), gradient=True).gradient(*weights))
 
     def jacobian(self, x: Any) -> Matrix:
         if (at := self.at(x)) is not self._jacobian[0]:
             self._jacobian = (at, self.ask(lambda: self.problem.jacobian(at)))
         return self._jacobian[1]
 
+    def fail(self, error: Exception) -> None:
+        """Raise an error on the driver's side, from inside a solver that would swallow it."""
+
+        def request() -> None:
+            raise error
+
+        with suppress(Halt):
+            self.ask(request)
+
     def report(self, x: Any, multipliers: Any = None) -> None:
         """One row of the log. `multipliers` are in our signs; without them, the best ones are estimated."""
-        x = np.array(x, dtype=float).ravel()
-        multipliers = None if multipliers is None else np.array(multipliers, dtype=float).ravel()
+        x, multipliers = _vector(x), None if multipliers is None else _vector(multipliers)
         known, problem = self._points.get(x.tobytes()), self.problem
         self.ask(self.ask(lambda: problem.untimed(lambda: best_iterate(problem, x, multipliers, known))))
 
@@ -120,16 +158,18 @@ class External(Method):
 
         solver = greenlet(run)
         solver.gr_context = contextvars.copy_context()  # for NumPy's error state
-        try:
-            request = solver.switch()
-            while not solver.dead:
-                if isinstance(request, Iterate):
-                    yield request
-                    request = solver.switch(None)
-                else:
-                    request = solver.switch(request())
-        finally:
-            bridge.ended = True
-            if not solver.dead:
-                solver.parent = getcurrent()
-                solver.switch(None)
+        with HeldSignals(lambda: getcurrent() is solver) as signals:
+            try:
+                request = solver.switch()
+                while not solver.dead:
+                    signals.deliver()
+                    if isinstance(request, Iterate):
+                        yield request
+                        request = solver.switch(None)
+                    else:
+                        request = solver.switch(request())
+            finally:
+                bridge.ended = True
+                if not solver.dead:
+                    solver.parent = getcurrent()
+                    solver.switch(None)

@@ -5,6 +5,7 @@ import contextlib
 import io
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -17,6 +18,7 @@ from ...problems.core.parameters import InputError
 from ...problems.core.quadratic import Quadratics
 from ..core.method import Misfit, Span
 from .bridge import Bridge, External, Halt
+from .pattern import Outgrown, Pattern
 
 _TIGHT = 1e-14
 _SETTINGS = {
@@ -29,10 +31,32 @@ _SETTINGS = {
 }
 
 
-def _callback(ca: Any, inputs: list[int], outputs: list[Any], body: Callable[..., Any], halted: float) -> Any:
-    """A CasADi function on IPOPT's own buffers. Once the run has ended it gives `halted`."""
+class _Attempt:
+    """One call of IPOPT, which lasts for as long as the Jacobian keeps to its pattern."""
 
-    class Function(ca.Callback):
+    def __init__(self, ca: Any, bridge: Bridge) -> None:
+        self.ca, self.bridge, self.outgrown = ca, bridge, False
+
+    def answer(self, body: Callable[..., Any], arguments: list[Array]) -> list[Any] | None:
+        """None once the call is to end. No error may pass, as CasADi would print it and go on."""
+        try:
+            return None if self.outgrown else body(*arguments)
+        except Outgrown:
+            self.outgrown = True
+        except Halt:
+            pass
+        except Exception as error:
+            self.bridge.fail(error)
+        return None
+
+
+def _callback(
+    attempt: _Attempt, inputs: list[int], outputs: list[Any], body: Callable[..., Any], halted: float = 0.0
+) -> Any:
+    """A CasADi function on IPOPT's own buffers. Once the call is to end it gives `halted`."""
+    ca = attempt.ca
+
+    class Function(ca.Callback):  # type: ignore[name-defined]
         def get_n_in(self) -> int:
             return len(inputs)
 
@@ -49,10 +73,8 @@ def _callback(ca: Any, inputs: list[int], outputs: list[Any], body: Callable[...
             return True
 
         def eval_buffer(self, arguments: Any, results: Any) -> int:
-            try:
-                values = body(*(np.frombuffer(a) if a else np.zeros(n) for a, n in zip(arguments, inputs)))
-            except Halt:  # CasADi would print it and go on
-                values = [halted] * len(outputs)
+            given = [np.frombuffer(a) if a else np.zeros(n) for a, n in zip(arguments, inputs)]
+            values = attempt.answer(body, given) or [halted] * len(outputs)
             for buffer, value in zip(results, values):
                 if buffer:
                     np.frombuffer(buffer)[:] = np.ravel(value, order="F")
@@ -63,17 +85,9 @@ def _callback(ca: Any, inputs: list[int], outputs: list[Any], body: Callable[...
     return function
 
 
-def _jacobian(ca: Any, bridge: Bridge) -> tuple[Any, Callable[[Array], Array]]:
-    """Its pattern, and its entries at x. Only linear constraints have a pattern that is known to last."""
-    if bridge.is_linear and sparse.issparse(constant := bridge.jacobian(bridge.x0)):
-        J = sparse.csc_array(constant)
-        J.sum_duplicates()
-        return ca.Sparsity(bridge.m, bridge.d, J.indptr.tolist(), J.indices.tolist()), lambda x: J.data
-    return ca.Sparsity.dense(bridge.m, bridge.d), lambda x: dense(bridge.jacobian(x))
-
-
-def _hessian(ca: Any, bridge: Bridge) -> Any:
+def _hessian(attempt: _Attempt) -> Any:
     """Of the Lagrangian of a quadratic program, from its upper triangles by columns."""
+    ca, bridge = attempt.ca, attempt.bridge
     problem, d = bridge.problem, bridge.d
     quadratics = getattr(problem, "inequalities", None)
     if sparse.issparse(problem.Q) and not isinstance(quadratics, Quadratics):
@@ -92,7 +106,7 @@ def _hessian(ca: Any, bridge: Bridge) -> Any:
     def entries(x: Array, p: Array, weight: Array, multipliers: Array) -> list[Array]:
         return [np.append(weight, multipliers[bridge.n :])[: len(triangles)] @ triangles]
 
-    return _callback(ca, [d, 0, 1, bridge.m], [pattern], entries, 0.0)
+    return _callback(attempt, [d, 0, 1, bridge.m], [pattern], entries)
 
 
 class IPOPT(External):
@@ -143,26 +157,35 @@ class IPOPT(External):
         if self.hessian == "exact" and not known:
             raise Misfit("ipopt: the exact Hessian is known only for quadratic programs", "hessian")
 
-    def _solver(
-        self, ca: Any, bridge: Bridge, pattern: Any, entries: Callable[[Array], Array]
-    ) -> tuple[Any, Any]:
-        """The solver, and the callbacks, to which CasADi holds no reference."""
-        d, m, at, constraints = bridge.d, bridge.m, bridge.at, bridge.constraints
+    def _solver(self, attempt: _Attempt, pattern: Pattern, start: Array) -> tuple[Any, Any]:
+        """The solver, and the callbacks, to which CasADi holds no reference. `start` follows the iterates."""
+        ca, bridge = attempt.ca, attempt.bridge
+        d, m = bridge.d, bridge.m
         one, vector, column = (ca.Sparsity.dense(size, 1) for size in (1, d, m))
+        matrix = (
+            ca.Sparsity.dense(m, d) if pattern.places is None else ca.Sparsity(m, d, *pattern.compressed())
+        )
+
+        def gradient(x: Array, p: Array) -> list[Any]:
+            return [bridge.objective(x), bridge.gradient(x)]
+
+        def jacobian(x: Array, p: Array) -> list[Any]:
+            return [bridge.constraints(x), pattern.entries(bridge.jacobian(x))]
 
         def iteration(x: Array, f: Array, g: Array, on_bounds: Array, on_rows: Array, p: Array) -> list[int]:
+            start[:] = x
             bridge.report(x, on_rows)
             return [0]
 
-        f = _callback(ca, [d], [one], lambda x: [at(x).f], 0.0)
-        g = _callback(ca, [d], [column], lambda x: [constraints(x)], 0.0)
+        f = _callback(attempt, [d], [one], lambda x: [bridge.objective(x)])
+        g = _callback(attempt, [d], [column], lambda x: [bridge.constraints(x)])
         functions = {
-            "grad_f": _callback(ca, [d, 0], [one, vector], lambda x, p: [at(x).f, at(x).gradient()], 0.0),
-            "jac_g": _callback(ca, [d, 0], [column, pattern], lambda x, p: [constraints(x), entries(x)], 0.0),
-            "iteration_callback": _callback(ca, [d, 1, m, d, m, 0], [one], iteration, 1.0),
+            "grad_f": _callback(attempt, [d, 0], [one, vector], gradient),
+            "jac_g": _callback(attempt, [d, 0], [column, matrix], jacobian),
+            "iteration_callback": _callback(attempt, [d, 1, m, d, m, 0], [one], iteration, halted=1.0),
         }
         if self.hessian == "exact":
-            functions["hess_lag"] = _hessian(ca, bridge)
+            functions["hess_lag"] = _hessian(attempt)
         constant = dict.fromkeys(("jac_c_constant", "jac_d_constant"), "yes") if bridge.is_linear else {}
         quiet = {"print_time": False, "show_eval_warnings": False, "no_nlp_grad": True, "calc_lam_p": False}
         quiet |= {"inputs_check": False}  # it would print a remark on an overconstrained problem
@@ -170,11 +193,17 @@ class IPOPT(External):
         return ca.nlpsol("fomrun", "ipopt", {"x": x, "f": f(x), "g": g(x)}, options), (f, g, functions)
 
     def run(self, bridge: Bridge) -> None:
-        ca = self._library()
-        pattern, entries = _jacobian(ca, bridge)
-        solver, _callbacks = bridge.problem.untimed(lambda: self._solver(ca, bridge, pattern, entries))
-        found = solver(x0=bridge.x0, lbx=bridge.lower, ubx=bridge.upper, lbg=bridge.row_lower, ubg=0)
-        if bridge.ended:
-            return
+        problem, start = bridge.problem, bridge.x0.copy()
+        ca = problem.untimed(self._library)
+        pattern = bridge.ask(lambda: problem.untimed(lambda: Pattern(problem.problem, bridge.m)))
+        while True:
+            attempt = _Attempt(ca, bridge)
+            solver, _callbacks = problem.untimed(partial(self._solver, attempt, pattern, start))
+            found = solver(x0=start, lbx=bridge.lower, ubx=bridge.upper, lbg=bridge.row_lower, ubg=0)
+            if bridge.ended:
+                return
+            if not attempt.outgrown:
+                break
+            problem.recorded["restarts"] = problem.recorded.get("restarts", 0) + 1
         bridge.problem.recorded["solver_message"] = solver.stats()["return_status"]
         bridge.report(found["x"].full(), found["lam_g"].full())

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import sparse
 
-from ...problems.core.linalg import dense
+from ...problems.core.linalg import Array, dense
 from ...problems.core.parameters import InputError
 from .bridge import Bridge, External
 
@@ -44,16 +44,18 @@ class _SciPy(External):
             except (OptimizeWarning, TypeError, ValueError) as error:
                 raise InputError(f"{self.name}: SciPy refuses the options: {error}", "options") from None
 
-    def _minimize(self, bridge: Bridge, constraints: list[Any], callback: Any, **options: Any) -> Any:
+    def _minimize(
+        self, bridge: Bridge, gradient: Any, constraints: list[Any], callback: Any, **options: Any
+    ) -> Any:
         from scipy.optimize import Bounds, minimize
 
         bounded = np.isfinite([bridge.lower, bridge.upper]).any()
         try:
             with _quiet():
                 return minimize(
-                    lambda x: bridge.at(x).f,
+                    bridge.objective,
                     bridge.x0,
-                    jac=lambda x: bridge.at(x).gradient(),
+                    jac=gradient,
                     method=self.method,
                     bounds=Bounds(bridge.lower, bridge.upper) if bounded else None,
                     constraints=constraints,
@@ -80,10 +82,19 @@ class SLSQP(_SciPy):
                 "jac": lambda x: sign * dense(bridge.jacobian(x))[part],
             }
 
+        def gradient(x: Array) -> Array:
+            """It is asked for at accepted points alone. SciPy's callback also gets trial points."""
+            found = bridge.gradient(x)
+            if not np.array_equal(x, bridge.x0):
+                bridge.jacobian(x)  # the next request, whose cost belongs to this row
+                # SLSQP tells its multipliers only at the end, so this row has least-squares ones.
+                bridge.report(x)
+            return found
+
         n, m = bridge.n, bridge.m
-        constraints = [rows("eq", slice(n), 1.0)] * (n > 0) + [rows("ineq", slice(n, m), -1.0)] * (m > n)
-        # It tells its multipliers only at the end, so the rows before have least-squares ones.
-        result = self._minimize(bridge, constraints, lambda x: bridge.report(x), ftol=_TIGHT)
+        parts = (("eq", slice(0, n), 1.0), ("ineq", slice(n, m), -1.0))
+        constraints = [rows(kind, part, sign) for kind, part, sign in parts if part.stop > part.start]
+        result = self._minimize(bridge, gradient, constraints, None, ftol=_TIGHT)
         if result is not None:
             bridge.problem.recorded["solver_message"] = result.message
             bridge.report(result.x)
@@ -111,7 +122,13 @@ class TrustConstr(_SciPy):
         hessian = {"hess": no_curvature} if bridge.is_linear else {}
         rows = NonlinearConstraint(bridge.constraints, bridge.row_lower, 0.0, bridge.jacobian, **hessian)
         result = self._minimize(
-            bridge, [rows] * (bridge.m > 0), report, gtol=0.0, xtol=_TIGHT, barrier_tol=_TIGHT
+            bridge,
+            bridge.gradient,
+            [rows] if bridge.m else [],
+            report,
+            gtol=0.0,
+            xtol=_TIGHT,
+            barrier_tol=_TIGHT,
         )
         if result is not None:
             bridge.problem.recorded["solver_message"] = result.message

@@ -68,8 +68,8 @@ def test_a_jacobian_that_the_problem_lacks_costs_a_gradient_a_row(method):
 
     problem.evaluate = without_rows
     last = solve(problem, method, tol=1e-6).last
-    assert given["n_grad"] == given["n_oracle"] == last["n_oracle"]
-    assert (last["n_grad"] - last["n_oracle"]) % 3 == 0 and last["n_grad"] >= 2 * last["n_oracle"]
+    assert given["n_grad"] <= given["n_oracle"] == last["n_oracle"]
+    assert (last["n_grad"] - given["n_grad"]) % 3 == 0 and last["n_grad"] >= 2 * given["n_grad"]
 
 
 @pytest.mark.parametrize("steps", ["auto", "matrix_free"])
