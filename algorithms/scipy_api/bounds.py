@@ -8,6 +8,14 @@ from ...problems.core.parameters import InputError
 from ...problems.core.regularizers import Box
 
 
+def _limit(value: Any, absent: float) -> float:
+    """A number, an array of one number, or None."""
+    if np.size(value) != 1:
+        raise InputError(f"a bound must be one number; {value!r} is not")
+    number = np.asarray(value).item()
+    return absent if number is None else float(number)
+
+
 def read_bounds(bounds: Any, d: int) -> Box:
     if bounds is None:
         return Box(np.full(d, -np.inf), np.full(d, np.inf))
@@ -15,8 +23,8 @@ def read_bounds(bounds: Any, d: int) -> Box:
         lower, upper = bounds.lb, bounds.ub
     else:
         bounds = [tuple(pair) for pair in bounds]
-        lower = [-np.inf if low is None else low for low, _ in bounds]
-        upper = [np.inf if high is None else high for _, high in bounds]
+        lower = [_limit(low, -np.inf) for low, _ in bounds]
+        upper = [_limit(high, np.inf) for _, high in bounds]
     if not {np.size(lower), np.size(upper)} <= {1, d}:
         raise InputError(f"there are {np.size(lower)} bounds for {d} variables")
     return Box(np.broadcast_to(np.ravel(lower), d), np.broadcast_to(np.ravel(upper), d))

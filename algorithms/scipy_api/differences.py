@@ -81,7 +81,9 @@ class Differences:
             inward = share * (self.domain.x0 - x)
             if self.domain.allows(x + 2 * (inward + move)):
                 base, turned = self._along(x, centre, inward), self._along(x, centre, inward + move)
-                return base and turned and (turned[0] - base[0], 0.0 * centre, 8.0)
+                if base is None or turned is None:
+                    return None
+                return turned[0] - base[0], 0.0 * centre, 8.0
         if np.array_equal(x, self.domain.x0):
             raise InputError(
                 "x0 is in a corner of the keep_feasible constraints: start inside them, or give jac"

@@ -12,9 +12,8 @@ from ...problems.core.parameters import InputError
 from ...problems.core.ranges import Ranges
 from ...problems.core.regularizers import Box
 
-_INSIDE = (
-    1e-11  # a keep_feasible limit is tightened by this share of its terms, so that rounding stays inside
-)
+# A keep_feasible limit is tightened by this share of its terms, so that rounding stays inside.
+_INSIDE = 1e-11
 
 
 def _real(value: Any) -> Array:
@@ -181,13 +180,20 @@ class Constraints:
         return float(np.max([0.0, *(self.lower - values), *(values - self.upper)]))
 
     def as_slsqp(self, multipliers: Array) -> Array:
-        """In SLSQP's order and signs: the equalities, then each constraint's lower and upper sides."""
-        ranges = self.ranges
+        """In SLSQP's order and signs: the equalities, then each constraint's lower and upper sides.
+
+        The sides of a constraint that also has equalities come after those of all the others.
+        """
+        ranges, owner = self.ranges, self.owner[self.ranges.index]
         is_inequality = np.arange(len(multipliers)) >= ranges.n
-        order = np.lexsort(
-            (ranges.index, ranges.sign * is_inequality, self.owner[ranges.index], is_inequality)
-        )
+        is_mixed = is_inequality & np.isin(owner, owner[: ranges.n])
+        order = np.lexsort((ranges.index, ranges.sign * is_inequality, owner, is_mixed, is_inequality))
         return np.where(is_inequality, multipliers, -multipliers)[order]
+
+    def as_trust_constr(self, multipliers: Array) -> list[Array]:
+        """An array for each constraint, positive at an upper limit and negative at a lower one."""
+        rows = np.bincount(self.ranges.index, self.ranges.sign * multipliers, len(self.owner))
+        return [rows[self.owner == k] for k in range(len(self.functions))]
 
 
 def _keep_feasible(function: Function, lower: Array, upper: Array, kept: Array) -> tuple[Array, Array]:

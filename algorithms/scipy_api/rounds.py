@@ -1,8 +1,9 @@
 """Solving in rounds: survey the point, run the method in the units found, and survey where it ends."""
 
 import math
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,8 +20,10 @@ from .options import DEFAULT_TOL, Options
 from .scaled import ScaledProblem
 from .survey import Floor, Surveyor, power_of_two
 
-_ROUNDS, _FAILED_ROUNDS = 12, 3
-_SAFETY, _TIGHTENING = 0.3, 0.1  # on a round's tolerance, and on it again after each round that fell short
+_ROUNDS = 12
+_FAILED_ROUNDS = 3
+_SAFETY = 0.3  # on a round's tolerance
+_TIGHTENING = 0.1  # on it again, after each round that fell short
 _MATTERS = 0.1  # of the length over which a variable's curvature changes the objective by its unit
 _WIDEST_RANGE = 1e-5  # of the weakest variable's tolerance to the strongest one's, within one round
 _TIGHTEST = 1e-13  # relative accuracy that float64 can show
@@ -58,6 +61,12 @@ class State:
     f: float
     multipliers: Array
     iterations: int = 0
+    began: float = field(default_factory=time.perf_counter)
+
+
+def _twice(statuses: list[str], status: str) -> bool:
+    """Whether the last two rounds both ended so."""
+    return statuses[-2:] == [status, status]
 
 
 class Rounds:
@@ -89,13 +98,14 @@ class Rounds:
         # A small constant under constraints asks only for feasibility.
         return not (len(survey.values) and survey.f == self.first.f and abs(survey.f) <= _LARGEST_CONSTANT)
 
-    def _is_solved(self, tol: float, floor: Floor = Floor()) -> bool:  # noqa: B008
-        survey, feasible = self.survey, self.survey.is_feasible(tol, floor)
-        return (
-            feasible
-            and not self._is_flat()
-            and survey.is_stationary(self.state.multipliers, tol, self.box, floor)
-        )
+    def _certify(self, tol: float, floor: Floor = Floor()) -> bool:  # noqa: B008
+        """Whether the point is a solution. If so, the state keeps the multipliers that show it."""
+        if not self.survey.is_feasible(tol, floor) or self._is_flat():
+            return False
+        multipliers = self.survey.certified(self.state.multipliers, tol, self.box, floor)
+        if multipliers is not None:
+            self.state.multipliers = multipliers
+        return multipliers is not None
 
     def _is_nearly_solved(self) -> bool:
         """Once no progress is possible: within the noise of the values, or of the scales at the start."""
@@ -104,7 +114,7 @@ class Rounds:
         violation = np.minimum(_LOST * first.row_variation(first.units), self.tol)
         floor = Floor(noise, _LOST * first.influence.max() / first.units, violation)
         feasible = survey.is_feasible(max(self.tol, DEFAULT_TOL), floor)
-        return feasible and self._is_solved(max(self.tol, _LENIENT * DEFAULT_TOL), floor)
+        return feasible and self._certify(max(self.tol, _LENIENT * DEFAULT_TOL), floor)
 
     def _scaled(self, tightening: float) -> tuple[ScaledProblem, float]:
         """The problem in the survey's units, and the tolerance there that should pass the next survey."""
@@ -194,41 +204,38 @@ class Rounds:
         for derivative in self.surveyor.derivatives:
             derivative.units = self.survey.units
 
+    def _ending(self, statuses: list[str]) -> str | None:
+        """The final status, if no further round is to follow these."""
+        last, failures = statuses[-1], sum(status != "converged" for status in statuses)
+        if failures == 1 and last in ("stalled", "infeasible", "max_grad"):
+            self._check_derivatives()
+        # What diverged in one round's units may only have found much larger ones.
+        escaped = np.abs(self.state.x / self.first.units).max() > _ESCAPED
+        if last.startswith("max_") or (last == "diverged" and escaped):
+            return last
+        if failures < _FAILED_ROUNDS and len(statuses) < _ROUNDS and not _twice(statuses, "infeasible"):
+            return None
+        if self._is_nearly_solved():
+            return "nearly"
+        if last in ("infeasible", "diverged"):
+            return last
+        return "flat" if self._is_flat() else "stalled"
+
     def _solve(self) -> str:
-        statuses, tightening = [""], 1.0
-        while self.survey.is_finite and not self._is_solved(self.tol):
-            failures = [status for status in statuses if status not in ("", "converged")]
-            # What diverged in one round's units may only have found much larger ones.
-            escaped = np.abs(self.state.x / self.first.units).max() > _ESCAPED
-            if len(failures) == 1 and statuses[-1] in ("stalled", "infeasible", "max_grad"):
-                self._check_derivatives()
-            if statuses[-1].startswith("max_") or (statuses[-1] == "diverged" and escaped):
-                return statuses[-1]
-            if (
-                len(failures) == _FAILED_ROUNDS
-                or len(statuses) > _ROUNDS
-                or statuses[-2:] == ["infeasible"] * 2
-            ):
-                if self._is_nearly_solved():
-                    return "nearly"
-                return (
-                    statuses[-1]
-                    if statuses[-1] in ("infeasible", "diverged")
-                    else "flat"
-                    if self._is_flat()
-                    else "stalled"
-                )
-            statuses.append(self._round(len(statuses) == 1, tightening))
+        statuses: list[str] = []
+        tightening = 1.0
+        while self.survey.is_finite:
+            if self._certify(self.tol):
+                return "converged"
+            if statuses and (ending := self._ending(statuses)):
+                return ending
+            statuses.append(self._round(not statuses, tightening))
             moved = not np.array_equal(self.state.x, self.survey.x)
-            self.survey = self.surveyor.survey(self.state.x) if moved else self.survey
-            tightening *= _TIGHTENING if not moved or statuses[-2:] == ["converged"] * 2 else 1.0
-        if self.survey.is_finite:
-            return "converged"
-        return (
-            "diverged"
-            if statuses[-1] == "diverged" and len(statuses) > 1 and self.state.iterations
-            else "undefined"
-        )
+            if moved:
+                self.survey = self.surveyor.survey(self.state.x)
+            if not moved or _twice(statuses, "converged"):
+                tightening *= _TIGHTENING
+        return "diverged" if self.state.iterations and statuses[-1] == "diverged" else "undefined"
 
     def run(self) -> tuple[str, str]:
         """The status and its message. With few variables, a success is confirmed by the function values."""

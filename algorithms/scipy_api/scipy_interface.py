@@ -1,12 +1,14 @@
 """fomrun's methods as a custom method of `scipy.optimize.minimize`."""
 
 import inspect
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from ...problems.core.linalg import Array, Matrix
 from ...problems.core.parameters import InputError
 from .bounds import read_bounds
 from .functions import Constraints, Domain, read_objective
@@ -43,23 +45,33 @@ def _surveyor(
     return Surveyor(objective, rows, NEAR_ZERO if options.is_qnalm else NEAR_ZERO_SLOWLY)
 
 
-def _describe(surveyor: Surveyor, state: State) -> Any:
-    """What a callback gets, and the result too. `niter` and `constr_violation` are trust-constr's names."""
+def _describe(surveyor: Surveyor, state: State, slope: Array, J: Matrix) -> Any:
+    """What a callback gets, and the result too, under SLSQP's names and trust-constr's."""
     from scipy.optimize import OptimizeResult
 
-    counts = {"nit": state.iterations, "niter": state.iterations}
-    counts |= {"nfev": surveyor.objective.calls, "njev": surveyor.objective.gradients}
-    violation, multipliers = (
-        surveyor.constraints.violation(state.x),
-        surveyor.constraints.as_slsqp(state.multipliers),
-    )
+    constraints, box = surveyor.constraints, surveyor.domain.box
+    pull, violation = slope + state.multipliers @ J, constraints.violation(state.x)
+    unbalanced = pull * box.movable(state.x, pull)
+    of_bounds = [unbalanced - pull] if np.isfinite([box.lower, box.upper]).any() else []
+    values = [function(state.x) for function in constraints.functions]
     return OptimizeResult(
         x=state.x.copy(),
         fun=state.f,
+        jac=slope,
+        grad=slope,
+        lagrangian_grad=unbalanced,
+        optimality=box.distance(state.x, pull),
         maxcv=violation,
         constr_violation=violation,
-        multipliers=multipliers,
-        **counts,
+        constr=[*values, state.x.copy()] if of_bounds else values,
+        multipliers=constraints.as_slsqp(state.multipliers),
+        v=constraints.as_trust_constr(state.multipliers) + of_bounds,
+        nit=state.iterations,
+        niter=state.iterations,
+        nfev=surveyor.objective.calls,
+        njev=surveyor.objective.gradients,
+        nhev=0,
+        execution_time=time.perf_counter() - state.began,
     )
 
 
@@ -79,10 +91,10 @@ def _observer(callback: Callable[..., Any] | None, surveyor: Surveyor) -> Callab
             return
         try:
             if names == {"intermediate_result"}:
-                callback(intermediate_result=_describe(surveyor, state))
+                callback(intermediate_result=_describe(surveyor, state, *surveyor.jacobians(state.x)))
             elif required < 2:
                 callback(state.x.copy())
-            elif callback(state.x.copy(), _describe(surveyor, state)):
+            elif callback(state.x.copy(), _describe(surveyor, state, *surveyor.jacobians(state.x))):
                 raise CallbackStopped
         except StopIteration:
             raise CallbackStopped from None
@@ -94,10 +106,8 @@ def _result(rounds: Rounds, status: str, message: str) -> Any:
     surveyor, state, survey = rounds.surveyor, rounds.state, rounds.survey
     state.f = float(surveyor.objective(state.x)[0])
     slope, J = (survey.slope, survey.J) if np.array_equal(survey.x, state.x) else surveyor.jacobians(state.x)
-    optimality = rounds.box.distance(state.x, slope + state.multipliers @ J)
-    result = _describe(surveyor, state)
-    result.update(jac=slope, grad=slope, optimality=optimality, message=message)
-    result.update(status=_STATUS[status], success=_STATUS[status] == 0)
+    result = _describe(surveyor, state, slope, J)
+    result.update(status=_STATUS[status], success=_STATUS[status] == 0, message=message)
     return result
 
 

@@ -16,11 +16,18 @@ from .functions import Constraints, Function
 # A variable's size is at least this share of the most that it has been or moved, for qnalm and for the
 # slower methods. It decides how near to a solution at 0 is near enough.
 NEAR_ZERO, NEAR_ZERO_SLOWLY = 1e-6, 1e-2
-_FAINT = 1e-3  # of a row's largest derivative: an error below this share of it is not called wrong
-_TOO_SMALL = 100.0  # a start this far below the length that the functions suggest says nothing of the unit
-_PASSES, _LARGEST_CHANGE = 10, 1e4  # of the units in one pass
-_GROWTH = 30.0  # of a unit across which the objective is flat, up to a limit:
-_FARTHEST, _FARTHEST_CONSTRAINED = 1e9, 1e2  # over the first unit
+# An error below this share of a row's largest derivative is not called wrong.
+_FAINT = 1e-3
+# A start this far below the length that the functions suggest says nothing of the unit.
+_TOO_SMALL = 100.0
+# A variable with less than this share of the others' size and effect is 0 but for rounding.
+_DUST = 1e-9
+_PASSES = 10
+_LARGEST_CHANGE = 1e4  # of the units in one pass
+# A unit across which the objective is flat grows by this factor, up to a multiple of the first unit.
+_GROWTH = 30.0
+_FARTHEST = 1e9
+_FARTHEST_CONSTRAINED = 1e2
 _VISIBLE = 100.0  # an influence this many times the noise
 
 _ERRORS_ALLOWED = 3.0  # multiples of a difference's error bound that count as zero
@@ -28,7 +35,9 @@ _ROUNDINGS = 20.0  # of a constraint's terms, that count as zero
 _ACTIVE = 10.0  # an inequality this many tolerances from its limit may have a multiplier
 _NO_GAIN = 1e-21  # a decrease below this share of the objective's variation is rounding error
 
-_MISMATCH, _SECOND_STEP = 1e-2, 0.3  # a derivative is wrong if it is off by this share, at both step lengths
+# A derivative is wrong if it is off by this share, at the usual step and at a shorter one.
+_MISMATCH = 1e-2
+_SECOND_STEP = 0.3
 
 
 def power_of_two(units: Array) -> Array:
@@ -116,12 +125,15 @@ class Survey:
         idle = np.abs(pull) <= np.maximum(np.sqrt(2.0 * curvature) * np.sqrt(gain), floor.pull)
         return ~((np.abs(pull) <= allowed) | held | idle)
 
-    def is_stationary(self, multipliers: Array, tol: float, box: Box, floor: Floor) -> bool:
-        """With these multipliers, or without those among them that are all but zero."""
+    def certified(self, multipliers: Array, tol: float, box: Box, floor: Floor) -> Array | None:
+        """The multipliers with which the point is stationary: the active ones, or the large among those."""
         multipliers = self.active(multipliers, tol)
         forces = np.abs(multipliers) * self.row_variation(self.sizes)
         large = multipliers * (forces > tol * (self.references(multipliers)[0] * self.sizes).max())
-        return any(not self.unbalanced(each, tol, box, floor).any() for each in (multipliers, large))
+        for each in (multipliers, large):
+            if not self.unbalanced(each, tol, box, floor).any():
+                return each
+        return None
 
 
 class Surveyor:
@@ -138,14 +150,18 @@ class Surveyor:
             self.domain.box.upper - self.domain.box.lower,
             np.inf,
         )
-        self.first_units, self._grown = np.zeros(d), np.zeros(d, bool)
+        self.first_units, self._first_influence = np.zeros(d), 0.0
+        self._grown, self._dust = np.zeros(d, bool), np.zeros(d, bool)
+        self._latest: tuple[bytes, tuple[Array, Matrix]] | None = None
 
     def visit(self, x: Array) -> None:
         self.travel = np.maximum(self.travel, np.abs(x - self.x0))
 
     def jacobians(self, x: Array) -> tuple[Array, Matrix]:
-        slope, *blocks = (derivative.jacobian(x) for derivative in self.derivatives)
-        return dense(slope)[0], self.constraints.stacked(blocks)
+        if self._latest is None or self._latest[0] != x.tobytes():
+            slope, *blocks = (derivative.jacobian(x) for derivative in self.derivatives)
+            self._latest = x.tobytes(), (dense(slope)[0], self.constraints.stacked(blocks))
+        return self._latest[1]
 
     def _measure(self, x: Array, units: Array) -> Survey:
         constraints, ranges, f = self.constraints, self.constraints.ranges, float(self.objective(x)[0])
@@ -157,7 +173,7 @@ class Surveyor:
         )
         noises = np.concatenate([derivative.noise for derivative in self.derivatives])
         value_noise = (noises[1:] + EPSILON * np.abs(constraints(x)))[ranges.index]
-        most, least = np.maximum(np.abs(x), self.travel), np.minimum(np.abs(x), self.travel)
+        most, least = np.maximum(np.abs(x), self.travel) * ~self._dust, np.minimum(np.abs(x), self.travel)
         sizes = np.maximum(least, self.near_zero * np.where(most > 0, most, units))
         return Survey(
             x,
@@ -181,7 +197,10 @@ class Surveyor:
         with np.errstate(all="ignore"):
             lengths = [np.abs(survey.slope / survey.curvature), self.widths]
             if len(survey.x) <= MOST_PROBED:
-                lengths += list(np.abs(survey.values[:, None] / dense(survey.J)))
+                J = np.abs(dense(survey.J))
+                rounding = J @ (np.abs(survey.x) * np.where(self._dust, _TOO_SMALL, _DUST))
+                away = np.abs(survey.values) > rounding
+                lengths += list(np.abs(survey.values[away, None]) / J[away])
         return np.where(np.array(lengths) > 0, lengths, np.inf).min(axis=0)
 
     def _better_units(self, survey: Survey, plain: Array) -> Array:
@@ -194,7 +213,8 @@ class Surveyor:
         if self.objective.jac or survey.f == 0:
             return wanted
         flat = survey.influence <= _VISIBLE * max(survey.noise, EPSILON * abs(survey.f))
-        limit = np.maximum(np.maximum(self.travel, np.abs(self.x0)), np.maximum(self.first_units, plain))
+        seen = np.maximum(np.maximum(self.travel, np.abs(self.x0)), self.first_units)
+        limit = np.maximum(seen * ~self._dust, plain)
         limit = np.where(limit > 0, limit, plain.max() or 1.0)
         if flat.all():
             limit = limit * (_FARTHEST_CONSTRAINED if len(survey.values) else _FARTHEST)
@@ -202,9 +222,8 @@ class Surveyor:
         self._grown |= flat & (grown > units)
         return np.where(flat, grown, np.where(self._grown, units, wanted))
 
-    def survey(self, x: Array) -> Survey:
+    def _settled(self, x: Array, plain: Array) -> Survey:
         """Units and derivatives depend on each other, so they are measured in turn until they agree."""
-        plain = np.maximum(np.abs(x), self.near_zero * np.maximum(self.travel, np.abs(self.x0)))
         units = np.where(plain > 0, plain, np.minimum(self.widths, plain.max() or 1.0))
         self._grown = np.zeros(len(x), bool)
         for _ in range(_PASSES):
@@ -214,7 +233,32 @@ class Surveyor:
             units = self._better_units(survey, plain)
             if np.all(np.abs(np.log2(units / survey.units)) < 2):
                 break
-        self.first_units = self.first_units if self.first_units.any() else survey.units
+        return survey
+
+    def _find_dust(self, survey: Survey) -> Array:
+        """The variables that have only ever been 0, up to rounding. Their size says nothing of their unit.
+
+        They are far smaller than the others, and neither the objective nor a constraint on others feels them.
+        """
+        extent = np.maximum(np.maximum(np.abs(survey.x), np.abs(self.x0)), self.travel)
+        tiny = (extent > 0) & (extent <= _DUST * np.maximum(extent.max(), self.first_units))
+        influence = survey.influence * extent / survey.units
+        faint = influence <= _DUST * max(survey.influence.max(), self._first_influence)
+        others = survey.row_variation(extent * ~tiny)
+        shares = (1.0 / np.where(others > 0, others, np.inf)) @ abs(survey.J) * extent
+        return tiny & faint & (shares <= _DUST)
+
+    def survey(self, x: Array) -> Survey:
+        plain = np.maximum(np.abs(x), self.near_zero * np.maximum(self.travel, np.abs(self.x0)))
+        self._dust = np.zeros(len(x), bool)
+        survey = self._settled(x, plain)
+        if survey.is_finite and (dust := self._find_dust(survey)).any():
+            self._dust = dust
+            as_zeros = self._settled(x, plain * ~dust)
+            survey = as_zeros if as_zeros.is_finite else survey
+        if not self.first_units.any():
+            self.first_units, self._first_influence = survey.units, survey.influence.max()
+        self._latest = None  # differences now have other steps
         return survey
 
     def wrong_derivative(self, survey: Survey) -> str | None:
@@ -238,7 +282,7 @@ class Surveyor:
                 agree = np.abs(second.slope - probe.slope) < 0.1 * np.abs(claimed - probe.slope)
                 for row, i in np.argwhere(wrong & is_off(second) & agree):
                     what = "gradient" if function is self.objective else "Jacobian"
-                    place = f"row {row}, " * (function.m > 1)
+                    place = f"row {row}, " if function.m > 1 else ""
                     return (
                         f"the {what} of {function.name} is wrong in {place}component {i}: it gives "
                         f"{claimed[row, i]:.6g}, and finite differences give {probe.slope[row, i]:.6g}"
