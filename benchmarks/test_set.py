@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from loky import get_reusable_executor
+from scipy.stats import gmean
 
 from fomrun.algorithms import solve
 from fomrun.algorithms.inner.multipliers import least_squares_multipliers
@@ -26,6 +27,7 @@ PEERS = ("ipopt", "slsqp", "trust_constr", "alpaqa")
 _STRONGEST = PEERS[:2]  # the larger set has these alone: the others would often spend their whole time
 VIOLATION, STATIONARITY = 1e-5, 1e-4
 SECONDS = 20  # for each run on the larger set
+_COUNTS = {"n_grad": "gradients", "n_oracle": "evaluations"}
 _STORE = Path("build/bench/cutest")
 _CONSTRAINED = {"constraints": ["linear", "nonlinear"], "objective": True}
 
@@ -51,7 +53,7 @@ def trial(name: str, method: str) -> dict[str, Any]:
     with np.errstate(all="ignore"):
         result = solve(problem, method, tol=VIOLATION, relative=True, max_time=SECONDS)
         solved = result.status == "converged" or is_solution(problem, result.x)
-    return {"name": name, "method": method, "solved": solved, "n_grad": result.last["n_grad"]}
+    return {"name": name, "method": method, "solved": solved} | {key: result.last[key] for key in _COUNTS}
 
 
 def _larger() -> pd.DataFrame:
@@ -77,23 +79,26 @@ def _small() -> pd.DataFrame:
                 cutest(id=run.name), np.load(_STORE / "runs" / run.run_id / "solution.npz")["x"]
             )
 
-    return runs.assign(solved=list(map(solved, runs.itertuples())), n_grad=runs["n_grad"].astype(float))
+    return runs.assign(solved=list(map(solved, runs.itertuples()))).astype(dict.fromkeys(_COUNTS, float))
 
 
 def _targets(title: str, runs: pd.DataFrame) -> Iterator[Target]:
     solved = runs.pivot(index="name", columns="method", values="solved")
-    counts = runs.pivot(index="name", columns="method", values="n_grad").clip(lower=1)
+    counts = {key: runs.pivot(index="name", columns="method", values=key).clip(lower=1) for key in _COUNTS}
     print(f"{title}: {len(solved)} problems, of which all solve {solved.all(axis=1).sum()}")
     peers = [name for name in PEERS if name in solved]
     for method in ("qnalm", *peers):
-        typical = np.exp(np.log(counts[method][solved.all(axis=1)]).mean())
-        print(f"  {method:13} solves {solved[method].sum():3}, the common ones in {typical:6.1f} evaluations")
+        typical = (
+            f"{gmean(counts[key][method][solved.all(axis=1)]):.1f} {what}" for key, what in _COUNTS.items()
+        )
+        print(f"  {method:13} solves {solved[method].sum():3}, the common ones in {', '.join(typical)}")
     missed = solved.index[solved[peers].any(axis=1) & ~solved["qnalm"]]
     print(f"  solved by a peer and not by qnalm: {', '.join(missed) or 'none'}")
     best, both = solved[peers].sum().idxmax(), solved["qnalm"] & solved["slsqp"]
     yield Target(f"{title}: solved by qnalm", solved["qnalm"].sum(), solved[best].sum(), f"as {best}", True)
-    ratio = np.exp(np.log(counts["qnalm"] / counts["slsqp"])[both].mean())
-    yield Target(f"{title}: evaluations over SLSQP's", ratio, 1.25, f"on the {both.sum()} that both solve")
+    for key, what in _COUNTS.items():
+        ratio = gmean((counts[key]["qnalm"] / counts[key]["slsqp"])[both])
+        yield Target(f"{title}: {what} over SLSQP's", ratio, 1.25, f"on the {both.sum()} that both solve")
 
 
 def measure() -> Iterator[Target]:
