@@ -16,7 +16,8 @@ PEERS: dict[str, tuple[str, dict[str, Any]]] = {
     "ipopt, exact": ("ipopt", {"hessian": "exact"}),
     "slsqp": ("slsqp", {}),
     "alpaqa": ("alpaqa", {}),
-    "alpaqa, tuned": ("alpaqa", {"penalty": 0.01}),  # one value that did well in every cell
+    # One setting that does well in every cell. With its default inner limit, the penalty soon grows too large.
+    "alpaqa, tuned": ("alpaqa", {"penalty": 0.01, "options": {"panoc.max_iter": 10_000}}),
 }
 
 
