@@ -13,8 +13,10 @@ from ..problems.core.base import Iterate, Problem, Structure
 from ..problems.core.linalg import norm
 from .core.method import Method, Span, modulus
 from .core.oracle import Oracle
+from .inner.authors_apg import AuthorsSolver
 from .inner.lagrangian import default_penalty
 from .inner.primal_steps import Step, compositional_step, smooth_step, subgradient_step
+from .inner.subproblem import SubproblemSolver
 
 _CASES = {"smooth": Structure.SMOOTH, "compositional": Structure.COMPOSITE, "general": Structure.SUBGRADIENTS}
 
@@ -42,6 +44,12 @@ class DPALM(Method):
     )
     nu: float = Field(1e-3, gt=0, description="compositional case: smoothing")
     inner_steps: int = Field(1000, ge=10, description="general case: subgradient steps a subproblem")
+    inner_tol: float | None = Field(
+        None, gt=0, description="of every subproblem; by default that of eq. (3.4)"
+    )
+    inner: Literal["paper", "authors"] = Field(
+        "paper", description="smooth case: the APG of the paper, or of its authors' program"
+    )
 
     def _case(self, structure: frozenset[Structure]) -> str:
         if self.case != "auto":
@@ -56,11 +64,9 @@ class DPALM(Method):
         case = self._case(problem.structure)
         if case == "compositional":
             return compositional_step(problem, rho, self.nu)
-        return (
-            smooth_step(problem, rho)
-            if case == "smooth"
-            else subgradient_step(problem, rho, self.inner_steps)
-        )
+        if case == "general":
+            return subgradient_step(problem, rho, self.inner_steps)
+        return smooth_step(problem, rho, AuthorsSolver if self.inner == "authors" else SubproblemSolver)
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         rho = modulus(problem, self.rho)
@@ -69,7 +75,8 @@ class DPALM(Method):
         beta0 = self.beta0 or default_penalty(problem.evaluate(x), rho)
         for k in itertools.count():
             beta = beta0 * math.sqrt(k + 1)  # (1.3)
-            x = step(x, y, z, beta, min(problem.tol / 8, math.sqrt(rho / (2 * beta))))  # Step 1, (3.4)
+            accuracy = self.inner_tol or min(problem.tol / 8, math.sqrt(rho / (2 * beta)))  # (3.4)
+            x = step(x, y, z, beta, accuracy)  # Step 1
             at = problem.evaluate(x)
             y_bar, z_bar = y + beta * at.c, np.maximum(z + beta * at.g, 0.0)  # Theorem 3.3
             v = self.v0 / (k + 1) ** self.v_power

@@ -6,19 +6,35 @@ import math
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from ..problems.core.base import Evaluation, Iterate, Problem, Structure
 from ..problems.core.linalg import Array, norm
 from ..problems.core.parameters import InputError
+from ..problems.core.quadratic import Quadratics
 from .core.method import Method, Span, modulus
 from .core.oracle import Oracle
 from .inner.acg import ACG
+from .inner.authors_apg import AuthorsSolver
 from .inner.lagrangian import AugmentedLagrangian, default_penalty
 from .inner.subproblem import SubproblemSolver
 
 # (subproblem, x^k) -> the point to go on from, and the point to report
 Step: TypeAlias = Callable[[AugmentedLagrangian, Array], tuple[Evaluation, Evaluation]]
+
+
+def _lagrangian(problem: Oracle, at: Evaluation, y: Array, z: Array, beta: float) -> float:
+    return AugmentedLagrangian(problem.evaluate, y, z, beta).value_at(at) + problem.h.value(at.x)
+
+
+def _authors_lagrangian(problem: Oracle, at: Evaluation, y: Array, z: Array, beta: float) -> float:
+    """As DPALM's authors compute it. On a QCQP they omit the 1/2 in g, and have 1/beta for beta."""
+    quadratics = getattr(problem, "inequalities", None)
+    if len(y) or not isinstance(quadratics, Quadratics):
+        return _lagrangian(problem, at, y, z, beta)
+    excess = np.maximum(2.0 * at.g - quadratics.cs @ at.x - quadratics.ds + z / beta, 0.0)
+    return at.f + problem.h.value(at.x) + float(excess.dot(excess) - z.dot(z)) / (2.0 * beta)
 
 
 class NLIAPIAL(Method):
@@ -41,9 +57,15 @@ class NLIAPIAL(Method):
     sigma: float = Field(math.sqrt(0.5), gt=0, lt=1, description="relative accuracy of the subproblems")
     lam: float | None = Field(None, gt=0, description="lambda, the proximal step; by default 1 / (2 rho)")
     variant: Literal["relative", "kong", "absolute"] = Field(
-        "relative", description="whose subproblem solver: ours, its authors', or that of DPALM's authors"
+        "relative", description="whose program: ours, its authors', or that of DPALM's authors"
     )
     inner_tol: float = Field(1e-4, gt=0, description="absolute: the accuracy of every subproblem")
+    descent_tol: float | None = Field(
+        None,
+        gt=0,
+        allow_inf_nan=True,
+        description="t in the test that doubles beta; by default the run's tol",
+    )
     doublings: int | None = Field(
         None, ge=0, description="the most doublings of beta; absolute: 6, or 4 with inequalities"
     )
@@ -63,7 +85,7 @@ class NLIAPIAL(Method):
             )
 
     def _apg_step(self, problem: Oracle, rho: float, lam: float, nu: float) -> Step:
-        minimize = SubproblemSolver(problem, rho)
+        minimize = (AuthorsSolver if self.variant == "absolute" else SubproblemSolver)(problem, rho)
 
         def step(phi: AugmentedLagrangian, x: Array) -> tuple[Evaluation, Evaluation]:
             def relative(point: Array) -> float:
@@ -94,13 +116,21 @@ class NLIAPIAL(Method):
             return 4 if len(problem.z0) else 6
         return math.inf if self.doublings is None else self.doublings
 
+    def _least_descent(self, tol: float, lam: float, nu: float) -> float:
+        """The mean descent an iteration, at or below which beta doubles."""
+        share = lam * (1.0 - self.sigma**2) * (self.descent_tol or tol) ** 2
+        if self.variant == "absolute":
+            return share / (4.0 * (1.0 + 2.0 * self.sigma) ** 2)
+        return share / (2.0 * (1.0 + 2.0 * nu) ** 2)
+
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         rho, sigma = modulus(problem), self.sigma
         lam = self.lam or 1.0 / (2.0 * rho)
         rho = min(rho, 0.5 / lam) if problem.rho == 0 else rho  # a convex problem admits any lambda
         nu = math.sqrt(sigma * (lam * problem.lipschitz + 1.0))
-        least_descent = lam * (1.0 - sigma**2) * problem.tol**2 / (2.0 * (1.0 + 2.0 * nu) ** 2)
-        kong = self.variant == "kong"
+        least_descent = self._least_descent(problem.tol, lam, nu)
+        kong, absolute = self.variant == "kong", self.variant == "absolute"
+        lagrangian = _authors_lagrangian if absolute else _lagrangian
         step = self._kong_step(problem, rho, lam) if kong else self._apg_step(problem, rho, lam, nu)
         x, y, z = problem.x0, problem.y0, problem.z0
         beta = self.beta0 or default_penalty(problem.evaluate(x), rho)
@@ -113,9 +143,9 @@ class NLIAPIAL(Method):
             x, y, z = at.x, y_new, z_new
             yield Iterate(reported.x, *phi.multipliers(reported), {"beta": beta, "multiplier_gap": gap})
 
-            value = AugmentedLagrangian(problem.evaluate, y, z, beta).value_at(at) + problem.h.value(x)
-            if k == k_hat:
-                value_hat = value
+            value = lagrangian(problem, at, y, z, beta)
+            if k == k_hat:  # DPALM's authors take the multipliers from before their update
+                value_hat = lagrangian(problem, at, phi.y, phi.z, beta) if absolute else value
                 continue
             descent = (value_hat - value - (y.dot(y) + z.dot(z)) / (2 * beta)) / (k - k_hat)
             if descent <= least_descent and doublings:

@@ -18,15 +18,18 @@ from .inner.single_loop import NEEDS, default_step
 
 
 class MeanSquare:
-    """The left side of (33): the running mean of the squared distance to the primal subdifferential."""
+    """Running means of squares: of the distance to the primal subdifferential (33), and of the gap (34)."""
 
     def __init__(self) -> None:
-        self.total, self.count = 0.0, 0
+        self.total, self.total_gap, self.count = 0.0, 0.0, 0
 
-    def add(self, blocks: list[tuple[Regularizer, Array, Array]], at: Evaluation) -> dict[str, float]:
+    def add(
+        self, blocks: list[tuple[Regularizer, Array, Array]], at: Evaluation, gap: float = 0.0
+    ) -> dict[str, float]:
         self.total += float(sum(np.square(h.distance(point, gradient)) for h, point, gradient in blocks))
+        self.total_gap += gap * gap
         self.count += 1
-        return {"mean_square": self.total / self.count}
+        return {"mean_square": self.total / self.count, "mean_square_gap": self.total_gap / self.count}
 
 
 class PPALA(Method):
@@ -82,11 +85,11 @@ class PPALA(Method):
             mu = mu + delta / (norm(lam - mu) ** 2 + 1.0) * (lam - mu)  # (12)
             lam = mu + rho * (at.g + u)  # (13); the z of (14) enters no other update
             pull = lam + rho * (at.g + u)
-            gradient = at.gradient(z=pull)
+            gradient, gap = at.gradient(z=pull), norm(lam - mu) / rho
             yield Iterate(
                 x,
                 z=np.maximum(lam, 0.0),
-                info={"multiplier_gap": norm(lam - mu) / rho},
+                info={"multiplier_gap": gap},
                 split={"u": u, "mu": mu, "lambda": lam},
-                monitor=partial(mean_square.add, [(problem.h, x, gradient), (slacks, u, pull)]),
+                monitor=partial(mean_square.add, [(problem.h, x, gradient), (slacks, u, pull)], gap=gap),
             )

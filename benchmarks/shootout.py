@@ -16,7 +16,7 @@ PEERS: dict[str, tuple[str, dict[str, Any]]] = {
     "ipopt, exact": ("ipopt", {"hessian": "exact"}),
     "slsqp": ("slsqp", {}),
     "alpaqa": ("alpaqa", {}),
-    # One setting that does well in every cell. With its default inner limit, the penalty soon grows too large.
+    # One setting that does well in every cell. Its default inner limit lets the penalty grow too fast.
     "alpaqa, tuned": ("alpaqa", {"penalty": 0.01, "options": {"panoc.max_iter": 10_000}}),
 }
 

@@ -17,7 +17,7 @@ StepRule: TypeAlias = Literal["constant", "line_search"]
 _ROUNDING = 1e-14  # a residual below this share of L |x| is rounding error
 
 
-def _solved(h: Regularizer, x: Array, gradient: Array, tol: Tolerance) -> bool:
+def is_solved(h: Regularizer, x: Array, gradient: Array, tol: Tolerance) -> bool:
     """Also true of NaN, which is the driver's to report."""
     return not h.distance(x, gradient) > (tol(x) if callable(tol) else tol)
 
@@ -39,7 +39,13 @@ def restarted_momentum(length: int, rounds: int) -> Iterator[float]:
 
 
 def quadratic_apg(
-    gradient: Operator, h: Regularizer, x: Array, L: float, momentum: Iterable[float], tol: Tolerance
+    gradient: Operator,
+    h: Regularizer,
+    x: Array,
+    L: float,
+    momentum: Iterable[float],
+    tol: Tolerance,
+    test_every: int = 1,
 ) -> Array:
     """APG with step 1/L for a quadratic phi, at one gradient a step.
 
@@ -50,10 +56,10 @@ def quadratic_apg(
     ahead = forward = x - step * gradient(x)
     if not callable(tol):
         tol = max(tol, 0.1 * _ROUNDING * L * norm(x))
-    for theta in momentum:
+    for k, theta in enumerate(momentum, 1):
         x = h.prox(ahead, step)
         slope = gradient(x)
-        if _solved(h, x, slope, tol):
+        if k % test_every == 0 and is_solved(h, x, slope, tol):
             break
         forward, last = x - step * slope, forward
         ahead = forward + theta * (forward - last)
@@ -102,7 +108,7 @@ class LineSearchAPG:
                 if L * change.dot(move) >= size * size or not size > 1e-3 * L * length or L > 1e200:
                     break
             x, A, self.L = T, A + a, L
-            if _solved(h, x, slope, tol) or length <= 0.01 * _ROUNDING * norm(x):
+            if is_solved(h, x, slope, tol) or length <= 0.01 * _ROUNDING * norm(x):
                 break
             weighted_sum += a * f_T
             v = prox(start - weighted_sum, A)

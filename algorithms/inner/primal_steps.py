@@ -19,9 +19,9 @@ from .subproblem import SubproblemSolver
 Step: TypeAlias = Callable[[Array, Array, Array, float, float], Array]
 
 
-def smooth_step(problem: Oracle, rho: float) -> Step:
+def smooth_step(problem: Oracle, rho: float, solver: type[SubproblemSolver] = SubproblemSolver) -> Step:
     """Eqs. (3.1) to (3.4): APG on the augmented Lagrangian plus rho |x - x^k|^2."""
-    minimize = SubproblemSolver(problem, rho)
+    minimize = solver(problem, rho)
 
     def step(x: Array, y: Array, z: Array, beta: float, tol: float) -> Array:
         return minimize(AugmentedLagrangian(problem.evaluate, y, z, beta, x, 2.0 * rho), x, tol)

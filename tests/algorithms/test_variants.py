@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, minimize
+from support import ROOT, summary
 
 from fomrun.algorithms import solve
 from fomrun.algorithms.inner import slopes
@@ -36,6 +37,34 @@ def test_kongs_nl_iapial_needs_the_gradients_of_its_authors_program(family, d, r
     result = solve(family(d=d, rho=rho), "nl_iapial", variant="kong", beta0=beta0)
     assert result.status == "converged" and result.last["n_grad"] == pytest.approx(count, rel=0.25)
     assert result.last["n_oracle"] > result.last["n_grad"]  # its line search takes values alone
+
+
+# The counts are those of the program of DPALM's authors on these instances.
+@pytest.mark.parametrize(
+    ("rho", "beta0", "t", "count", "doubled"),
+    [
+        (0.1, 0.01, 1e-3, 5810, []),
+        (0.1, 1e-3, 1, 5590, [2, 4, 6, 8, 10, 12]),
+        (1, 0.1, np.inf, 20730, [2, 4, 6, 8, 10, 12]),
+        (10, 100, 1e-5, 15540, []),
+    ],
+)
+def test_the_absolute_variant_follows_their_program_on_lcqp(rho, beta0, t, count, doubled):
+    result = solve(lcqp(d=200, rho=rho), "nl_iapial", variant="absolute", beta0=beta0, descent_tol=t)
+    assert result.status == "converged" and result.last["n_grad"] == pytest.approx(count, rel=0.05)
+    assert (result.log.iter[result.log.beta.diff() > 0] - 1).tolist() == doubled
+
+
+def test_the_absolute_variant_followed_their_program_in_the_committed_qcqp_runs():
+    runs = summary(ROOT / "results/paper/qcqp_script").query("seed == 0 and method == 'nl_iapial'")
+    assert runs.sort_values("problem.rho").n_grad.tolist() == pytest.approx([4376, 2847, 7616], rel=0.05)
+
+
+def test_the_authors_line_search_reaches_the_same_point():
+    problem = qcqp(d=30, rho=1)
+    ours, theirs = (solve(problem, "dpalm", beta0=1e-3, inner=inner) for inner in ("paper", "authors"))
+    assert theirs.status == "converged" and theirs.x == pytest.approx(ours.x, abs=1e-3)
+    assert theirs.last["iter"] == ours.last["iter"] and theirs.last["n_grad"] > ours.last["n_grad"]
 
 
 def test_the_absolute_variant_solves_each_subproblem_and_costs_more():
