@@ -13,6 +13,7 @@ from ..experiments.reading.yaml_reader import ConfigError
 from ..experiments.running import sweep
 from ..experiments.running.sweep import Workers
 from ..experiments.storing.store import Record, Store
+from ..experiments.tuning.adaptive import AdaptiveSearch
 from ..experiments.tuning.design import Design, make_design
 from ..problems.core.extras import MissingExtra
 from ..problems.core.parameters import InputError
@@ -112,9 +113,9 @@ def execute(
 def _list_searches(design: Design) -> None:
     for search in design.searches:
         point = "".join(f"  {key}={value}" for key, value in search.point.items())
-        print(
-            f"{search.label}{point}: {len(search.candidates)} candidates on {len(search.instances)} instances"
-        )
+        print(f"{search.label}{point}: {search.size} candidates on {len(search.instances)} instances")
+        if isinstance(search, AdaptiveSearch):
+            print("  each is placed by the earlier ones, starting from")
         for name, values in search.axes.items():
             print(f"  {name}: {', '.join('default' if value is None else str(value) for value in values)}")
 

@@ -10,17 +10,9 @@ methods:
 stop: {tol: 1e-3, max_iter: 10000, max_grad: 2e5}
 sweep:
   problem.rho: [0.1, 1, 10]
-  seeds: 5
-tune:
-  methods.hiapem.beta0: &penalties [1e-4, 1e-3, 1e-2, 0.1, 1, 10, 100, 1000]
-  methods.nl_iapial.beta0: *penalties
-  methods.nl_iapial-kong.beta0: *penalties
-  methods.nl_iapial-absolute.beta0: *penalties
-  methods.limeal.beta: *penalties
-  methods.dpalm.beta0: *penalties
-  seeds: [100, 101]
-  stop.max_grad: 6e4
-quick: {problem.d: 30, problem.n: 3, stop.max_grad: 10000, sweep.problem.rho: [1], sweep.seeds: 2, tune.seeds: [100],
-        tune.stop.max_grad: 10000}
+  seeds: 10
+tune: {search: adaptive, stop.max_grad: 6e4}
+quick: {problem.d: 30, problem.n: 3, stop.max_grad: 10000, sweep.problem.rho: [1], sweep.seeds: 2,
+        tune.seeds: 1, tune.candidates: 6, tune.stop.max_grad: 10000}
 report:
   title: LCQP with every method tuned alike

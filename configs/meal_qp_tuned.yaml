@@ -8,10 +8,10 @@ methods:
 seeds: 10
 stop: {tol: 1e-6, max_iter: 100000}
 tune:
-  method.beta: [0.05, 0.15, 0.5, 1.5, 5, 15, 50, 150]
-  seeds: [100, 101, 102]
+  search: adaptive
+  method.beta: [0.05, 150]
   by: iter
-quick: {seeds: 2, stop.tol: 1e-2, stop.max_iter: 3000, tune.seeds: [100]}
+quick: {seeds: 2, stop.tol: 1e-2, stop.max_iter: 3000, tune.seeds: 1, tune.candidates: 6}
 report:
   title: MEAL's quadratic program with every method tuned alike
   tables:

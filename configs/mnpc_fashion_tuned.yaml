@@ -4,16 +4,16 @@ problem: {name: mnpc, dataset: fashion_mnist, classes: 4, per_class: 100, kappa:
 methods:
   - {name: ppala}
   - {name: gdpa}
-seeds: 3
+seeds: 10
 stop: {tol: 1e-3, max_iter: 1000}
 tune:
-  methods.ppala.eta: [1e-3, 2e-3, 4e-3, 8e-3]
-  methods.ppala.beta: [0.2, 0.9]
-  methods.gdpa.alpha0: [5e-3, 1e-2, 2e-2, 4e-2]
+  search: adaptive
+  methods.ppala.eta: [1e-3, 0.03]
+  methods.ppala.beta: [0.1, 0.9]
+  methods.gdpa.alpha0: [5e-3, 0.15]
   methods.gdpa.tau: [1e-3, 0.1]
-  seeds: [100]
   by: dres
-quick: {problem.per_class: 10, problem.width: 8, seeds: 2, stop.max_iter: 100}
+quick: {problem.per_class: 10, problem.width: 8, seeds: 2, stop.max_iter: 100, tune.seeds: 1, tune.candidates: 6}
 report:
   title: Fashion-MNIST with both methods tuned alike
   figures:

@@ -9,10 +9,8 @@ methods:
 stop: {tol: 1e-3, max_iter: 10000, max_grad: 1e5}
 sweep:
   problem.rho: [0.1, 1, 10]
-  seeds: 5
-tune:
-  method.beta0: [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1, 10]
-  seeds: [100, 101, 102]
-quick: {problem.d: 30, stop.max_grad: 10000, sweep.problem.rho: [1], sweep.seeds: 2, tune.seeds: [100]}
+  seeds: 10
+tune: {search: adaptive}
+quick: {problem.d: 30, stop.max_grad: 10000, sweep.problem.rho: [1], sweep.seeds: 2, tune.seeds: 1, tune.candidates: 6}
 report:
   title: QCQP with every method tuned alike

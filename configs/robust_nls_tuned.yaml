@@ -4,12 +4,9 @@ problem: {name: robust_nls, d: 100, m: 10, n: 10}
 methods:
   - {name: prox_linear}
   - {name: dpalm, nu: 1e-3}
-seeds: 5
+seeds: 10
 stop: {tol: 1e-2, max_iter: 100000, max_grad: 3e5}
-tune:
-  methods.prox_linear.nu: [1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1, 10]
-  methods.dpalm.beta0: [1e-4, 1e-3, 1e-2, 0.1, 1, 10, 100, 1000]
-  seeds: [100, 101, 102]
-quick: {problem.d: 20, problem.n: 2, seeds: 2, stop.max_grad: 20000, tune.seeds: [100]}
+tune: {search: adaptive}
+quick: {problem.d: 20, problem.n: 2, seeds: 2, stop.max_grad: 20000, tune.seeds: 1, tune.candidates: 6}
 report:
   title: Robust nonlinear least squares with both methods tuned alike

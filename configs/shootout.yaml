@@ -7,7 +7,7 @@ methods: [dpalm, hiapem, nl_iapial, prox_linear, limeal, meal, imeal, prox_ialm,
 stop: {tol: 1e-3, max_grad: 20000}
 sweep:
   problem.name: [lcqp, qcqp, robust_nls, l1qp, spr, mnpc]
-  seeds: 3
+  seeds: 10
 cases:
   - {when: {problem.name: lcqp}, set: {problem.d: 50, problem.n: 5}}
   - {when: {problem.name: qcqp}, set: {problem.d: 50, problem.m: 5}}
@@ -15,12 +15,12 @@ cases:
   - {when: {problem.name: l1qp}, set: {problem.d: 40, problem.rho: 0.1}}
   - {when: {problem.name: spr}, set: {problem.d: 12, problem.m: 24, problem.p: 10, stop.tol: 0.1, stop.max_grad: 1e6}}
   - {when: {problem.name: mnpc}, set: {problem.per_class: 20, stop.tol: 1e-2, stop.max_grad: 2000}}
-tune: {candidates: 8, seeds: [100, 101]}
+tune: {search: adaptive}
 quick:
   methods: [dpalm, pg_rpd, ppala, qnalm]
   sweep: {problem.name: [qcqp, l1qp], seeds: 2}
   stop.max_grad: 1500
-  tune: {candidates: 2, seeds: [100]}
+  tune: {candidates: 2, seeds: 1}
 report:
   title: Every method on every family, tuned alike
   tables:

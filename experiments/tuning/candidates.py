@@ -23,7 +23,7 @@ def combinations(axes: Axes) -> list[tuple[int, ...]]:
     return list(itertools.product(*(range(len(values)) for values in axes.values())))
 
 
-def _spaced(span: Span, count: int, whole: bool) -> list[Any]:
+def spaced(span: Span, count: int, whole: bool) -> list[Any]:
     """`count` values, evenly spaced on a logarithmic scale and rounded as far as keeps them apart."""
     lead: list[Any] = [None] * span.default
     count -= len(lead)
@@ -51,6 +51,6 @@ def offered(tunable: Mapping[str, Span | Sequence[Any]], count: int, whole: set[
         if position:  # the largest divisor that leaves each earlier parameter more
             share = max(k for k in range(1, left + 1) if left % k == 0 and k ** (position + 1) <= left)
         if share > 1 or not position:  # else this parameter keeps the config's value
-            axes[name] = _spaced(span, share, name in whole)
+            axes[name] = spaced(span, share, name in whole)
         left //= share
     return {name: axes[name] for name in tunable if name in axes}

@@ -1,14 +1,15 @@
 """From a config and its `tune` block to the searches: which candidates, on which instances."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
+from typing import Any, Literal
 
 from pydantic import Field
 
-from ...algorithms.core.method import Misfit
+from ...algorithms.core.method import Misfit, Span
 from ...algorithms.core.oracle import Stop
 from ...problems.core.generator import Unloadable
 from ...problems.core.parameters import InputError, Parameters, number, suggest
@@ -18,6 +19,7 @@ from ..reading.plan import Resolver, located, parse_section
 from ..reading.preflight import Preflight, depends_on_seed
 from ..reading.yaml_reader import ConfigError, Text
 from ..runs import Component, build_method
+from .adaptive import TRIALS, AdaptiveSearch, first_range, ladders
 from .candidates import CANDIDATES, Axes, combinations, offered, size
 from .search import COSTS, Candidate, Search
 
@@ -32,7 +34,10 @@ class Options(Parameters):
     """The keys of a `tune` block, beside `seeds` and those with a dot."""
 
     by: str = Field("n_grad", description="a cost, or a log column whose final value is to be least")
-    candidates: int | None = Field(None, ge=2, le=10_000, description="in each grid that a method offers")
+    search: Literal["grid", "adaptive"] = Field(
+        "grid", description="adaptive places each trial by the earlier ones"
+    )
+    candidates: int | None = Field(None, ge=2, le=10_000, description="that each method gets")
     keep: tuple[str, ...] = Field((), description="labels of methods that are not tuned")
     cut_off: bool = Field(True, description="stop a candidate once it cannot win")
 
@@ -100,13 +105,20 @@ def _pinned(config: Config, tree: Tree) -> set[tuple[str, str]]:
     return {(label_of(section), name) for sections, name in targets for section in sections}
 
 
-def _offer(method: Component, count: int, pinned: set[str]) -> Axes:
-    built = build_method(method)
-    tunable = {name: values for name, values in built.tunable.items() if name not in pinned}
+def _tunable(method: Component, pinned: set[str]) -> dict[str, Span | Sequence[Any]]:
+    tunable = {name: values for name, values in build_method(method).tunable.items() if name not in pinned}
     if plugins.is_plugin(method.name):  # a function passes on only the parameters that it takes
-        tunable = {name: values for name, values in tunable.items() if name in method.parameters}
-    whole = {name for name, kind in type(built).model_fields.items() if kind.annotation in (int, int | None)}
-    return offered(tunable, count, whole) if tunable else {}
+        return {name: values for name, values in tunable.items() if name in method.parameters}
+    return tunable
+
+
+def _whole(method: Component) -> set[str]:
+    """The parameters that are integers."""
+    fields = type(build_method(method)).model_fields
+    declared = {name for name, kind in fields.items() if kind.annotation in (int, int | None)}
+    return declared | {
+        name for name, value in method.parameters.items() if type(value) is int and name not in fields
+    }
 
 
 def _start(axes: Axes, method: Component) -> tuple[int, ...]:
@@ -168,15 +180,45 @@ class _Designer:
                 groups.setdefault(repr(values), (values, []))[1].append(tree)
         yield from ((values, trees, HELD_OUT_PROBLEMS) for values, trees in groups.values())
 
-    def _candidates(self, section: Tree, axes: Axes) -> list[Candidate]:
-        candidates = []
-        for place in combinations(axes):
-            values = {name: axis[k] for (name, axis), k in zip(axes.items(), place)}
-            changed = {key: value for key, value in section.items() if key not in values}
-            changed |= {name: value for name, value in values.items() if value is not None}
-            with located(changed, key_of(section, "name")):
-                candidates.append(Candidate(place, values, self.resolver.method(changed)))
-        return candidates
+    def _candidate(self, section: Tree, place: tuple[int, ...], values: dict[str, Any]) -> Candidate:
+        changed = {key: value for key, value in section.items() if key not in values}
+        changed |= {name: value for name, value in values.items() if value is not None}
+        with located(changed, key_of(section, "name")):
+            return Candidate(place, values, self.resolver.method(changed))
+
+    def _grid(self, section: Tree, axes: Axes) -> list[Candidate]:
+        return [
+            self._candidate(section, place, {name: axis[k] for (name, axis), k in zip(axes.items(), place)})
+            for place in combinations(axes)
+        ]
+
+    def _later(self, section: Tree, search: Search, values: dict[str, Any]) -> Candidate:
+        """A candidate that an adaptive search has placed. A value out of its range is a refusal."""
+        candidate = Candidate((len(search.candidates),), values, self.resolver.method(section))
+        try:
+            candidate = self._candidate(section, candidate.place, values)
+            self.preflight.problem(*search.instances[0])
+            self.preflight.method(candidate.method, search.stop)
+        except InputError as error:
+            candidate.refusal = str(error)
+        return candidate
+
+    def _adaptive(
+        self, search: Search, section: Tree, ranges: Mapping[str, Span | Sequence[Any]], count: int
+    ) -> Search:
+        """It starts along the first parameter, with the others at the config's values."""
+        method = self.resolver.method(section)
+        axes, (first, *others) = ladders(ranges, count, whole := _whole(method)), ranges
+        self._grid(section, {name: [values[0], values[-1]] for name, values in axes.items()})  # to check them
+        adaptive = AdaptiveSearch(**vars(search), count=count, whole=whole)
+        adaptive.axes, adaptive.start = axes, _start({first: axes[first]}, method)
+        adaptive.scaled = {name for name, values in ranges.items() if isinstance(values, Span)}
+        adaptive.make = partial(self._later, section, adaptive)
+        own = {name: method.parameters.get(name) for name in others}
+        adaptive.candidates = [
+            self._candidate(section, (k,), {first: value} | own) for k, value in enumerate(axes[first])
+        ]
+        return adaptive
 
     def _admit(self, search: Search, tree: Tree, problems: list[Component], seeds: Sequence[int]) -> None:
         """Give the search the instances that its method fits, and mark the candidates that it refuses."""
@@ -208,31 +250,35 @@ class _Designer:
             label: {name: values for name, values in axes.items() if (label, name) not in pinned}
             for label, axes in _written(self.config, tree).items()
         }
-        count = options.candidates or max(
-            (n for n in map(size, written.values()) if n > 1), default=CANDIDATES
-        )
+        is_adaptive = options.search == "adaptive"
+        largest = max((n for n in map(size, written.values()) if n > 1), default=CANDIDATES)
+        count = options.candidates or (TRIALS if is_adaptive else largest)
         problems = [self._problem(each) for each in trees]
         for section in tree["methods"]:
             if (label := label_of(section)) in options.keep:
                 notes[f"{label} is not tuned: it is listed under keep"] = None
                 continue
-            method = self.resolver.method(section)
-            axes = written.get(label) or _offer(method, count, {name for own, name in pinned if own == label})
-            if not axes:
-                notes[
-                    f"{label} is not tuned: it has no candidates; name some with --grid methods.{label}.P=A,B"
-                ] = None
+            method, given = self.resolver.method(section), written.get(label, {})
+            tunable = {} if given else _tunable(method, {name for own, name in pinned if own == label})
+            if not (given or tunable):
+                remedy = f"name some with --grid methods.{label}.P=A,B"
+                notes[f"{label} is not tuned: it has no candidates; {remedy}"] = None
                 continue
+            axes = given or offered(tunable, count, _whole(method))
             # Without a seed's effect on the instance, only a plug-in, which may be stochastic, needs several.
             seeds = _seeds(tree)[: None if sample == HELD_OUT_SEEDS or plugins.is_plugin(method.name) else 1]
-            if size(axes) * len(seeds) * len(problems) > MAX_RUNS:
+            if (count if is_adaptive else size(axes)) * len(seeds) * len(problems) > MAX_RUNS:
                 raise ConfigError(
                     key_of(tree, "tune"), f"tuning {label} takes over the limit of {MAX_RUNS:,} runs"
                 )
-            candidates = self._candidates(section, axes)
             search = Search(
-                point, label, axes, candidates, [], stop, options.by, _start(axes, method), options.cut_off
+                point, label, axes, [], [], stop, options.by, _start(axes, method), options.cut_off
             )
+            if is_adaptive:
+                ranges = tunable or {name: first_range(values) for name, values in given.items()}
+                search = self._adaptive(search, section, ranges, count)
+            else:
+                search.candidates = self._grid(section, axes)
             self._admit(search, tree, problems, seeds)
             if search.instances:
                 yield search
@@ -243,8 +289,8 @@ class _Designer:
             searches = list(self._searches(point, trees, sample))
             design.searches += searches
             design.samples |= {sample} if searches else set()
-            if len({len(search.candidates) for search in searches}) > 1:
-                counts = ", ".join(f"{search.label} {len(search.candidates)}" for search in searches)
+            if len({search.size for search in searches}) > 1:
+                counts = ", ".join(f"{search.label} {search.size}" for search in searches)
                 design.notes[
                     f"the methods have unequal numbers of candidates ({counts}), which is not fair"
                 ] = None

@@ -6,7 +6,7 @@ runs however many workers there are, and a repeated command finds them stored.
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -90,6 +90,11 @@ class Search:
     cut_off: bool = True
     best: Candidate | None = None
 
+    @property
+    def size(self) -> int:
+        """How many candidates it has, or will have."""
+        return len(self.candidates)
+
     def _limited(self, allowance: float) -> tuple[Stop, str]:
         """The stop rule with at most this much of `by`, and the status of a run that it ends early."""
         key, stop = _BUDGETS.get(self.by), self.stop.model_dump()
@@ -156,18 +161,13 @@ class Search:
             said.append("no candidate converged")
         elif self.best.failures and self.stop.tol > 0:
             said.append(f"no candidate converged on all {len(self.instances)} instances")
+        return said + list(self._edges(self.best))
+
+    def _edges(self, best: Candidate) -> Iterator[str]:
         for name, values in self.axes.items():
             numbers = [c.method.parameters[name] for c in self.candidates if c.values[name] is not None]
-            chosen = self.best.method.parameters.get(name)
+            chosen = best.method.parameters.get(name)
             ordered = all(isinstance(n, int | float) and not isinstance(n, bool) for n in numbers)
             inner = len(values) > 2 or (len(values) == 2 and len(self.axes) == 1)
-            if (
-                ordered
-                and inner
-                and self.best.values[name] is not None
-                and chosen in (min(numbers), max(numbers))
-            ):
-                said.append(
-                    f"{name} is at the {'lower' if chosen == min(numbers) else 'upper'} edge of its grid"
-                )
-        return said
+            if ordered and inner and best.values[name] is not None and chosen in (min(numbers), max(numbers)):
+                yield f"{name} is at the {'lower' if chosen == min(numbers) else 'upper'} edge of its grid"

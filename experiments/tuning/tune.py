@@ -59,7 +59,7 @@ class _Searches:
 
 def search(design: Design, store: Store, observer: Observer, workers: Workers, force: bool) -> None:
     """Afterwards each search has its `best`. The caller holds the store's lock."""
-    most = sum(len(each.candidates) * len(each.instances) for each in design.searches)
+    most = sum(each.size * len(each.instances) for each in design.searches)
     observer.note(f"tuning: at most {counted(most)}")
     searches = _Searches(store, force)
     for each in design.searches:
@@ -84,7 +84,7 @@ def _choice(each: Search) -> dict[str, Any]:
         "parameters": list(map(str, each.axes)),
     }
     described |= {
-        "candidates": len(each.candidates),
+        "candidates": each.size,
         "instances": len(each.instances),
         "remarks": each.remarks(),
     }
