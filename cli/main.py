@@ -204,12 +204,19 @@ def _report(
 @app.command()
 def verify(
     folders: Annotated[list[Path], typer.Argument(metavar="DIR...", help="Results, or folders of them.")],
+    repeat: Annotated[
+        float | None,
+        typer.Option(
+            metavar="MINUTES", help="Also recompute stored runs for about this long, and compare them."
+        ),
+    ] = None,
 ) -> None:
     """Set stored results beside the published values and claims."""
     with _exit_status():
-        from ..reports.papers.verify import verify_text
+        from . import verifying
 
-        print(verify_text(folders))
+        if status := verifying.verify(folders, repeat):
+            raise typer.Exit(status)
 
 
 @app.command()

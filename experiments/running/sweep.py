@@ -1,6 +1,6 @@
 """Carrying out a plan: reuse what is stored, compute the rest."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -50,7 +50,7 @@ class Workers:
         memory: float,
         more: Callable[[], list[Run]] = list,
         keep: int = 1,
-    ) -> Iterator[tuple[Run, Record]]:
+    ) -> Generator[tuple[Run, Record], None, None]:
         """Compute and store the runs, and any that `more` adds. `memory` is that of one instance."""
         if self.scheduler:
             from . import cluster
