@@ -6,7 +6,7 @@ method: {name: pgssm, inner_steps: 1000}
 stop: {tol: 0, max_iter: 1}
 sweep:
   methods.pgssm.inner_steps: [1e3, 3e3, 1e4, 3e4, 1e5, 3e6]
-  seeds: 5
+  seeds: 30
 quick: {sweep.methods.pgssm.inner_steps: [1e3, 3e3, 1e4, 3e5], sweep.seeds: 3}
 report:
   title: The error of PGSSM's inner loop

@@ -14,6 +14,7 @@ from .tables.grid import Built, Grid
 from .view import View, groups, point_name
 
 WITHIN, EXCEEDS, UNDECIDED = "within the bound", "exceeds the bound", "too few runs converged"
+NOT_SHOWN = "not shown to exceed"
 
 _FEWEST_VALUES = 3  # of x
 
@@ -39,12 +40,14 @@ class Fit(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        """Runs that did not converge may hide a faster growth, so they prevent `within`."""
+        """`within` needs the whole interval, and every run: one that failed may hide a faster growth."""
         if np.isnan(self.proven):
             return ""
         if self.low > self.allowed:
             return EXCEEDS
-        return UNDECIDED if self.left_out or np.isnan(self.exponent) else WITHIN
+        if self.left_out or np.isnan(self.exponent):
+            return UNDECIDED
+        return WITHIN if self.high <= self.allowed else NOT_SHOWN
 
     @property
     def interval(self) -> str:
@@ -54,9 +57,9 @@ class Fit(NamedTuple):
     def bound(self) -> str:
         if np.isnan(self.proven):
             return "-"
-        return f"{self.proven:g}" + f" ({self.allowed:.2f} with its logarithm)" * bool(
-            self.allowed != self.proven
-        )
+        if self.allowed == self.proven:
+            return f"{self.proven:g}"
+        return f"{self.proven:g} ({self.allowed:.2f} with its logarithm)"
 
 
 def is_tolerance(key: str) -> bool:
@@ -66,17 +69,15 @@ def is_tolerance(key: str) -> bool:
 def power_law(x: Array, y: Array, seeds: Array) -> tuple[float, float, float, float]:
     """The exponent, its 95% interval and the intercept, by least squares on logarithms.
 
-    With three or more complete instances the interval is Student's over their own exponents. Otherwise
-    it is that of the regression.
+    With three or more instances that have three values of x, the interval is Student's over their own
+    exponents. Otherwise it is that of the regression.
     """
     from scipy import stats
 
     if len(np.unique(x)) < _FEWEST_VALUES:
         return np.nan, np.nan, np.nan, np.nan
     u, v = np.log(x), np.log(y)
-    whole = [
-        seeds == seed for seed in np.unique(seeds) if len(np.unique(x[seeds == seed])) == len(np.unique(x))
-    ]
+    whole = [seeds == seed for seed in np.unique(seeds) if len(np.unique(x[seeds == seed])) >= _FEWEST_VALUES]
     if len(whole) >= 3:
         slopes = [np.polyfit(u[own], v[own], 1)[0] for own in whole]
         slope, error, freedom = float(np.mean(slopes)), stats.sem(slopes), len(slopes) - 1
@@ -98,14 +99,33 @@ def _lines(view: View, layout: FigureLayout) -> Iterator[tuple[str, pd.DataFrame
         yield ", ".join(filter(None, [name, point_name(keys, values)])), rows
 
 
+def _under_way(runs: pd.DataFrame, layout: FigureLayout, column: str) -> pd.DataFrame:
+    """Of runs sorted by x, those that had not yet converged at a smaller x. The others would meet any bound.
+
+    An error no longer follows its rate once its run has converged, and a cost no longer does once a tighter
+    tolerance takes no more iterations.
+    """
+    if not is_cost(column):
+        return runs if layout.to_limit or is_tolerance(layout.x) else runs[runs["status"] != "converged"]
+    if not is_tolerance(layout.x):
+        return runs
+    iterations = runs["iter"].groupby(runs["seed"])
+    most = iterations.transform("max")
+    had_most = iterations.cummax().groupby(runs["seed"]).shift(fill_value=-1) == most
+    return runs[~had_most | (iterations.transform("min") == most)]
+
+
 def _fit(name: str, runs: pd.DataFrame, layout: FigureLayout, column: str, position: int) -> Fit:
     proven = layout.proven[position] if position < len(layout.proven) else np.nan
     ended = runs["status"] == "converged" if is_cost(column) else ~runs["status"].isin(["error", "diverged"])
     kept = runs[ended].sort_values(layout.x, ascending=not is_tolerance(layout.x))
+    kept = _under_way(kept, layout, column)
     x, y = kept[layout.x].astype(float), kept[column].astype(float)
     x = 1.0 / x if is_tolerance(layout.x) else x
     if layout.to_limit:
         y = (y - y.groupby(kept["seed"]).transform("last")).abs()
+    if layout.running_mean:  # over the iterations since the last x, so that the start does not hide the rest
+        y = (x * y).groupby(kept["seed"]).diff() / x.groupby(kept["seed"]).diff()
     usable = ((x > 0) & (y > 0) & np.isfinite(x + y)).to_numpy()
     x, y, allowed = x.to_numpy()[usable], y.to_numpy()[usable], proven
     if any(layout.log_factor[position : position + 1]) and len(np.unique(x)) > 1:

@@ -68,7 +68,8 @@ def render(folder: Path) -> Rendered:
         figures = write_figures(view, folder / "figures")
     else:
         share = f"only {sum(logged)} of its {len(logged)}" if any(logged) else "no"
-        view.note(f"this folder has {share} per-run logs, so its figures are kept as they are")
+        view.note(f"this folder has {share} per-run logs, so its curves are kept as they are")
+        figures = sorted({*figures, *write_figures(view, folder / "figures", has_logs=False)})
     made, files = tables(view), {}
     for table in made:
         files[f"tables/{table.name}.md"] = (

@@ -59,6 +59,9 @@ class FigureLayout(_Item):
     proven: tuple[float, ...] = Field((), description="rate: the proven exponent of each y")
     log_factor: tuple[bool, ...] = Field((), description="rate: whether each bound has a logarithm too")
     to_limit: bool = Field(False, description="rate: take y's distance from its value at the last x")
+    running_mean: bool = Field(
+        False, description="rate: y is a mean over x iterations; fit that since the last x"
+    )
 
 
 class Layout(Parameters):

@@ -18,6 +18,7 @@ from .panels import SUBOPTIMALITY, Painter
 from .style import RC, series_styles, symbols
 
 _MOST_SERIES = 24
+_FROM_THE_SUMMARY = ("rate", "profile", "data_profile")  # kinds that need no logs
 
 
 def _draw(page: Page, painter: Painter) -> Figure:
@@ -67,8 +68,10 @@ def _layouts(view: View) -> list[FigureLayout]:
     return chosen
 
 
-def _pages(view: View, styles: dict[str, dict[str, Any]]) -> Iterator[tuple[Page, Painter]]:
+def _pages(view: View, styles: dict[str, dict[str, Any]], has_logs: bool) -> Iterator[tuple[Page, Painter]]:
     for layout in _layouts(view):
+        if not has_logs and layout.kind not in _FROM_THE_SUMMARY:
+            continue
         painter = Painter(view, layout, styles)
         yield from ((page, painter) for page in pages(painter))
     if "tuning" in view.experiment.manifest and view.experiment.layout.figures != ():
@@ -81,13 +84,13 @@ def _save(figure: Figure, kind: str, path: Path, **options: Any) -> None:
         figure.savefig(stream, format=kind, **options)
 
 
-def write_figures(view: View, folder: Path) -> list[Path]:
-    """Draw every figure into `folder`, and return the PNG files."""
+def write_figures(view: View, folder: Path, has_logs: bool = True) -> list[Path]:
+    """Draw every figure that can be drawn into `folder`, and return the PNG files."""
     styles, written = dict(list(series_styles(view).items())[:_MOST_SERIES]), []
     if len(styles) < len(view.series):
         view.note(f"the figures show the first {len(styles)} of {len(view.series)} series")
     with matplotlib.rc_context(RC), np.errstate(all="ignore"):
-        for page, painter in _pages(view, styles):
+        for page, painter in _pages(view, styles, has_logs):
             if not any(page.panels):
                 continue
             figure = _draw(page, painter)

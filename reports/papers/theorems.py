@@ -15,8 +15,9 @@ THEOREMS = {
     "rates_pgssm": ("PGSSM", "Theorems 3.2 and 3.3"),
     "rates_meal": ("MEAL", "Theorems 1 to 3 (a), with beta from (24)"),
     "rates_meal_bounded": ("MEAL", "Theorems 1 to 3 (b), with beta from (25)"),
-    "rates_ppala": ("PPALA", "Theorem 11, eq. (33)"),
+    "rates_ppala": ("PPALA", "Theorems 11 and 14, eqs. (33) and (34)"),
     "rates_pg_rpd": ("PG-RPD", "Theorem 3.3 and Corollary 3.7, in eps"),
+    "rates_pg_rpd_unsplit": ("PG-RPD", "Theorem 3.4 and Corollary 3.8, in eps"),
     "rates_pg_rpd_kappa": ("PG-RPD", "Corollary 3.7, in kappa on the hard instance"),
 }
 
