@@ -10,7 +10,8 @@ stop: {tol: 1e-3, max_iter: 10000, max_grad: 1e6}
 sweep:
   problem.d: [100, 1000]
   problem.kappa: [2, 10, 100, 10000]
-quick: {problem.d: 40, sweep.problem.d: [40], sweep.problem.kappa: [2, 100]}
+  seeds: 3
+quick: {problem.d: 40, sweep.seeds: 1, sweep.problem.d: [40], sweep.problem.kappa: [2, 100]}
 report:
   title: ADMM and PALM with constant inner steps, beside PG-RPD
   figures:

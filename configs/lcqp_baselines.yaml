@@ -1,4 +1,4 @@
-# DPALM section 4.1 with the two other versions of NL-IAPIAL, at the paper's size and penalties, on three instances.
+# DPALM section 4.1 with the two other versions of NL-IAPIAL, at the paper's size and penalties.
 problem: {name: lcqp, d: 1000, n: 10, rho: 1}
 methods:
   - {name: nl_iapial, label: nl_iapial-kong, variant: kong, beta0: 0.1}
@@ -7,7 +7,7 @@ methods:
 stop: {tol: 1e-3, max_iter: 10000, max_grad: 1e6}
 sweep:
   problem.rho: [0.1, 1, 10]
-  seeds: 3
+  seeds: 10
 cases:
   - when: {problem.rho: 0.1}
     set: {method.beta0: 0.01}

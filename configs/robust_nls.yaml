@@ -7,6 +7,7 @@ methods:
 stop: {tol: 1e-2, max_iter: 100000}
 sweep:
   problem.constraint_scale: [1, 1e-3]
-quick: {problem.d: 50, sweep.problem.constraint_scale: [1, 0.02]}
+  seeds: 5
+quick: {problem.d: 50, sweep.seeds: 1, sweep.problem.constraint_scale: [1, 0.02]}
 report:
   title: Robust nonlinear least squares (DPALM, section 4.3)

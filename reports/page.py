@@ -12,6 +12,7 @@ from .view import View
 
 _SIGNS = dict.fromkeys(("reproduced", "holds", "within the bound"), "✓") | {
     "depends": "◐",
+    "not shown to exceed": "◐",
     "not observed": "○",
 }
 _SIGNS |= dict.fromkeys(("not reproduced", "fails", "exceeds the bound"), "✗")
@@ -48,6 +49,11 @@ def _readings(findings: Findings, config: str) -> list[str]:
         pairs = [*zip(claim.all_readings, found.readings), (claim.tuned, found.tuned)]
         own = [shown for reading, shown in pairs if reading and shown and next(iter(reading.tests)) == config]
         items = [f"<li>{badge(s.word)} {escape(s.name)}: {escape(s.evidence)}</li>" for s in own]
+        if config == claim.config:
+            items += [
+                f"<li>Remark: with {escape(s.name)}, it {s.word}: {escape(s.evidence)}</li>"
+                for s in found.remarks
+            ]
         parts.append(
             f'<h3>{escape(paper_says(claim))}</h3><p class="muted">Rule: {escape(claim.rule_text)}</p>'
         )

@@ -30,7 +30,10 @@ Rule: TypeAlias = Callable[[pd.DataFrame], Outcome]
 
 
 class Reading(NamedTuple):
-    """One way to fill in what a paper leaves open. It holds if each rule does, on its config's results."""
+    """One way to fill in what a paper leaves open, or what its authors' own program does.
+
+    It holds if each rule does, on its config's results. Its name can follow the words "it holds with".
+    """
 
     name: str
     tests: dict[str, Rule]
@@ -39,7 +42,8 @@ class Reading(NamedTuple):
 class Claim(NamedTuple):
     """`config` and `rule` are the main experiment's. Without `readings` they are the only test.
 
-    `tuned` is the same comparison with every method tuned alike. It is shown, and decides no verdict.
+    `tuned` is the same comparison with every method tuned alike. `remarks` change something that the
+    paper states. Both are shown, and decide no verdict.
     An `occasional` event that is not seen is `not observed`.
     """
 
@@ -52,6 +56,7 @@ class Claim(NamedTuple):
     readings: Sequence[Reading] = ()
     tuned: Reading | None = None
     occasional: bool = False
+    remarks: Sequence[Reading] = ()
 
     @property
     def name(self) -> str:
@@ -85,13 +90,17 @@ def _dpalm(part: str, config: str, rule: Callable[..., Outcome], says: str) -> C
     for label in versions:
         tests: dict[str, Rule] = {f"{config}_baselines": partial(rule, rivals=[label])}
         readings.append(Reading(_NL_IAPIAL[label], tests | {config: partial(rule, rivals=others)}))
+    # A gradient takes the same time in all of their programs, but less in our LiMEAL, which keeps A apart.
+    by_count = fewest_gradients if rule is _least_time and config == "lcqp" else rule
+    script: dict[str, Rule] = {f"{config}_script": rule, config: partial(by_count, rivals=others)}
+    readings.append(Reading("the programs of DPALM's authors at their script's settings", script))
     section = "4.1" if config == "lcqp" else "4.2"
     return Claim("dpalm_fig1_fig2", part, config, rule, section, says, readings, _tuned(config, rule))
 
 
 def _meal(rule: Callable[..., Outcome]) -> list[Reading]:
+    """Section 7.2 states the step and the measure, so other choices are remarks."""
     ways = {
-        "the paper's clipped step and its own measure": ("clip", "iter"),
         "the clipped step and the KKT residual": ("clip", "kkt_iter"),
         "the exact step (9) and the KKT residual": ("exact", "kkt_iter"),
     }
@@ -108,10 +117,10 @@ def _ppala_fig1(rule: Callable[..., Outcome]) -> list[Reading]:
 
 def _ppala_fig2(part: str, residual: str, says: str) -> Claim:
     rule = partial(ppala_ahead, residual=residual)
-    readings = [Reading("all images; GDPA with step 0.01, tau 0.001", {"mnpc_fashion": rule})]
+    readings = [Reading("GDPA at step 0.01, tau 0.001 on all images", {"mnpc_fashion": rule})]
     for setting in (f"step {step}, tau {tau}" for step in (0.001, 0.01) for tau in (0.001, 0.1)):
         tests: dict[str, Rule] = {"mnpc_fashion_readings": partial(rule, rival=f"gdpa-{setting}")}
-        readings.append(Reading(f"GDPA with {setting}", tests))
+        readings.append(Reading(f"GDPA at {setting}", tests))
     return Claim(
         "ppala_fig2", part, "mnpc_fashion", rule, "V-B", says, readings, _tuned("mnpc_fashion", rule)
     )
@@ -120,10 +129,14 @@ def _ppala_fig2(part: str, residual: str, says: str) -> Claim:
 def _pg_rpd(part: str, rule: Callable[..., Outcome], says: str) -> Claim:
     readings = [
         Reading("the cited line-search APG in the baselines", {"l1qp": rule}),
-        Reading("the same, stopped on the KKT violation of (P)", {"l1qp_readings": rule}),
+        Reading("the cited APG and the KKT violation of (P) as the test", {"l1qp_readings": rule}),
         Reading(
-            "the same, with the condition number exactly kappa",
+            "the cited APG and a condition number of exactly kappa",
             {"l1qp_readings": partial(rule, conditioning="exact")},
+        ),
+        Reading(
+            "the cited APG and only the objective's gradients counted",
+            {"l1qp": partial(rule, column="n_oracle")},
         ),
         Reading("constant steps in the baselines' APG", {"l1qp_inner": rule}),
     ]
@@ -155,7 +168,14 @@ CLAIMS = [
         _far_fewer,
         "4.3",
         "On robust least squares, DPALM needs far fewer gradients than the prox-linear method.",
-        tuned=_tuned("robust_nls", _far_fewer),
+        [
+            Reading("the problem as the paper states it", {"robust_nls": _far_fewer}),
+            Reading(
+                "A and b divided by d, as in its authors' program",
+                {"robust_nls": partial(far_fewer, scale=1e-3)},
+            ),
+        ],
+        _tuned("robust_nls", _far_fewer),
     ),
     Claim(
         "pgssm_fig2",
@@ -199,8 +219,8 @@ CLAIMS = [
         limeal_first,
         "7.2",
         "On a box-constrained QP, LiMEAL converges faster than iALM and Prox-iALM.",
-        _meal(limeal_first),
-        _tuned("meal_qp", partial(cheapest, own="limeal", column="iter")),
+        tuned=_tuned("meal_qp", partial(cheapest, own="limeal", column="iter")),
+        remarks=_meal(limeal_first),
     ),
     Claim(
         "meal_fig2",
@@ -209,7 +229,7 @@ CLAIMS = [
         partial(limeal_linear, step="clip", measure="iter"),
         "7.2",
         "There LiMEAL converges exponentially fast for all three values of eta.",
-        _meal(limeal_linear),
+        remarks=_meal(limeal_linear),
     ),
     Claim(
         "ppala_fig1",

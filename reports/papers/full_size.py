@@ -105,7 +105,7 @@ FULL_SIZE = {
         {"stop.max_iter": 10_000},
     ),
     "qcqp_ppala": FullSize(
-        2,
+        5,
         _problem("qcqp", variant="gaussian", m=10, d=[200, 1000])
         | {"stop.tol": 1e-3, "method": ["ppala", "gdpa", "nl_iapial"]},
         {"stop.max_iter": 10_000, "stop.max_grad": 50_000},
@@ -123,9 +123,11 @@ FULL_SIZE = {
         _TO_TOLERANCE,
         {"method.inner": "line_search"},
     ),
-    # The costly readings, and the tuned comparisons, have fewer instances or a smaller size than the papers.
-    "lcqp_baselines": FullSize(3, _problem("lcqp", d=1000, n=10, rho=_RHO) | _VERSIONS, _TO_TOLERANCE),
-    "qcqp_baselines": FullSize(3, _problem("qcqp", d=1000, m=10, rho=_RHO) | _VERSIONS, _TO_TOLERANCE),
+    "lcqp_baselines": FullSize(10, _problem("lcqp", d=1000, n=10, rho=_RHO) | _VERSIONS, _TO_TOLERANCE),
+    "qcqp_baselines": FullSize(10, _problem("qcqp", d=1000, m=10, rho=_RHO) | _VERSIONS, _TO_TOLERANCE),
+    "lcqp_script": FullSize(10, _problem("lcqp", d=1000, n=10, rho=_RHO) | _VERSIONS, _TO_TOLERANCE),
+    "qcqp_script": FullSize(10, _problem("qcqp", d=1000, m=10, rho=_RHO) | _VERSIONS, _TO_TOLERANCE),
+    # These readings, and the tuned comparisons, have a smaller size than the papers.
     "mnpc_fashion_readings": FullSize(
         1, _problem("mnpc", dataset="fashion_mnist") | _IMAGES, {"samples": 1000, "stop.max_iter": 3000}
     ),
@@ -138,17 +140,17 @@ FULL_SIZE = {
         _TO_TOLERANCE,
         {"method.inner": "line_search"},
     ),
-    "lcqp_tuned": FullSize(5, _problem("lcqp", d=200, rho=_RHO) | _VERSIONS, tuned=True),
-    "qcqp_tuned": FullSize(5, _problem("qcqp", d=200, rho=_RHO) | _VERSIONS, tuned=True),
+    "lcqp_tuned": FullSize(10, _problem("lcqp", d=200, rho=_RHO) | _VERSIONS, tuned=True),
+    "qcqp_tuned": FullSize(10, _problem("qcqp", d=200, rho=_RHO) | _VERSIONS, tuned=True),
     "robust_nls_tuned": FullSize(
-        5, _problem("robust_nls", d=100) | {"method": ["dpalm", "prox_linear"]}, tuned=True
+        10, _problem("robust_nls", d=100) | {"method": ["dpalm", "prox_linear"]}, tuned=True
     ),
     "meal_qp_tuned": FullSize(10, _problem("lcqp", d=20) | {"method": ["limeal", "prox_ialm"]}, tuned=True),
     "qcqp_ppala_tuned": FullSize(
-        2, _problem("qcqp", d=1000) | {"method": ["ppala", "gdpa", "nl_iapial"]}, tuned=True
+        10, _problem("qcqp", d=1000) | {"method": ["ppala", "gdpa", "nl_iapial"]}, tuned=True
     ),
     "mnpc_fashion_tuned": FullSize(
-        3, _problem("mnpc", dataset="fashion_mnist") | _IMAGES, {"samples": 400}, tuned=True
+        10, _problem("mnpc", dataset="fashion_mnist") | _IMAGES, {"samples": 400}, tuned=True
     ),
-    "l1qp_tuned": FullSize(5, _problem("l1qp", d=100, kappa=_KAPPA) | _SPLIT, tuned=True),
+    "l1qp_tuned": FullSize(10, _problem("l1qp", d=100, kappa=_KAPPA) | _SPLIT, tuned=True),
 }

@@ -35,7 +35,7 @@ PAPERS = (
         "Dahal, Liu, Xu: Damped proximal augmented Lagrangian method for weakly-convex problems with "
         "convex constraints",
         "qcqp/figures/residuals.png",
-        ("qcqp_tuning", "dpalm_general"),
+        ("lcqp_penalty", "qcqp_tuning", "dpalm_general"),
     ),
     Paper(
         "PGSSM",
@@ -95,13 +95,17 @@ def _table(header: list[str], rows: list[list[str]]) -> str:
 def _claim(found: Verdict) -> list[str]:
     shown = [*found.readings, *filter(None, [found.tuned])]
     items = "".join(f"<li>{badge(s.word)} <b>{escape(s.name)}</b>: {escape(s.evidence)}</li>" for s in shown)
+    items += "".join(
+        f"<li>Remark: with {escape(s.name)}, it {s.word}: {escape(s.evidence)}</li>" for s in found.remarks
+    )
     holding = sum(bool(reading.holds) for reading in found.readings)
     several = len(found.readings) > 1 and found.verdict != "not run"
     gist = f"holds under {holding} of {len(found.readings)} readings" if several else "evidence"
     rule = f'<p class="muted">Rule: {escape(found.claim.rule_text)}</p>'
     details = f'<details><summary>{gist}</summary>{rule}<ul class="readings">{items}</ul></details>'
+    condition = f"<br><i>{escape(found.condition)}</i>" if found.condition else ""
     return [
-        escape(paper_says(found.claim)) + details,
+        escape(paper_says(found.claim)) + condition + details,
         badge(found.verdict),
         badge(found.tuned.word) if found.tuned else "",
     ]

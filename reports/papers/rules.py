@@ -6,22 +6,13 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from .evidence import compared, growth, mean_cost, mean_ratio, ratios
+
 Outcome: TypeAlias = tuple[bool, str]  # whether the claim holds, and the evidence
 
 
-def _cost(runs: pd.DataFrame, column: str) -> float:
-    """The mean cost to converge: infinite if any run did not."""
-    return float(runs[column].mean()) if (runs["status"] == "converged").all() else np.inf
-
-
-def _costs(runs: pd.DataFrame, column: str, by: str = "label") -> dict[str, float]:
-    return {str(label): _cost(rows, column) for label, rows in runs.groupby(by)}
-
-
-def _amount(value: float, column: str) -> str:
-    if value == np.inf:
-        return "does not always converge"
-    return f"{value:.3g} s" if "time" in column else f"{value:,.0f}"
+def _costs(runs: pd.DataFrame, column: str) -> dict[str, float]:
+    return {str(label): mean_cost(rows, column) for label, rows in runs.groupby("label")}
 
 
 def _rivals(runs: pd.DataFrame, own: str, given: Sequence[str] | None) -> list[str]:
@@ -37,26 +28,26 @@ def fewest_gradients(
         costs = _costs(rows, column)
         rival = min(_rivals(rows, "dpalm", rivals), key=costs.__getitem__)
         holds &= costs["dpalm"] < costs[rival]
-        said.append(
-            f"rho {rho:g}: dpalm {_amount(costs['dpalm'], column)}, {rival} {_amount(costs[rival], column)}"
-        )
+        said.append(f"rho {rho:g}: {compared(rows, 'dpalm', [rival], column)}")
     return holds, "; ".join(said)
 
 
 def lead_grows(runs: pd.DataFrame, rivals: Sequence[str] | None = None) -> Outcome:
     """Each rival's mean gradients over DPALM's are more at rho = 10 than at rho = 0.1, and above 1 there."""
-    low, high = (_costs(runs[runs["problem.rho"] == rho], "n_grad") for rho in (0.1, 10))
-    ratios = {r: (low[r] / low["dpalm"], high[r] / high["dpalm"]) for r in _rivals(runs, "dpalm", rivals)}
-    said = "; ".join(f"{r} / dpalm: {a:.2g} at rho 0.1, {b:.2g} at rho 10" for r, (a, b) in ratios.items())
-    return all(b > max(a, 1) for a, b in ratios.values()), said
+    ends, holds, said = [runs[runs["problem.rho"] == rho] for rho in (0.1, 10)], True, []
+    low, high = (_costs(rows, "n_grad") for rows in ends)
+    for rival in _rivals(runs, "dpalm", rivals):
+        holds &= high[rival] / high["dpalm"] > max(low[rival] / low["dpalm"], 1)
+        said.append(f"{rival} / dpalm: {growth(*(ratios(rows, rival, 'dpalm', 'n_grad') for rows in ends))}")
+    return holds, "; ".join(said)
 
 
 def far_fewer(runs: pd.DataFrame, scale: float) -> Outcome:
-    """DPALM converges with at most half the gradients of prox-linear."""
+    """DPALM converges on every instance, with at most half the mean gradients of prox-linear."""
     rows = runs[runs["problem.constraint_scale"] == scale]
-    costs, spent = _costs(rows, "n_grad", "method"), rows.groupby("method")["n_grad"].mean()
-    said = ", ".join(f"{m} {n:,.0f}{' (not converged)' * (costs[m] == np.inf)}" for m, n in spent.items())
-    return costs["dpalm"] < np.inf and 2 * costs["dpalm"] <= costs["prox_linear"], said
+    costs = _costs(rows, "n_grad")
+    holds = costs["dpalm"] < np.inf and 2 * costs["dpalm"] <= costs["prox_linear"]
+    return holds, compared(rows, "dpalm", ["prox_linear"], "n_grad")
 
 
 def multipliers_blow_up(runs: pd.DataFrame) -> Outcome:
@@ -139,8 +130,7 @@ def limeal_linear(runs: pd.DataFrame, step: str, measure: str) -> Outcome:
 def cheapest(runs: pd.DataFrame, own: str, column: str, rivals: Sequence[str] | None = None) -> Outcome:
     """The paper's method converges on every instance, at a lower mean cost than each rival that does."""
     costs, rivals = _costs(runs, column), _rivals(runs, own, rivals)
-    said = ", ".join(f"{label} {_amount(costs[label], column)}" for label in (own, *rivals))
-    return costs[own] < min(costs[label] for label in rivals), said
+    return costs[own] < min(costs[label] for label in rivals), compared(runs, own, rivals, column)
 
 
 def ppala_fastest(runs: pd.DataFrame, rivals: Sequence[str] | None = None) -> Outcome:
@@ -163,36 +153,36 @@ def ppala_ahead(runs: pd.DataFrame, residual: str = "dres", rival: str = "gdpa")
     return means[rival] >= 1.1 * means["ppala"], said
 
 
-def _ratios_by_kappa(runs: pd.DataFrame, column: str, conditioning: str) -> tuple[pd.DataFrame, bool, str]:
-    """Each rival's cost over PG-RPD's, on the instances where PG-RPD does not diverge.
+def _against_pg_rpd(runs: pd.DataFrame, column: str, conditioning: str) -> tuple[pd.DataFrame, str]:
+    """Each rival's cost over PG-RPD's, by kappa and instance, and what must be said if PG-RPD failed.
 
-    A rival that did not converge counts with what it spent.
+    Instances where PG-RPD diverges are left out. A rival that did not converge counts with what it spent.
     """
     runs = runs[runs["problem.conditioning"] == conditioning]
     instance = ["problem.kappa", "problem.rho", "problem.d", "seed"]
     own = runs[(runs["label"] == "pg_rpd") & (runs["status"] != "diverged")].set_index(instance)
     counts = runs.pivot_table(column, instance, "label").astype(float).loc[own.index]
-    ratios = np.exp(np.log(counts.div(counts["pg_rpd"], axis=0)).groupby("problem.kappa").mean())
-    ratios = ratios.loc[[2, 10_000], ["admm", "palm"]]
-    said = "; ".join(
-        f"{m} / pg_rpd: {low:.2f} at kappa 2, {high:.2f} at kappa 10000" for m, (low, high) in ratios.items()
-    )
     unfinished = int((own["status"] != "converged").sum())
-    return ratios, not unfinished, said + f"; pg_rpd fails on {unfinished} of {len(own)}" * bool(unfinished)
+    failure = f"; pg_rpd fails on {unfinished} of {len(own)}" if unfinished else ""
+    return counts[["admm", "palm"]].div(counts["pg_rpd"], axis=0), failure
 
 
-def pg_rpd_ahead(runs: pd.DataFrame, conditioning: str = "printed") -> Outcome:
+def pg_rpd_ahead(runs: pd.DataFrame, conditioning: str = "printed", column: str = "n_grad") -> Outcome:
     """At kappa = 10000, the geometric mean of ADMM's gradients over PG-RPD's is above 1, and so is PALM's.
-    PG-RPD converges wherever its iterates stay bounded. Inner steps count, as in the paper's oracle (1.1)."""
-    ratios, converges, said = _ratios_by_kappa(runs, "n_grad", conditioning)
-    return converges and bool((ratios.loc[10_000] > 1).all()), said
+    PG-RPD converges wherever its iterates stay bounded."""
+    found, failure = _against_pg_rpd(runs, column, conditioning)
+    hard = found.loc[10_000]
+    said = "; ".join(f"{rival} / pg_rpd: {mean_ratio(hard[rival])}" for rival in hard)
+    return not failure and bool((np.log(hard).mean() > 0).all()), said + failure
 
 
 def pg_rpd_gains(runs: pd.DataFrame, column: str = "n_grad", conditioning: str = "printed") -> Outcome:
     """For ADMM and for PALM, the geometric mean of its gradients over PG-RPD's is larger at kappa = 10000
-    than at kappa = 2. Inner steps count, as in the paper's oracle (1.1)."""
-    ratios, converges, said = _ratios_by_kappa(runs, column, conditioning)
-    return converges and bool((ratios.loc[10_000] > ratios.loc[2]).all()), said
+    than at kappa = 2."""
+    found, failure = _against_pg_rpd(runs, column, conditioning)
+    easy, hard = found.loc[2], found.loc[10_000]
+    said = "; ".join(f"{rival} / pg_rpd: {growth(easy[rival], hard[rival])}" for rival in found)
+    return not failure and bool((np.log(hard).mean() > np.log(easy).mean()).all()), said + failure
 
 
 def admm_diverges(runs: pd.DataFrame) -> Outcome:

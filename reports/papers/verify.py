@@ -43,6 +43,16 @@ class Verdict(NamedTuple):
     evidence: str
     readings: Sequence[Shown] = ()
     tuned: Shown | None = None
+    remarks: Sequence[Shown] = ()
+
+    @property
+    def condition(self) -> str:
+        """For `depends`, one sentence on the readings under which the claim holds."""
+        if self.verdict != "depends":
+            return ""
+        return (
+            f"It holds with {'; or with '.join(reading.name for reading in self.readings if reading.holds)}."
+        )
 
 
 @dataclass
@@ -108,9 +118,9 @@ def _verdict(experiments: Sequence[Experiment], claim: Claim) -> Verdict:
     said = (
         [f"{r.name}: {r.word} ({r.evidence})" for r in readings] if claim.readings else [readings[0].evidence]
     )
-    return Verdict(
-        claim, verdict, "; ".join(said), readings, claim.tuned and _shown(experiments, claim.tuned)
-    )
+    tuned = _shown(experiments, claim.tuned) if claim.tuned else None
+    remarks = [_shown(experiments, remark) for remark in claim.remarks]
+    return Verdict(claim, verdict, "; ".join(said), readings, tuned, remarks)
 
 
 def configs_of(claim: Claim) -> set[str]:
@@ -181,6 +191,9 @@ def _claim_text(found: Verdict) -> str:
         details += [(reading.word, f"{reading.name}: {reading.evidence}") for reading in found.readings]
     else:
         details.append(("found", found.evidence))
+    if found.condition:
+        details.append(("so", found.condition))
+    details += [("remark", f"with {each.name}, it {each.word}: {each.evidence}") for each in found.remarks]
     if found.tuned:
         details.append(
             ("tuned", f"with every method tuned alike, {found.tuned.word}: {found.tuned.evidence}")
