@@ -115,7 +115,7 @@ def running_means(p, tol=1e-9):
 
 @pytest.mark.parametrize(("p", "verdict"), [(0.5, WITHIN), (4, EXCEEDS)])
 def test_a_running_mean_against_the_iterations(p, verdict):
-    """The multiplier's error falls like k^(-c/p), with c = rho / (1 + 2 rho): too slowly for (34) if p > 2c."""
+    """The multiplier's error falls like k^(-c/p), c = rho / (1 + 2 rho): too slowly for (34) if p > 2c."""
     fit = fitted(running_means(p), x="T", y="mean_square_gap", running_mean=True, proven=-1)
     assert fit.verdict == verdict and fit.exponent == pytest.approx(-2 * (10 / 23) / p, abs=0.07)
 
