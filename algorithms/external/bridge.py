@@ -23,6 +23,8 @@ from .signals import HeldSignals
 
 # Points: a solver may ask for a value, try others, and come back for the gradient.
 _REMEMBERED = 4
+# Iterations without a new point, after which a solver has stalled. No budget of gradients would end it.
+_MOST_IDLE = 1000
 
 
 def _vector(value: Any) -> Array:
@@ -160,10 +162,11 @@ class External(Method):
         solver.gr_context = contextvars.copy_context()  # for NumPy's error state
         with HeldSignals(lambda: getcurrent() is solver) as signals:
             try:
-                request = solver.switch()
-                while not solver.dead:
+                request, idle, calls = solver.switch(), 0, 0
+                while not solver.dead and idle < _MOST_IDLE:
                     signals.deliver()
                     if isinstance(request, Iterate):
+                        idle, calls = idle + 1 if problem.n_oracle == calls else 0, problem.n_oracle
                         yield request
                         request = solver.switch(None)
                     else:

@@ -1,5 +1,6 @@
 """Each outside solver beside a direct call: the same points, and the same number of gradients."""
 
+import itertools
 import signal
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import sparse
 from scipy.optimize import NonlinearConstraint, minimize, rosen, rosen_der
 
 from fomrun.algorithms import METHODS, solve
+from fomrun.algorithms.external.bridge import Bridge, External
 from fomrun.algorithms.external.pattern import Pattern
 from fomrun.problems import Evaluation, from_callables
 
@@ -170,8 +172,6 @@ def test_an_error_in_a_gradient_passes_through_the_solver(method):
 
 @pytest.mark.parametrize("method", OUTSIDE)
 def test_ctrl_c_inside_a_solver_is_raised(method, monkeypatch):
-    from fomrun.algorithms.external.bridge import Bridge
-
     def interrupted(bridge, *arguments):
         signal.raise_signal(signal.SIGINT)
         return report(bridge, *arguments)
@@ -184,3 +184,14 @@ def test_ctrl_c_inside_a_solver_is_raised(method, monkeypatch):
         assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+def test_a_solver_that_cycles_among_known_points_has_stalled():
+    class Cycling(External):
+        def run(self, bridge):
+            for x in itertools.cycle([X0 + 1, X0 + 2]):
+                bridge.gradient(x)
+                bridge.report(x, [0.0])
+
+    result = solve(valley(), Cycling(), max_grad=100)
+    assert (result.status, result.last["n_grad"]) == ("stalled", 2)
