@@ -2,6 +2,7 @@ from isolation import isolate
 
 isolate()  # before any library reads its settings
 
+import forked_workers  # noqa: E402
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
@@ -17,6 +18,7 @@ def cli(tmp_path, monkeypatch):
     from fomrun.cli.main import app
 
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("fomrun.experiments.running.local.ProcessPoolExecutor", forked_workers.pool)
 
     def call(*arguments, status=0):
         result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)

@@ -121,7 +121,7 @@ def test_after_an_interruption_only_the_rest_is_computed(sweep, cli, how):
 
 def test_a_worker_keeps_a_large_instance(sweep):
     Path("large1").touch()
-    sweep("--jobs", 1)
+    assert start("--jobs", "1").wait(90) == 0
     assert Path("built").read_text().split().count("1") == 1
 
 
