@@ -18,8 +18,8 @@ _MOST_STEPS = 10_000
 # The error is tested only at every so many steps.
 _TEST_EVERY_CONSTANT_STEP = 10
 _TEST_EVERY_SEARCHED_STEP = 5
-# Beyond this mu A, the error bound is far below rounding.
-_EXHAUSTED = 1e40
+# Beyond this mu A, the next weight would overflow.
+_EXHAUSTED = 1e140
 
 
 class AuthorsSolver(SubproblemSolver):

@@ -69,7 +69,9 @@ def test_the_authors_line_search_reaches_the_same_point():
 
 def test_the_absolute_variant_solves_each_subproblem_and_costs_more():
     problem = qcqp(d=30, rho=1)
-    own, absolute = (solve(problem, "nl_iapial", variant=v, beta0=0.1) for v in ("relative", "absolute"))
+    own, absolute = (
+        solve(problem, "nl_iapial", variant=v, beta0=3e-3, max_grad=50_000) for v in ("relative", "absolute")
+    )
     assert absolute.status == "converged" and absolute.last["n_grad"] > own.last["n_grad"]
     assert absolute.last["objective"] == pytest.approx(own.last["objective"], abs=1e-2)
 
