@@ -54,13 +54,18 @@ def describe(error: BaseException, file: Path) -> str:
     return f"{file.name}{f':{frames[-1].lineno}' if frames else ''} raised {type(error).__name__}: {error}"
 
 
+def _attributes(loaded: Any) -> dict[str, Any]:
+    """Of an entry of sys.modules. `getattr` would make a lazy module, such as Pyomo's, import or raise."""
+    return getattr(loaded, "__dict__", {})
+
+
 def _module(file: Path) -> types.ModuleType:
     """Executed from its source, since a cached .pyc can hide an edit made within the same second."""
     files = sources(file)
     key = (file, tuple(path.read_bytes() for path in files))
     if key not in _modules:
         for name, loaded in list(sys.modules.items()):  # a long-lived worker may hold older helpers
-            if getattr(loaded, "__fomrun_plugin__", False):
+            if _attributes(loaded).get("__fomrun_plugin__"):
                 del sys.modules[name]
         module = types.ModuleType(f"fomrun_plugin_{len(_modules)}")
         module.__file__ = str(file)
@@ -75,10 +80,7 @@ def _module(file: Path) -> types.ModuleType:
             sys.dont_write_bytecode = writes
             sys.path.append(sys.path.pop(0))  # still there for imports inside functions
             for loaded in list(sys.modules.values()):
-                if (
-                    loaded is not module
-                    and Path(getattr(loaded, "__dict__", {}).get("__file__") or "") in files
-                ):
+                if loaded is not module and Path(_attributes(loaded).get("__file__") or "") in files:
                     loaded.__dict__["__fomrun_plugin__"] = True
         _modules[key] = module
     return _modules[key]
