@@ -8,9 +8,16 @@ from typing import Any
 from ..algorithms.core.method import Method
 from ..algorithms.registry import METHODS, make_method
 from ..problems import PROBLEMS
-from ..problems.core.base import Problem
+from ..problems.adapters.estimated import estimated, has_affine_equalities
+from ..problems.core.base import Problem, Structure
+from ..problems.core.generator import Generator
 from .fingerprint import digest, source_digests
 from .reading import plugins
+
+# What a config says of its problem's constants stands among that problem's parameters, under names that no
+# family or plug-in can have.
+ESTIMATE = "estimate-constants"
+ASSUME_CONVEX = "assume-convex"
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,11 @@ class Component:
         which = self.parameters.get("id") or self.parameters.get("file")
         return f"{self.short_name} {Path(str(which)).name}" if which else self.short_name
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The parameters that its family or plug-in takes."""
+        return {key: value for key, value in self.parameters.items() if key not in (ESTIMATE, ASSUME_CONVEX)}
+
     def identity(self) -> dict[str, Any]:
         """Files count by content and not by place, so that a project can move."""
         name = self.name.rpartition(":")[2]
@@ -61,10 +73,22 @@ class Component:
         return Component(values.pop("name"), values, inputs)
 
 
+def generator_of(problem: Component) -> Generator:
+    return PROBLEMS[problem.name].parse(problem.arguments, problem.name)
+
+
+def with_constants(problem: Component, instance: Problem) -> Problem:
+    """The instance with the estimates that its config asks for, where it can have them."""
+    if not problem.parameters.get(ESTIMATE) or Structure.SMOOTH not in instance.structure:
+        return instance
+    assumed = bool(problem.parameters.get(ASSUME_CONVEX)) and has_affine_equalities(instance)
+    return estimated(instance, assume_convex_constraints=assumed)
+
+
 def build_problem(problem: Component, seed: int) -> Problem:
     if plugins.is_plugin(problem.name):
-        return plugins.make_problem(problem.name, problem.parameters, seed)
-    return PROBLEMS[problem.name].parse(problem.parameters, problem.name).make(seed)
+        return with_constants(problem, plugins.make_problem(problem.name, problem.arguments, seed))
+    return with_constants(problem, generator_of(problem).make(seed))
 
 
 def build_method(method: Component, seed: int = 0) -> Method:
@@ -79,6 +103,7 @@ def sources_of(problem: Component, method: Component) -> dict[str, str]:
     return source_digests(
         family.__module__ if family else "fomrun.problems.__init__",
         kind.__module__ if kind else "fomrun.algorithms.__init__",
+        *([estimated.__module__] if problem.parameters.get(ESTIMATE) else []),
     )
 
 

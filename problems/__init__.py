@@ -1,8 +1,11 @@
 """Problems: oracles, regularisers, residuals, generators and data readers."""
 
 from .adapters.callables import from_callables
+from .adapters.casadi import from_casadi
+from .adapters.estimated import estimated
 from .adapters.jax import from_jax
 from .adapters.torch import from_torch
+from .control import Control, control
 from .core.base import Evaluation, Iterate, Problem, Residuals, Structure
 from .core.composite import CompositeProblem
 from .core.generator import Generator
@@ -16,6 +19,7 @@ from .cutest import CUTEst, cutest
 from .l1qp import L1QP, l1qp
 from .lcqp import LCQP, lcqp
 from .mnpc import MNPC, mnpc
+from .nl import NL, nl
 from .qcqp import QCQP, qcqp
 from .qp import QP, qp
 from .robust_nls import RobustNLS, robust_nls
@@ -23,7 +27,8 @@ from .saddle import Saddle, saddle
 from .spr import SPR, spr
 
 PROBLEMS: dict[str, type[Generator]] = {
-    family.name: family for family in (LCQP, QCQP, RobustNLS, Saddle, L1QP, SPR, MNPC, CUTEst, QP)
+    family.name: family
+    for family in (LCQP, QCQP, RobustNLS, Saddle, L1QP, SPR, MNPC, Control, CUTEst, QP, NL)
 }
 
 __getattr__ = keep_old_paths(__name__)
@@ -47,13 +52,17 @@ __all__ = [
     "Residuals",
     "Structure",
     "check_gradients",
+    "control",
     "cutest",
+    "estimated",
     "from_callables",
+    "from_casadi",
     "from_jax",
     "from_torch",
     "l1qp",
     "lcqp",
     "mnpc",
+    "nl",
     "qcqp",
     "qp",
     "quadratic_program",

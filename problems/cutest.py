@@ -3,27 +3,34 @@
 import fnmatch
 import re
 from collections.abc import Mapping
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
+from scipy import sparse
 
 from .core.base import Evaluation, Problem, Structure
 from .core.generator import Generator, Unloadable
-from .core.linalg import Array, curvature_bounds, eigenvalue_range, norm
+from .core.linalg import Array, Matrix, curvature_bounds, dense, eigenvalue_range, norm
 from .core.parameters import InputError, suggest
 from .core.ranges import Ranges, scaled_rows, unbounded
 from .core.regularizers import Box
+from .core.sparsity import pattern_of, symmetric_pattern
 from .readers import s2mpj
+from .readers.s2mpj_sizes import load_near
 
-_FILTERS = ("min_d", "max_d", "max_constraints", "constraints", "objective")
-_LARGEST_QUADRATIC = 500  # variables up to which a quadratic objective is recognised
+_FILTERS = ("min_d", "max_d", "max_constraints", "constraints", "objective", "equalities")
+_MINIATURE = 30  # variables
+_LARGEST_DENSE = 500  # variables up to which a quadratic objective's Hessian is kept dense
 # The kinds of the objective and the constraints, and the smoothness, in a class such as C-CQLR2-AN-3-1
 _AT_MOST_QUADRATIC = re.compile(r"[NCLQ][A-Z][RI][0-2]-")
 
 
 class CUTEstProblem(Problem):
     """One S2MPJ problem. Its linear equalities come first, and are its A and b."""
+
+    derives_patterns = True
 
     def __init__(self, source: Any, has_objective: bool) -> None:
         self.groups = groups = s2mpj.Groups(source)
@@ -40,9 +47,9 @@ class CUTEstProblem(Problem):
         b = groups.b[affine] / groups.scales[affine] + ranges.limit[: len(affine)]
         A = scaled_rows(groups.A[affine], 1.0 / groups.scales[affine])
         super().__init__(x0, Box(unbounded(lower), unbounded(upper)), A=A, b=b)
-        self.Q = self._hessian() if linear.all() and self.d <= _LARGEST_QUADRATIC else None
-        self._curvature = (0.0, 0.0) if self.Q is None else curvature_bounds(*eigenvalue_range(self.Q))
+        self.Q = self._hessian() if linear.all() else None
         holds = {
+            Structure.HESSIAN: True,
             Structure.NO_EQUALITIES: ranges.n == 0,
             Structure.LINEAR_CONSTRAINTS: linear.all(),
             Structure.AFFINE_CONSTRAINTS: len(affine) == len(linear),
@@ -53,15 +60,43 @@ class CUTEstProblem(Problem):
         self.declares = Problem.declares | {tag for tag in holds if holds[tag]}
         self.facts = {"variables": self.d, "constraints": len(np.unique(ranges.index))}
 
-    def _hessian(self) -> Array | None:
+    def _hessian(self) -> Matrix:
         """Of the objective, if CUTEst classifies that as at most quadratic and a further point agrees."""
         if not _AT_MOST_QUADRATIC.search(self.groups.problem.pbclass):
             return None
-        base = self.evaluate(self.x0).gradient()
-        Q = np.array([self.evaluate(self.x0 + unit).gradient() - base for unit in np.eye(self.d)])
-        move = np.random.default_rng(0).standard_normal(self.d)
-        error = norm(self.evaluate(self.x0 + move).gradient() - base - move @ Q)
-        return (Q + Q.T) / 2 if error <= 1e-9 * (norm(base) + norm(move @ Q)) else None
+        if self.hessian_pattern is None:
+            return None
+        Q = self.lagrangian_hessian(self.x0, 1.0, np.zeros(len(self.ranges.index)))
+        base, move = self.evaluate(self.x0).gradient(), np.random.default_rng(0).standard_normal(self.d)
+        error = norm(self.evaluate(self.x0 + move).gradient() - base - Q @ move)
+        if not error <= 1e-9 * (norm(base) + norm(Q @ move)):
+            return None
+        return dense(Q + Q.T) / 2 if self.d <= _LARGEST_DENSE else sparse.csr_array(Q + Q.T) / 2
+
+    @cached_property
+    def _curvature(self) -> tuple[float, float]:
+        return curvature_bounds(*eigenvalue_range(self.Q))
+
+    @cached_property
+    def jacobian_pattern(self) -> Matrix:
+        return pattern_of(self.groups.pattern[self.groups.constraints[self.ranges.index]])
+
+    @cached_property
+    def hessian_pattern(self) -> Matrix:
+        used = np.isin(np.arange(self.groups.count), self.groups.constraints[self.ranges.index])
+        pattern = self.groups.hessian_pattern(np.maximum(self.summed, used))
+        return (
+            pattern if pattern is None or self.H is None else symmetric_pattern(pattern + pattern_of(self.H))
+        )
+
+    def lagrangian_hessian(self, x: Array, weight: float, multipliers: Array) -> Matrix:
+        groups, ranges = self.groups, self.ranges
+        weights = np.bincount(groups.constraints[ranges.index], ranges.sign * multipliers, groups.count)
+        try:
+            H = groups.hessian(x, weights + weight * self.summed)
+        except ArithmeticError:
+            return np.nan * sparse.eye_array(self.d, format="csr")
+        return H if self.H is None else sparse.csr_array(H + weight * sparse.csr_array(self.H))
 
     @property
     def rho(self) -> float:
@@ -94,6 +129,9 @@ class CUTEst(Generator):
 
     id: str = Field("HS71", description="the problem's name; under sweep, also a pattern such as HS*")
     size: tuple[float, ...] = Field((), description="the problem's own size parameters, where it has any")
+    near_d: int | None = Field(
+        None, ge=1, description="in place of size: about this many variables; also selects"
+    )
     min_d: int | None = Field(None, ge=1, description="select: at least this many variables")
     max_d: int | None = Field(None, ge=1, description="select: at most this many variables")
     max_constraints: int | None = Field(None, ge=0, description="select: at most this many, beside bounds")
@@ -101,11 +139,18 @@ class CUTEst(Generator):
         (), description="select: by the most general kind that it has, of none, bounds, linear and nonlinear"
     )
     objective: bool | None = Field(None, description="select: with an objective, or feasibility problems")
+    equalities: bool | None = Field(None, description="select: with equality constraints, or without")
 
     @field_validator("size", "constraints", mode="before")
     @classmethod
     def _listed(cls, value: Any) -> Any:
         return value if isinstance(value, list | tuple) else [value]
+
+    @model_validator(mode="after")
+    def _one_size(self) -> Self:
+        if self.size and self.near_d:
+            raise ValueError("give size or near_d, not both")
+        return self
 
     def _selects(self, entry: s2mpj.Entry) -> bool:
         return (
@@ -113,6 +158,8 @@ class CUTEst(Generator):
             and (self.max_constraints is None or entry.constraints <= self.max_constraints)
             and entry.kind in (self.constraints or [entry.kind])
             and self.objective in (None, entry.has_objective)
+            and self.equalities in (None, entry.has_equalities)
+            and bool(entry.sizes or not self.near_d)
         )
 
     @classmethod
@@ -145,20 +192,27 @@ class CUTEst(Generator):
     def resolved(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude=set(_FILTERS)) | {"id": self._name()}
 
+    def miniature(self) -> Self:
+        return self.model_copy(update={"near_d": _MINIATURE}) if self.near_d else self
+
     def seeded(self) -> bool:
         return False
 
     def build(self, rng: np.random.Generator) -> CUTEstProblem:
-        name = self._name()
+        name, size = self._name(), tuple(int(n) if n.is_integer() else n for n in self.size)
+        if self.near_d and not s2mpj.catalogue()[name].sizes:
+            raise InputError(f"CUTEst's {name} has no size parameter, so near_d cannot scale it", "near_d")
         try:
             with np.errstate(all="ignore"):
-                source = s2mpj.load(name, tuple(int(n) if n.is_integer() else n for n in self.size))
+                source, size = load_near(name, self.near_d) if self.near_d else (s2mpj.load(name, size), size)
                 problem = CUTEstProblem(source, s2mpj.catalogue()[name].has_objective)
                 problem.evaluate(problem.x0)
         except Exception as error:  # the set is generated code, and a few of its files are faulty
             raise Unloadable(
                 f"CUTEst's {name} does not load ({type(error).__name__}: {error})", "id"
             ) from error
+        if self.near_d:
+            problem.facts["size"] = " ".join(map(str, size))
         return problem
 
 

@@ -13,6 +13,7 @@ from ..problems.core.linalg import Array
 
 OWN_METHODS = ("qnalm",)  # this project's: in none of the papers' comparisons
 OWN_MARK = "(this project)"
+ESTIMATED_MARK = "(estimated constants)"
 
 _MOST_POINTS, _MOST_NAMED_POINTS = 24, 8  # that get a panel each; named ones are test problems or files
 _FEASIBLE = 1e-6  # for runs without a tolerance
@@ -62,6 +63,9 @@ class View:
                 runs.loc[rows.index, "variant"] = [f" ({', '.join(row)})" for row in zip(*parts)]
         own = runs["method"].isin(OWN_METHODS)
         runs["variant"] += np.where(own, f" {OWN_MARK}", "")
+        if "estimated" in runs:
+            estimating = runs["estimated"].notna().groupby(runs["label"] + runs["variant"]).transform("any")
+            runs["variant"] += np.where(estimating, f" {ESTIMATED_MARK}", "")
         runs["series"] = runs["label"] + runs["variant"]
         self.runs, self.skipped = runs[runs["status"] != "skipped"], runs[runs["status"] == "skipped"]
         self.series: list[str] = list(dict.fromkeys([*runs["series"][~own], *runs["series"][own]]))
@@ -99,12 +103,14 @@ class View:
     def tags(self) -> str:
         """What must be said wherever these results show."""
         synthetic = "data" in self.runs and (self.runs["data"] == "synthetic").any()
-        tags = ["reduced size, --quick"] * self.experiment.manifest["reduced"] + ["synthetic data"] * bool(
-            synthetic
-        )
         manifest = self.experiment.manifest
+        tags = ["reduced size, --quick"] if manifest["reduced"] else []
+        if synthetic:
+            tags.append("synthetic data")
         if manifest.get("in_sample") or "in-sample" in manifest.get("tuning", {}).get("samples", ()):
             tags.append("tuned in-sample")
+        if "assumed_convex" in self.runs:
+            tags.append("constraints assumed convex")
         return f" [{'; '.join(tags)}]" if tags else ""
 
     @property

@@ -12,6 +12,7 @@ from pydantic import Field
 from ...problems.core.base import Evaluation, Problem
 from ...problems.core.linalg import Array, Matrix
 from ...problems.core.parameters import Parameters
+from ...problems.core.reformulations import as_stated
 from .gauge import CPU_ORIGIN, N_GRAD, N_ORACLE, WALL_ORIGIN, Gauge
 
 T = TypeVar("T")
@@ -72,7 +73,18 @@ class Oracle:
         self.z0 = np.zeros(len(start.g))
 
     def __getattr__(self, name: str) -> Any:
+        if name in ("rho", "lipschitz"):
+            self._pay_for_estimate(name)
         return getattr(self.problem, name)
+
+    def _pay_for_estimate(self, name: str) -> None:
+        """A run that uses an estimated constant is marked, and charged the estimate's gradients once."""
+        stated: Any = as_stated(self.problem)
+        if name in stated.estimates and "estimated" not in self.recorded:
+            estimate = self.untimed(lambda: stated.estimate)
+            self.recorded |= {"estimated": True, "rho": stated.rho, "lipschitz": stated.lipschitz}
+            self.spend(estimate.gradients)
+            self.n_oracle += estimate.gradients
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -120,9 +132,9 @@ class Oracle:
         return Evaluation(at.x, at.f, at.c, at.g, _no_gradient)
 
     def jacobian(self, at: Evaluation) -> Matrix:
-        """[Jc; Jg]: part of the evaluation where the problem gives it, else a gradient for each row."""
+        """[Jc; Jg]: part of the evaluation where the problem gives it, else a gradient for each product."""
         if not at.rows:
-            self.spend(len(at.c) + len(at.g))
+            self.spend(self.untimed(at.jacobian_cost))  # the first call finds the pattern
         return at.constraint_jacobian()
 
     def adopt(self, at: Evaluation, gradients: int = 1) -> Evaluation:

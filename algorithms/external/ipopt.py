@@ -21,6 +21,7 @@ from .bridge import Bridge, External, Halt
 from .pattern import Outgrown, Pattern
 
 _TIGHT = 1e-14
+_LARGEST_DENSE_HESSIAN = 3000  # variables
 _SETTINGS = {
     "print_level": 0,
     "sb": "yes",
@@ -85,28 +86,39 @@ def _callback(
     return function
 
 
-def _hessian(attempt: _Attempt) -> Any:
-    """Of the Lagrangian of a quadratic program, from its upper triangles by columns."""
-    ca, bridge = attempt.ca, attempt.bridge
+def _dense_quadratics(attempt: _Attempt) -> Any:
+    """The Lagrangian's Hessian for a program of dense quadratics, from their upper triangles by columns."""
+    bridge = attempt.bridge
     problem, d = bridge.problem, bridge.d
-    quadratics = getattr(problem, "inequalities", None)
-    if sparse.issparse(problem.Q) and not isinstance(quadratics, Quadratics):
-        upper = sparse.csc_array(sparse.triu(problem.Q))
-        upper.sum_duplicates()
-        pattern, triangles = (
-            ca.Sparsity(d, d, upper.indptr.tolist(), upper.indices.tolist()),
-            upper.data[None],
-        )
-    else:
-        matrices = [dense(problem.Q)]
-        if isinstance(quadratics, Quadratics):
-            matrices += list(np.stack([quadratics.products(unit) for unit in np.eye(d)], axis=1))
-        pattern, triangles = ca.Sparsity.upper(d), np.array([H[np.tri(d, dtype=bool)] for H in matrices])
+    matrices = [dense(problem.Q)]
+    if isinstance(quadratics := getattr(problem, "inequalities", None), Quadratics):
+        matrices += list(np.stack([quadratics.products(unit) for unit in np.eye(d)], axis=1))
+    triangles = np.array([H[np.tri(d, dtype=bool)] for H in matrices])
 
     def entries(x: Array, p: Array, weight: Array, multipliers: Array) -> list[Array]:
         return [np.append(weight, multipliers[bridge.n :])[: len(triangles)] @ triangles]
 
-    return _callback(attempt, [d, 0, 1, bridge.m], [pattern], entries)
+    return _callback(attempt, [d, 0, 1, bridge.m], [attempt.ca.Sparsity.upper(d)], entries)
+
+
+def _hessian(attempt: _Attempt) -> Any:
+    """Of the Lagrangian, at the places of its pattern's upper triangle."""
+    problem, d, m = attempt.bridge.problem.problem, attempt.bridge.d, attempt.bridge.m
+    if Structure.HESSIAN not in problem.structure:
+        return _dense_quadratics(attempt)
+    known = problem.hessian_pattern
+    upper = sparse.csc_array(np.tri(d).T if known is None else sparse.triu(known))
+    upper.sum_duplicates()
+    rows, columns = upper.indices, np.repeat(np.arange(d), np.diff(upper.indptr))
+
+    def entries(x: Array, p: Array, weight: Array, multipliers: Array) -> list[Array]:
+        H = problem.lagrangian_hessian(x.copy(), float(weight[0]), multipliers.copy())
+        return [
+            (sparse.csr_array(H) if sparse.issparse(H) else H)[rows, columns] if len(rows) else np.zeros(0)
+        ]
+
+    pattern = attempt.ca.Sparsity(d, d, upper.indptr.tolist(), rows.tolist())
+    return _callback(attempt, [d, 0, 1, m], [pattern], entries)
 
 
 class IPOPT(External):
@@ -118,7 +130,7 @@ class IPOPT(External):
     tunable = {"memory": Span(3, 50), "mu_init": Span(1e-3, 10)}
 
     hessian: Literal["limited_memory", "exact"] = Field(
-        "limited_memory", description="exact is for quadratic programs, and is not counted"
+        "limited_memory", description="exact is for problems that give it, and is not counted"
     )
     memory: int = Field(6, ge=1, description="L-BFGS pairs kept")
     mu_init: float | None = Field(
@@ -126,7 +138,9 @@ class IPOPT(External):
     )
 
     def requires(self, problem: Problem) -> set[Structure]:
-        return {*self.needs, Structure.QUADRATIC} if self.hessian == "exact" else set(self.needs)
+        if self.hessian != "exact" or Structure.QUADRATIC in problem.structure:
+            return set(self.needs)
+        return {*self.needs, Structure.HESSIAN}
 
     def _options(self) -> dict[str, Any]:
         own: dict[str, Any] = {"hessian_approximation": self.hessian.replace("_", "-")}
@@ -153,9 +167,13 @@ class IPOPT(External):
 
     def check(self, problem: Problem) -> None:
         super().check(problem)
-        known = Structure.LINEAR_CONSTRAINTS in problem.structure or hasattr(problem, "inequalities")
-        if self.hessian == "exact" and not known:
-            raise Misfit("ipopt: the exact Hessian is known only for quadratic programs", "hessian")
+        if self.hessian != "exact":
+            return
+        if Structure.HESSIAN not in problem.structure:
+            if not (Structure.LINEAR_CONSTRAINTS in problem.structure or hasattr(problem, "inequalities")):
+                raise Misfit("ipopt: this problem does not give its constraints' Hessians", "hessian")
+        elif problem.d > _LARGEST_DENSE_HESSIAN and problem.hessian_pattern is None:
+            raise Misfit(f"ipopt: this problem's Hessian is dense, and of order {problem.d}", "hessian")
 
     def _solver(self, attempt: _Attempt, pattern: Pattern, start: Array) -> tuple[Any, Any]:
         """The solver, and the callbacks, to which CasADi holds no reference. `start` follows the iterates."""

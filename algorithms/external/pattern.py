@@ -1,4 +1,4 @@
-"""Where a Jacobian's entries are. A solver's direct caller declares that; here it is found by probing."""
+"""Where a Jacobian's entries are. Where the problem does not declare that, it is found by probing."""
 
 from contextlib import suppress
 
@@ -44,6 +44,9 @@ class Pattern:
         self.shape = (m, problem.d)
         self.places: Array | None = None
         if m * problem.d <= _SMALL:
+            return
+        if problem.jacobian_pattern is not None:
+            self.places = np.unique(_places(problem.jacobian_pattern)[0])
             return
         found = np.zeros(0, np.int64)
         for x in _probes(problem):

@@ -6,15 +6,14 @@ import numpy as np
 from scipy import sparse
 
 from ...problems.core.base import Evaluation, Problem, Structure
-from ...problems.core.linalg import Array, Matrix, dense, norm
+from ...problems.core.estimates import estimate_constants
+from ...problems.core.linalg import Array, Matrix, row_norms
 from ...problems.core.ranges import scaled_rows
 from ...problems.core.regularizers import Box
 from .survey import Surveyor
 
 _NEARBY = 1e-3  # in units: the move over which curvature is estimated, and linear constraints are recognised
 _STRAIGHT = 1e-6  # a Jacobian that changes by less than this share over that move is constant
-_MARGIN = 2.0  # on the estimates of rho and L
-_LEAST_RHO = 0.05  # over L
 
 
 class ScaledProblem(Problem):
@@ -48,29 +47,17 @@ class ScaledProblem(Problem):
     def estimate_constants(self, given: dict[str, float]) -> None:
         """Declare rho and L, from the Hessian at the start unless `given`, and find the linear rows."""
         start, x0 = self.evaluate(self.x0), self.x0
-        moves = np.diag([_NEARBY if x0[i] + _NEARBY <= up else -_NEARBY for i, up in enumerate(self.h.upper)])
-        J, other = (
-            dense(self.evaluate(self.h.prox(x0 + move, 0.0)).constraint_jacobian())
-            for move in (0, moves.sum(0))
-        )
-        linear = np.abs(other - J).max(axis=1) <= _STRAIGHT * np.abs(J).max(axis=1)
+        near = self.evaluate(self.h.prox(x0 + np.where(x0 + _NEARBY <= self.h.upper, _NEARBY, -_NEARBY), 0.0))
+        J = start.constraint_jacobian()
+        linear = row_norms(near.constraint_jacobian() - J) <= _STRAIGHT * row_norms(J)
         self._declare(linear)
         if linear[: self.n].all():
             self.A, self.b = J[: self.n], J[: self.n] @ x0 - start.c
         self.declares |= {Structure.KNOWN_RHO, Structure.KNOWN_LIPSCHITZ}
-        self._constants |= given
         if len(given) < len(self._constants):
-            slope = start.gradient()
-            H = np.nan_to_num(
-                [(self.evaluate(self.h.prox(x0 + e, 0.0)).gradient() - slope) / e.sum() for e in moves]
-            )
-            values = np.linalg.eigvalsh((H + H.T) / 2)
-            L = max(_MARGIN * float(np.abs(values).max()), _NEARBY * norm(slope))
-            L = norm(slope) if _NEARBY * norm(slope) >= L else L  # linear, up to the error of the differences
-            self._constants = {
-                "rho": max(-_MARGIN * float(values[0]), _LEAST_RHO * L),
-                "lipschitz": L,
-            } | given
+            found = estimate_constants(self, [x0], _NEARBY, convex=True)
+            self._constants = {"rho": found.rho, "lipschitz": found.lipschitz}
+        self._constants |= given
 
     @property
     def rho(self) -> float:

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 
 from ... import configs
 from ...problems.core.parameters import canonical, number, suggest
+from ..runs import ASSUME_CONVEX, ESTIMATE
 from . import patterns, yaml_reader
 from .yaml_reader import ConfigError, Origin, Text
 
@@ -19,7 +20,10 @@ MAX_RUNS = 100_000
 Tree: TypeAlias = dict[Any, Any]
 Defaults: TypeAlias = Callable[[Text, Tree, Text], Any]
 
-_SECTIONS = ("problem", "methods", "seeds", "stop", "report", "tune")
+# Top-level switches, with the keys that carry them in the problem's section
+_SWITCHES = {"estimate": ESTIMATE, "assume_convex_constraints": ASSUME_CONVEX}
+_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_SECTIONS = ("problem", "methods", "seeds", "stop", "report", "tune", *_SWITCHES)
 _KEYS = (*_SECTIONS, "method", "sweep", "cases", "quick")
 
 
@@ -80,6 +84,10 @@ def _section(key: Text, value: Any) -> Any:
             raise ConfigError(where, f'each entry of {key} needs a "name", as in {{name: ...}}')
         return dict(item)
 
+    if key in _SWITCHES:
+        if value is not None and str(value).lower() not in _WORDS:
+            raise ConfigError(key, f"{key} must be true or false, not {value!r}")
+        return _WORDS.get(str(value).lower(), False)
     if key == "problem":
         return named(value)
     if key in ("method", "methods"):
@@ -132,7 +140,7 @@ class Config:
     def targets(self, tree: Tree, key: Text) -> tuple[list[Tree], Text]:
         """The mappings that a dotted key points into, and the parameter's name there."""
         section, _, name = key.partition(".")
-        if section not in (*_SECTIONS, "method") or section == "seeds" or not name:
+        if section not in (*_SECTIONS, "method") or section in ("seeds", *_SWITCHES) or not name:
             keys = ["seeds", "methods", "problem.<parameter>", "methods.<label>.<parameter>"]
             keys += [f"{part}.{inner}" for part in ("problem", "stop") for inner in tree[part]]
             raise ConfigError(key, f'unknown key "{key}"; {suggest(key, keys)}')
@@ -175,6 +183,13 @@ class Config:
         # A new list of methods comes first, so that it does not undo changes to their parameters.
         for key, value in sorted(changes, key=lambda change: change[0] not in ("method", "methods")):
             self._assign(tree, key, value)
+        if tree.get("assume_convex_constraints") and not tree.get("estimate"):
+            raise ConfigError(
+                key_of(tree, "assume_convex_constraints"), "assume_convex_constraints needs estimate: true"
+            )
+        for key in [key for key in tree if key in _SWITCHES]:
+            tree["problem"].pop(carrier := Text(_SWITCHES[key], key.origin), None)
+            tree["problem"] |= {carrier: True} if tree[key] else {}
         return tree
 
     def _holds(self, tree: Tree, key: Text, wanted: Any, defaults: Defaults) -> bool:

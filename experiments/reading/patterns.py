@@ -6,6 +6,7 @@ from typing import Any
 
 from ...problems import PROBLEMS
 from ...problems.core.parameters import InputError, canonical
+from ..runs import ASSUME_CONVEX, ESTIMATE
 from .yaml_reader import ConfigError, Text
 
 KEYS = {"problem.file", "problem.id"}
@@ -31,7 +32,10 @@ def _ids(pattern: Text, problem: dict[Any, Any]) -> list[str]:
     if family is None:
         return [pattern]  # a plug-in's own parameter
     try:
-        return family.matching(pattern, {str(k): v for k, v in problem.items() if k not in ("name", "id")})
+        return family.matching(
+            pattern,
+            {str(k): v for k, v in problem.items() if k not in ("name", "id", ESTIMATE, ASSUME_CONVEX)},
+        )
     except InputError as error:
         raise ConfigError(next((key for key in problem if key == error.key), pattern), str(error)) from error
 

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -18,7 +18,7 @@ from ...problems import PROBLEMS
 from ...problems.core.generator import Generator, Unloadable
 from ...problems.core.parameters import InputError, Parameters, canonical, suggest
 from ..fingerprint import digest, file_digest
-from ..runs import Component, Input, Run, sources_of
+from ..runs import ASSUME_CONVEX, ESTIMATE, Component, Input, Run, sources_of
 from . import patterns, plugins
 from .config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
 from .layout import FigureLayout, Layout, TableLayout
@@ -138,6 +138,11 @@ class Resolver:
         return PROBLEMS[name].parse(_values(section, "name"), name)
 
     def problem(self, section: Tree) -> Component:
+        asked = {str(key): True for key in section if key in (ESTIMATE, ASSUME_CONVEX)}
+        component = self._problem({key: value for key, value in section.items() if key not in asked})
+        return replace(component, parameters=component.parameters | asked)
+
+    def _problem(self, section: Tree) -> Component:
         if plugins.is_plugin(str(section.get("name"))):
             return self.plugin(section)
         file: Any = section.get("file")

@@ -7,13 +7,13 @@ import numpy as np
 
 from ...algorithms.core.oracle import Stop
 from ...algorithms.registry import require_fit
-from ...problems import PROBLEMS, check_gradients
+from ...problems import check_gradients
 from ...problems.core.base import Problem
 from ...problems.core.parameters import InputError
 from ...problems.core.reformulations import described
 from ..fingerprint import digest
 from ..running.machine import total_memory
-from ..runs import Component, build_method, build_problem
+from ..runs import Component, build_method, build_problem, generator_of, with_constants
 from . import plugins
 
 
@@ -33,7 +33,7 @@ def _users_code(component: Component) -> Iterator[None]:
 def depends_on_seed(problem: Component, seeds: tuple[int, int]) -> bool:
     """A plug-in is judged by two of its instances, since it may take a seed and ignore it."""
     if not plugins.is_plugin(problem.name):
-        return PROBLEMS[problem.name].parse(problem.parameters, problem.name).seeded()
+        return generator_of(problem).seeded()
 
     def sample(seed: int) -> bytes:
         instance = build_problem(problem, seed)
@@ -65,7 +65,7 @@ class Preflight:
                 self._instance = build_problem(component, seed)
                 check_gradients(self._instance)
         else:
-            generator = PROBLEMS[component.name].parse(component.parameters, component.name)
+            generator = generator_of(component)
             self.memory = max(self.memory, needed := generator.memory())
             if self.local and needed > total_memory():
                 raise InputError(
@@ -75,7 +75,7 @@ class Preflight:
                 )
             miniature = generator.miniature()
             self._true_constants = miniature is generator or component.parameters.get("rho") is not None
-            self._instance = miniature.make(seed)
+            self._instance = with_constants(component, miniature.make(seed))
         self.notes |= dict.fromkeys(self._instance.notes)
 
     def method(self, component: Component, stop: Stop) -> None:

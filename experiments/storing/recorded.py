@@ -18,7 +18,7 @@ from ..fingerprint import digest
 from ..reading import plugins
 from ..reading.plan import Resolver
 from ..reading.yaml_reader import Origin, Text
-from ..runs import Component, Run, build_method, sources_of
+from ..runs import ASSUME_CONVEX, ESTIMATE, Component, Run, build_method, sources_of
 from .summary import Experiment
 
 Section = dict[str, Any]
@@ -82,7 +82,11 @@ class Recorded:
 
     def memory(self) -> float:
         with suppress(KeyError, InputError):
-            values = {key: value for key, value in self.problem.items() if key != "name"}
+            values = {
+                key: value
+                for key, value in self.problem.items()
+                if key not in ("name", ESTIMATE, ASSUME_CONVEX)
+            }
             return PROBLEMS[self.problem["name"]].parse(values, "problem").memory()
         return 0.0
 

@@ -1,6 +1,7 @@
 """Problems made from a user's own functions."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..core.base import Evaluation, Problem, Structure
 from ..core.linalg import EMPTY, Array, Matrix, stack_rows
 from ..core.parameters import InputError
 from ..core.regularizers import Regularizer
+from ..core.sparsity import given_pattern, pattern_of, symmetric_pattern
 from ..readers.arrays import Arrays
 
 Function: TypeAlias = Callable[[Array], Any]
@@ -34,6 +36,19 @@ class CallableProblem(Problem):
     equality: Pair | None = None
     inequality: Pair | None = None
     constants: tuple[float | None, float | None] = (None, None)  # rho and the Lipschitz constant
+    given_jacobian_pattern: Any = None
+
+    @cached_property
+    def jacobian_pattern(self) -> Matrix:
+        """The user's, which may leave out the rows of A."""
+        if self.given_jacobian_pattern is None:
+            return None
+        start = self.evaluate(self.x0)
+        m = len(start.c) + len(start.g)
+        pattern = given_pattern(
+            "jacobian_pattern", self.given_jacobian_pattern, [(m - len(self.b), self.d), (m, self.d)]
+        )
+        return pattern if pattern.shape[0] == m else stack_rows([pattern_of(self.A), pattern])
 
     @property
     def rho(self) -> float:
@@ -97,13 +112,16 @@ def from_callables(
     lipschitz: float | None = None,
     smooth: bool = True,
     convex_constraints: bool = False,
+    jacobian_pattern: Any = None,
+    hessian_pattern: Any = None,
 ) -> Problem:
     """min objective(x) + regularizer(x) subject to Ax = b, equality(x) = 0, inequality(x) <= 0, bounds.
 
     With `gradient` None, `objective` returns (value, gradient). A and the Jacobians, one row a
     constraint, may be dense or sparse. `rho`, `lipschitz` and `convex_constraints` (every inequality
     is smooth and convex) declare structure that some methods need. With `smooth=False` the gradients
-    are subgradients.
+    are subgradients. The patterns are sparse matrices with an entry wherever the Jacobian of the
+    equality and then the inequality, or the Hessian of any of the functions, may have one.
     """
     data = Arrays({"x0": x0, "A": A, "b": b, "lower": lower, "upper": upper})
     d = int(np.size(x0))
@@ -116,7 +134,11 @@ def from_callables(
     )
     problem.equality = _pair("equality", equality, equality_jacobian)
     problem.inequality = _pair("inequality", inequality, inequality_jacobian)
-    problem.constants = (rho, lipschitz)
+    problem.constants, problem.given_jacobian_pattern = (rho, lipschitz), jacobian_pattern
+    if hessian_pattern is not None:
+        problem.hessian_pattern = symmetric_pattern(
+            given_pattern("hessian_pattern", hessian_pattern, [(d, d)])
+        )
     if not all(value is None or 0 <= value < np.inf for value in problem.constants):
         raise InputError(f"rho and lipschitz must be finite and not negative; got {rho} and {lipschitz}")
     holds = {

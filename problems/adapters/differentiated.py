@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property, partial
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from ..core.base import Evaluation, Problem, Structure
-from ..core.linalg import Array
+from ..core.base import Coloured, Evaluation, Problem, Structure
+from ..core.linalg import Array, Matrix, stack_rows
 from ..core.parameters import InputError
+from ..core.sparsity import JacobianColouring
 from .callables import CallableProblem, from_callables
 
 Function: TypeAlias = Callable[[Any], Any]
@@ -24,6 +26,8 @@ _NUDGE = 1e-8
 # Two values agree to this share of their size, which allows for float32 inside a function.
 _AGREEMENT = 1e-5
 _ROUNDING = 1e-11
+# With at most this many constraints, a product for each is about as cheap as one for each colour.
+FEW_ROWS = 10
 
 
 class TwoValues(InputError):
@@ -50,6 +54,31 @@ class DifferentiatedProblem(CallableProblem):
 
     forward: Forward
     parameters: Callable[[Array], Any]
+    rows: int  # of the equality and the inequality
+    # (x, v) -> the derivative of those along v, where the library has that
+    pushforward: Callable[[Array, Array], Array] | None = None
+
+    def colouring(self, pattern: Matrix) -> Coloured:
+        """For a pattern of all the rows. Those of A are known, and take no product."""
+        affine, pushforward = len(self.b), self.pushforward
+        colouring = JacobianColouring(pattern[affine:], has_forward=pushforward is not None)
+
+        def jacobian(at: Evaluation) -> Matrix:
+            def backward(weights: Array) -> Array:
+                y, z = np.split(np.concatenate([np.zeros(affine), weights]), [len(at.c)])
+                return at.gradient(y, z, 0.0)
+
+            return stack_rows(
+                [self.A, colouring(backward, partial(pushforward, at.x) if pushforward else None)]
+            )
+
+        return Coloured(colouring.cost, jacobian)
+
+    @cached_property
+    def _coloured(self) -> Coloured | None:
+        if self.rows <= FEW_ROWS or self.jacobian_pattern is None:
+            return None
+        return self.colouring(self.jacobian_pattern)
 
     def evaluate(self, x: Array) -> Evaluation:
         (f, c, g), backward = self.forward(x)
@@ -60,10 +89,11 @@ class DifferentiatedProblem(CallableProblem):
             gradient = backward([np.array([float(weight)]), y[n:], z])
             return gradient + self.A.T @ y[:n] if n else gradient
 
-        return Evaluation(x, float(f[0]), np.concatenate([self.A @ x - self.b, c]), g, pullback)
+        equalities = np.concatenate([self.A @ x - self.b, c])
+        return Evaluation(x, float(f[0]), equalities, g, pullback, coloured=lambda: self._coloured)
 
 
-def _near_start(problem: Problem, share: float) -> Array:
+def near_start(problem: Problem, share: float) -> Array:
     rng = np.random.default_rng(0)
     move = share * np.maximum(1.0, np.abs(problem.x0)) * rng.uniform(0.5, 1.0, problem.d)
     move *= rng.choice([-1, 1], problem.d)
@@ -78,7 +108,7 @@ class Comparison:
         self.points, self.reported = [problem.x0], [problem.forward(problem.x0)[0]]
         self.functions = functions
         for distance in _CHECK_DISTANCES:
-            x = _near_start(problem, distance)
+            x = near_start(problem, distance)
             with suppress(RuntimeError, ValueError):  # outside a function's domain
                 self.reported.append(problem.forward(x)[0])
                 self.points.append(x)
@@ -126,7 +156,7 @@ def _require_a_gradient(
     fault = (
         f"the gradient of the {' and the '.join(guilty or ['functions'])} is NaN or infinite at the start x0"
     )
-    moved = _near_start(problem, _NUDGE)
+    moved = near_start(problem, _NUDGE)
     if not _has_gradient(problem.forward, moved):
         raise InputError(
             f"{fault}, and near it; look for a sqrt, norm or log of 0, also in a branch not taken"
@@ -158,7 +188,10 @@ def _require_one_value(
 
 
 def build(
-    library: Library, functions: list[Function | None], declared: dict[str, Any]
+    library: Library,
+    functions: list[Function | None],
+    declared: dict[str, Any],
+    kind: type[DifferentiatedProblem] = DifferentiatedProblem,
 ) -> DifferentiatedProblem:
     """`functions` are the objective, the equality and the inequality.
 
@@ -168,10 +201,13 @@ def build(
         raise InputError(f"{name} is not needed: the derivatives are computed")
     plain = from_callables(np.sum, np.ones_like, library.start, **declared)
     assert isinstance(plain, CallableProblem)
-    problem = DifferentiatedProblem(plain.x0, plain.h, A=plain.A, b=plain.b)
+    problem = kind(plain.x0, plain.h, A=plain.A, b=plain.b)
     problem.forward, problem.parameters = library.differentiate(functions), library.parameters
     problem.constants, problem.notes = plain.constants, list(library.notes)
     f, c, g = values = problem.forward(problem.x0)[0]
+    problem.rows, problem.given_jacobian_pattern = len(c) + len(g), plain.given_jacobian_pattern
+    if plain.hessian_pattern is not None:
+        problem.hessian_pattern = plain.hessian_pattern
     if len(f) != 1:
         raise InputError(f"the objective must give one number; it gave {len(f)}")
     for role, part in zip(ROLES, values):

@@ -1,38 +1,17 @@
 """Problems written in JAX."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from ..core.base import Problem
+from ..core.base import Problem, Structure
 from ..core.extras import require
 from ..core.linalg import Array
 from .differentiated import Forward, Function, build
+from .jax_precision import apart_from_float32_code, float64
+from .jax_sparse import JaxProblem
 from .leaves import Leaf, Leaves, as_array_if_numbers, with_leaves
-
-
-def _float64(jax: Any) -> Any:
-    module = jax if hasattr(jax, "enable_x64") else require("jax.experimental", "jax", "from_jax")
-    return module.enable_x64(True)
-
-
-@contextmanager
-def _apart_from_float32_code(jax: Any) -> Iterator[None]:
-    """JAX reuses a NumPy array's conversion, in either precision, for as long as any trace holds it.
-
-    The user's traces would round our data, and ours would break their float32 code. So both are dropped.
-    """
-    jax.clear_caches()
-    gc.collect()
-    try:
-        with _float64(jax):
-            yield
-    finally:
-        jax.clear_caches()
-        gc.collect()
 
 
 def _numbers(jax: Any, leaf: Any) -> Any:
@@ -49,7 +28,7 @@ class _Jax:
         self.jax, self.form, self.leaves = jax, form, leaves
         self.start, self.notes = leaves.start, list(leaves.notes())
 
-    def _values(self, function: Function | None, x: Any) -> Any:
+    def values(self, function: Function | None, x: Any) -> Any:
         jnp, found = self.jax.numpy, function(self.form.unflatten(self.leaves.shaped(x))) if function else ()
         parts = [jnp.ravel(jnp.asarray(leaf)) for leaf in self.jax.tree_util.tree_leaves(found)]
         return jnp.concatenate([jnp.zeros(0, float), *parts])
@@ -59,7 +38,7 @@ class _Jax:
         jax, traced = self.jax, []
 
         def push(x: Any) -> Any:
-            found, vjp = jax.vjp(lambda x: [self._values(each, x).real for each in functions], x)
+            found, vjp = jax.vjp(lambda x: [self.values(each, x).real for each in functions], x)
             residuals, form = jax.tree_util.tree_flatten(vjp)
             traced.append(form)
             return found, residuals
@@ -72,11 +51,11 @@ class _Jax:
         pulled = jax.jit(pull).lower(residuals, [np.array(part) for part in found]).compile()
 
         def forward(x: Array) -> tuple[list[Array], Callable[[list[Array]], Array]]:
-            with _float64(jax):
+            with float64(jax):
                 found, residuals = pushed(np.asarray(x, dtype=float))
 
             def backward(weights: list[Array]) -> Array:
-                with _float64(jax):
+                with float64(jax):
                     return np.array(pulled(residuals, [np.asarray(part, dtype=float) for part in weights]))
 
             return [np.array(part) for part in found], backward
@@ -88,7 +67,7 @@ class _Jax:
 
     def call(self, function: Function, x: Array) -> Any:
         """Not jitted: that would freeze whatever the function draws or counts outside JAX."""
-        return np.array(self._values(function, self.jax.numpy.asarray(x)))
+        return np.array(self.values(function, self.jax.numpy.asarray(x)))
 
 
 def from_jax(
@@ -108,5 +87,19 @@ def from_jax(
     paths, form = jax.tree_util.tree_flatten_with_path(as_array_if_numbers(x0))
     leaves = [Leaf(f"x0{jax.tree_util.keystr(path)}", leaf, _numbers(jax, leaf)) for path, leaf in paths]
     functions = [objective, equality, inequality]
-    with _apart_from_float32_code(jax):
-        return with_leaves(leaves, lambda chosen: build(_Jax(jax, form, chosen), functions, declared))
+
+    def problem_of(chosen: Leaves) -> Problem:
+        library = _Jax(jax, form, chosen)
+        problem = build(library, functions, declared, JaxProblem)
+        assert isinstance(problem, JaxProblem)
+        problem.jax, problem.declares = jax, problem.declares | {Structure.HESSIAN}
+        problem.functions = lambda x: jax.numpy.concatenate(
+            [library.values(each, x).real for each in functions]
+        )
+        problem.derives_patterns = not any(
+            declared.get(f"{kind}_pattern") is not None for kind in ("jacobian", "hessian")
+        )
+        return problem
+
+    with apart_from_float32_code(jax):
+        return with_leaves(leaves, problem_of)

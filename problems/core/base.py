@@ -32,8 +32,16 @@ class Structure(Enum):
     CONVEX_REGULARIZER = "a convex regulariser"
     SIMPLE_SET = "a box or a ball as the only regulariser"
     BOX = "bounds as the only regulariser"
+    HESSIAN = "the Hessian of its Lagrangian"
     KNOWN_RHO = "a declared weak convexity modulus rho"
     KNOWN_LIPSCHITZ = "a declared Lipschitz constant of the gradient"
+
+
+class Coloured(NamedTuple):
+    """How a sparse Jacobian is put together at an evaluation, and how many products that takes."""
+
+    cost: int
+    jacobian: Callable[["Evaluation"], Matrix]
 
 
 class Evaluation:
@@ -41,9 +49,10 @@ class Evaluation:
 
     `pullback(weight, y, z)` returns weight * grad f + Jc' y + Jg' z, where None stands for zeros.
     `rows()` returns [Jc; Jg], dense or sparse; give it only if that is about as cheap as a pullback.
+    Without it, `coloured()` may know a way that takes fewer pullbacks than there are rows.
     """
 
-    __slots__ = ("c", "f", "g", "pullback", "rows", "x")
+    __slots__ = ("c", "coloured", "f", "g", "pullback", "rows", "x")
 
     def __init__(
         self,
@@ -53,8 +62,10 @@ class Evaluation:
         g: Array,
         pullback: Pullback,
         rows: Callable[[], Matrix] | None = None,
+        coloured: Callable[[], Coloured | None] | None = None,
     ) -> None:
         self.x, self.f, self.c, self.g, self.pullback, self.rows = x, f, c, g, pullback, rows
+        self.coloured = coloured
 
     @classmethod
     def explicit(
@@ -75,13 +86,26 @@ class Evaluation:
         """weight * grad f + Jc' y + Jg' z, as a new array."""
         return self.pullback(weight, y if len(self.c) else None, z if len(self.g) else None)
 
+    def _colouring(self) -> Coloured | None:
+        find = getattr(self, "coloured", None)  # a subclass may not have set it
+        return find() if find else None
+
+    def jacobian_cost(self) -> int:
+        """The products that `constraint_jacobian` takes."""
+        if self.rows:
+            return 0
+        colouring = self._colouring()
+        return colouring.cost if colouring else len(self.c) + len(self.g)
+
     def constraint_jacobian(self) -> Matrix:
-        """[Jc; Jg]. Without `rows` it costs a pullback a constraint."""
+        """[Jc; Jg]. Without `rows` it costs a pullback for each colour, or else for each constraint."""
         if self.rows:
             return self.rows()
+        if colouring := self._colouring():
+            return colouring.jacobian(self)
         n, count = len(self.c), len(self.c) + len(self.g)
-        rows = [self.gradient(unit[:n], unit[n:], 0.0) for unit in np.eye(count)]
-        return np.reshape(rows, (count, len(self.x)))
+        units = (np.eye(1, count, row)[0] for row in range(count))
+        return np.reshape([self.gradient(unit[:n], unit[n:], 0.0) for unit in units], (count, len(self.x)))
 
     def infeasibility(self) -> float:
         return math.hypot(norm(self.c), norm(np.maximum(self.g, 0.0)))
@@ -116,6 +140,11 @@ class Problem(ABC):
     declares: frozenset[Structure] = frozenset({Structure.SUBGRADIENTS, Structure.SMOOTH})
     noise = 0.0  # how far a value of f may be off, beyond the rounding of float64
     curvature_hint: Array | None = None  # the size of the diagonal of f's Hessian near x0, where it is known
+    # Sparse, with an entry wherever [Jc; Jg] and the Lagrangian's Hessian may have one; None if unknown.
+    jacobian_pattern: Matrix = None
+    hessian_pattern: Matrix = None
+    derives_patterns = False  # whether those follow from its formulas, and so need no check
+    estimates: frozenset[str] = frozenset()  # those of `rho` and `lipschitz` that are measured, not known
 
     def __init__(
         self,
@@ -138,6 +167,10 @@ class Problem(ABC):
     @abstractmethod
     def evaluate(self, x: Array) -> Evaluation:
         """The problem's functions at x. This is what `n_oracle` counts."""
+
+    def lagrangian_hessian(self, x: Array, weight: float, multipliers: Array) -> Matrix:
+        """Of weight f + multipliers'(c, g), with both triangles; declared with HESSIAN."""
+        raise NotImplementedError("this problem gives no Hessian")
 
     @property
     def rho(self) -> float:

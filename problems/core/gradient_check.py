@@ -5,6 +5,7 @@ import numpy as np
 from .base import Evaluation, Problem
 from .linalg import Array, norm
 from .parameters import InputError
+from .pattern_check import check_patterns
 
 _STEPS = (1e-5, 1e-7, 1e-3)  # a derivative passes if it agrees at any of these relative steps
 _TOLERANCE = 1e-4
@@ -79,7 +80,7 @@ def _groups(rng: np.random.Generator, size: int, first: int = 0) -> list[Array]:
 
 
 def check_gradients(problem: Problem) -> None:
-    """Raise an InputError that gives the place and size of a wrong derivative.
+    """Raise an InputError that gives the place and size of a wrong derivative, or of one outside its pattern.
 
     The point is a small random move from x0, because at x0 itself (often 0) errors tend to vanish.
     """
@@ -111,3 +112,5 @@ def check_gradients(problem: Problem) -> None:
                     f"it gives {claimed:.6g}, finite differences give {measured:.6g}, "
                     f"an error of {abs(claimed - measured):.3g}"
                 )
+    with np.errstate(all="ignore"):
+        check_patterns(problem, check.at, check.name)

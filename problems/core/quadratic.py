@@ -26,8 +26,11 @@ from .linalg import (
     symmetric_product,
 )
 from .regularizers import Box, Penalty, Regularizer
+from .sparse_quadratics import SparseQuadratics
+from .sparsity import pattern_of, symmetric_pattern
 
 _ALWAYS = Problem.declares | {Structure.QUADRATIC, Structure.KNOWN_RHO, Structure.KNOWN_LIPSCHITZ}
+_LARGEST_DENSE_JACOBIAN = 10**6  # entries, where the constraints' matrices are sparse
 
 
 class Quadratics:
@@ -64,11 +67,22 @@ class Linears:
         return self.G.dot(x) - self.limits, self.G
 
 
+def _read_quadratics(data: Arrays, d: int) -> Quadratics | SparseQuadratics:
+    count = data.sparse_count("Qs")
+    if count * d <= _LARGEST_DENSE_JACOBIAN:
+        return Quadratics.read(data, d)
+    return SparseQuadratics(
+        data.each_symmetric("Qs", d), data.matrix("cs", count, d), data.vector("ds", count)
+    )
+
+
 class QuadraticProgram(Problem):
     """min x'Qx/2 + c'x + constant + h(x) subject to Ax = b and `inequalities`(x) <= 0.
 
     `rho` and `lipschitz` are computed from Q when first needed, unless they are given.
     """
+
+    derives_patterns = True
 
     def __init__(
         self,
@@ -80,7 +94,7 @@ class QuadraticProgram(Problem):
         A: Matrix = None,
         b: Array | None = None,
         y0: Array | None = None,
-        inequalities: Quadratics | Linears | None = None,
+        inequalities: Quadratics | SparseQuadratics | Linears | None = None,
         rho: float | None = None,
         lipschitz: float | None = None,
         constant: float = 0.0,
@@ -90,6 +104,7 @@ class QuadraticProgram(Problem):
         self._product, self._transpose = symmetric_product(Q), self.A.T
         self._rho, self._lipschitz = rho, lipschitz
         holds = {
+            Structure.HESSIAN: not isinstance(inequalities, Quadratics),
             Structure.NO_EQUALITIES: len(self.b) == 0,
             Structure.AFFINE_CONSTRAINTS: inequalities is None,
             Structure.LINEAR_CONSTRAINTS: isinstance(inequalities, Linears),
@@ -109,6 +124,34 @@ class QuadraticProgram(Problem):
     @property
     def lipschitz(self) -> float:
         return self._curvature[1] if self._lipschitz is None else self._lipschitz
+
+    @cached_property
+    def jacobian_pattern(self) -> Matrix:
+        rows, blocks = self.inequalities, [pattern_of(self.A)]
+        if isinstance(rows, Quadratics):  # at a random point no entry vanishes by chance
+            blocks.append(pattern_of(rows(np.random.default_rng(0).uniform(1, 2, self.d))[1]))
+        elif isinstance(rows, SparseQuadratics):
+            blocks.append(pattern_of(pattern_of(rows.products(np.ones(self.d))) + pattern_of(rows.cs)))
+        elif rows:
+            blocks.append(pattern_of(rows.G))
+        return stack_rows(blocks)
+
+    @cached_property
+    def hessian_pattern(self) -> Matrix:
+        rows, pattern = self.inequalities, pattern_of(self.Q)
+        if isinstance(rows, Quadratics):  # its matrices are small or dense
+            columns = (np.abs(rows.products(np.eye(1, self.d, i)[0])).sum(axis=0) for i in range(self.d))
+            pattern = pattern + stack_rows([pattern_of(column[None]) for column in columns])
+        elif isinstance(rows, SparseQuadratics):
+            pattern = pattern + pattern_of(rows.hessian(np.ones(len(rows.ds))))
+        return symmetric_pattern(pattern)
+
+    def lagrangian_hessian(self, x: Array, weight: float, multipliers: Array) -> Matrix:
+        if isinstance(self.inequalities, Quadratics):
+            return super().lagrangian_hessian(x, weight, multipliers)
+        if isinstance(self.inequalities, SparseQuadratics):
+            return weight * self.Q + self.inequalities.hessian(multipliers[len(self.b) :])
+        return weight * self.Q
 
     @cached_property
     def constraint_bounds(self) -> tuple[float, float]:
@@ -177,7 +220,7 @@ class QuadraticProgram(Problem):
             A=A,
             b=b,
             y0=None if A is None else data.vector("y0", A.shape[0], 0.0),
-            inequalities=Quadratics.read(data, d) if quadratic else None,
+            inequalities=_read_quadratics(data, d) if quadratic else None,
             rho=rho,
         )
         problem.notes = data.notes

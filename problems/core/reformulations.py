@@ -300,6 +300,11 @@ def restored(form: Problem, problem: Problem, iterate: Iterate) -> Iterate:
     return iterate
 
 
+def as_stated(form: Problem) -> Problem:
+    """The problem of which this is a reformulation, or the same."""
+    return as_stated(form.original) if isinstance(form, Reformulation) else form
+
+
 def judge_of(form: Problem) -> Problem:
     """The problem whose residuals count."""
     return judge_of(form.original) if isinstance(form, Reformulation) and not form.judges else form

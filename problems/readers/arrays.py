@@ -1,6 +1,6 @@
 """A user's arrays: read from .npz or .mat, and checked for shape and content."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -179,6 +179,15 @@ class Arrays:
         if not stack or stack[0].ndim != 2:
             raise self.error(f"{name} must hold at least one matrix, in an array of shape (m, d, d)")
         return [self._symmetrised(f"{name}[{j}]", Q, d or stack[0].shape[0]) for j, Q in enumerate(stack)]
+
+    def sparse_count(self, name: str) -> int:
+        """How many matrices a list or a cell array holds, if all of them are sparse; else 0."""
+        value = self._get(name)
+        return len(value) if isinstance(value, list | tuple) and all(map(sparse.issparse, value)) else 0
+
+    def each_symmetric(self, name: str, d: int) -> Iterator[Matrix]:
+        for j, Q in enumerate(self._get(name)):
+            yield self._symmetrised(f"{name}[{j}]", self._numeric(f"{name}[{j}]", Q), d)
 
     def box(self, d: int, bound: float = np.inf) -> Box:
         """The box of `lower` and `upper`; a side that is missing is at `bound`."""

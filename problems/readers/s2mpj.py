@@ -3,7 +3,7 @@
 import csv
 import importlib.util
 import sys
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -13,18 +13,26 @@ from scipy import sparse
 
 from ..core.extras import MissingExtra, require
 from ..core.linalg import Array, Matrix
+from ..core.sparsity import pattern_of
 
 _SMALL = 40_000  # entries of a Jacobian that is kept dense
+_MOST_ENTRIES = 10**7  # of a Hessian's pattern
 _KINDS = {"u": "none", "b": "bounds", "l": "linear", "n": "nonlinear"}
 
 
 class Entry(NamedTuple):
-    """A problem at its default size. `kind` is its most general kind of constraint."""
+    """A problem at its default size. `kind` is its most general kind of constraint.
+
+    `sizes` pairs listed values of its size parameter with their d; `leading` are the parameters before that.
+    """
 
     d: int
     constraints: int
     kind: str
     has_objective: bool
+    sizes: tuple[tuple[int, int], ...] = ()
+    leading: tuple[float, ...] = ()
+    has_equalities: bool = False
 
 
 def _folder() -> Path:
@@ -36,15 +44,19 @@ def _folder() -> Path:
     return folder
 
 
+def _listed(row: dict[str, str]) -> Entry:
+    """Several parameters are listed as in {1.5}{2}{11 51 101}."""
+    *leading, values = row["argins"].strip("{}").split("}{")
+    sizes = tuple((int(float(value)), int(d)) for value, d in zip(values.split(), row["dims"].split()))
+    fixed = tuple(float(value) if "." in value else int(value) for value in leading)
+    counts, has_objective = (int(row["dim"]), int(row["mcon"])), row["isfeasibility"] == "0"
+    return Entry(*counts, _KINDS[row["ptype"]], has_objective, sizes, fixed, row["m_eq"] != "0")
+
+
 @cache
 def catalogue() -> dict[str, Entry]:
     with (_folder() / "probinfo_python.csv").open(encoding="utf-8", newline="") as stream:
-        return {
-            row["problem_name"]: Entry(
-                int(row["dim"]), int(row["mcon"]), _KINDS[row["ptype"]], row["isfeasibility"] == "0"
-            )
-            for row in csv.DictReader(stream)
-        }
+        return {row["problem_name"]: _listed(row) for row in csv.DictReader(stream)}
 
 
 def _module(name: str, path: Path) -> ModuleType:
@@ -140,5 +152,51 @@ class Groups:
                 shape
             )
             return values / self.scales, factors[:, None] * (self.A + self.W @ inner)
-        inner = sparse.csr_array((slopes, (self._owners, self._variables)), shape=shape)
-        return values / self.scales, sparse.csr_array(sparse.diags_array(factors) @ (self.A + self.W @ inner))
+        jacobian = self.A + self.W @ self._inner(slopes)
+        return values / self.scales, sparse.csr_array(sparse.diags_array(factors) @ jacobian)
+
+    def _inner(self, slopes: Array) -> Matrix:
+        """The elements' Jacobian."""
+        return sparse.csr_array((slopes, (self._owners, self._variables)), shape=(len(self.elements), self.d))
+
+    @cached_property
+    def pattern(self) -> Matrix:
+        """Of the groups' Jacobian."""
+        return pattern_of(pattern_of(self.A) + pattern_of(self.W) @ self._inner(np.ones(len(self._owners))))
+
+    def hessian_pattern(self, used: Array) -> Matrix:
+        """Of a sum of the groups that are `used`. None if it has too many entries."""
+        elements = np.flatnonzero(used @ pattern_of(self.W))
+        curved = [i for i in self.outer if used[i]]
+        cliques = pattern_of(
+            sparse.vstack([self._inner(np.ones(len(self._owners)))[elements], self.pattern[curved]])
+        )
+        if min(np.square(np.diff(cliques.indptr), dtype=float).sum(), self.d**2) > _MOST_ENTRIES:
+            return None
+        return pattern_of(cliques.T @ cliques)
+
+    def hessian(self, x: Array, weights: Array) -> Matrix:
+        """Of the sum of the groups times these weights."""
+        problem, column, W = self.problem, x.reshape(-1, 1), sparse.csr_array(self.W)
+        found = [function(problem, 3, column[variables], e) for function, variables, e in self.elements]
+        slopes = np.concatenate([np.zeros(0), *(np.ravel(slope) for _, slope, _ in found)])
+        values = self.A @ x - self.b + W @ np.array([_scalar(value) for value, _, _ in found])
+        first, second = weights / self.scales, np.zeros(self.count)
+        for i in (i for i in self.outer if weights[i]):
+            _, slope, bend = map(_scalar, self.outer[i](problem, 3, values[i], i))
+            first[i], second[i] = first[i] * slope, first[i] * bend
+        curved = sparse.csr_array(sparse.csr_array(self.A) + W @ self._inner(slopes))[second != 0]
+        factors, (rows, columns, owners) = (first @ W), self._element_places
+        entries = np.concatenate([np.zeros(0), *(np.ravel(bend) for _, _, bend in found)])
+        kept = factors[owners] != 0
+        own = sparse.csr_array(
+            ((factors[owners] * entries)[kept], (rows[kept], columns[kept])), (self.d, self.d)
+        )
+        return sparse.csr_array(own + curved.T @ sparse.diags_array(second[second != 0]) @ curved)
+
+    @cached_property
+    def _element_places(self) -> tuple[Array, Array, Array]:
+        """The row, the column and the element of each entry of the elements' Hessians."""
+        places = [(i, j, k) for k, (_, own, _) in enumerate(self.elements) for i in own for j in own]
+        rows, columns, owners = np.array(places, dtype=int).reshape(-1, 3).T
+        return rows, columns, owners

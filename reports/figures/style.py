@@ -77,6 +77,7 @@ _AXES = {
     "cpu_time": "CPU time (s)",
     "suboptimality": r"$|f - f^*|$",
     "mean_square": "mean squared residual",
+    "mean_square_gap": "mean squared infeasibility",
     "subproblem": "subproblem objective",
     "condition_number": r"condition number $\kappa$",
     "stop.max_iter": "iterations",

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fomrun.algorithms import solve
-from fomrun.problems import PROBLEMS, InputError, Structure, check_gradients, cutest
+from fomrun.problems import PROBLEMS, CUTEst, InputError, Structure, check_gradients, cutest
 from fomrun.problems.readers import s2mpj
 
 pytest.importorskip("optiprofiler")
@@ -47,3 +47,17 @@ def test_selection():
 
 def test_a_classification_with_more_fields_than_usual():
     assert Structure.QUADRATIC not in cutest(id="ANTWERP").structure
+
+
+@pytest.mark.parametrize("name", ["DTOC5", "LUKVLE15", "ORTHREGA", "TRAINF", "CVXQP1"])
+def test_near_d_chooses_the_size(name):
+    problem = cutest(id=name, near_d=450)
+    sizes = [float(word) for word in problem.facts["size"].split()]
+    assert 450 / 1.2 < problem.d < 450 * 1.2 and cutest(id=name, size=sizes).d == problem.d
+
+
+def test_near_d_selects_the_problems_that_can_be_scaled():
+    limits = {"near_d": 1000, "constraints": ["linear", "nonlinear"], "objective": True}
+    assert len(CUTEst.matching("*", limits)) == 166
+    with pytest.raises(InputError, match="HS71 has no size parameter"):
+        cutest(id="HS71", near_d=1000)
