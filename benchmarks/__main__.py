@@ -6,7 +6,7 @@ import os
 import sys
 from pathlib import Path
 
-NAMES = ("kernels", "sweeps", "growth", "reading", "shootout", "test_set", "qps", "tuning")
+NAMES = ("kernels", "sweeps", "growth", "sparsity", "reading", "shootout", "test_set", "qps", "tuning")
 
 
 def main(names: list[str], qp_folder: Path | None = None) -> int:

@@ -73,9 +73,12 @@ def test_the_tutorial_runs_as_written(cli):
     commands = re.findall(r"^fomrun (.*)$", text, re.MULTILINE)
     for content, name in files:
         write(name, content)
+    runpy.run_path("chain.py")
     for command in commands:
         cli(*command.split())
-    assert len(files) == 3 and set(summary("results/compare").status) == {"converged"}
+    assert len(files) == 5 and {*summary("results/compare").status, *summary("results/chains").status} == {
+        "converged"
+    }
     assert Path("results/compare/figures/profiles.png").exists()
     assert Path("results/tuned/figures/tuning.png").exists() and len(summary("results/tuned")) == 18
     assert runpy.run_path("own_problem.py", run_name="__main__")["result"].status == "converged"
