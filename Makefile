@@ -24,8 +24,9 @@ EXTRAS_figures := cutest,peers
 run: install
 	$(BIN)/fomrun run configs/qcqp.yaml
 
+# Several tests mostly wait, so two cores keep three processes busy.
 test: .venv/.with-dev
-	$(BIN)/pytest --numprocesses 2
+	$(BIN)/pytest --numprocesses 3 --dist worksteal
 
 # mypy needs the folders under the name they are installed by.
 lint: .venv/.with-dev

@@ -135,6 +135,9 @@ class Survey:
                 return each
         return None
 
+    def is_stationary(self, multipliers: Array, tol: float, box: Box, floor: Floor) -> bool:
+        return self.certified(multipliers, tol, box, floor) is not None
+
 
 class Surveyor:
     """Holds the derivatives of all functions, and the way that x has come."""

@@ -98,7 +98,8 @@ def test_conformance(key, method):
         "compslack",
     ]
     assert log["iter"].tolist() == list(range(len(log))) and log.n_grad[0] == 0
-    assert log.n_grad.is_monotonic_increasing and (log.n_oracle <= log.n_grad).all()
+    # An outside solver also asks for values without gradients.
+    assert log.n_grad.is_monotonic_increasing and (method in OUTSIDE or (log.n_oracle <= log.n_grad).all())
     if result.facts.get("kernel") != "numba":
         # An outside solver's point is also tried on the bounds that it nearly touches.
         uncounted = 3 * len(log) if method in OUTSIDE else UNCOUNTED.get(method, 0)

@@ -25,7 +25,7 @@ def iterates(problem, method, **settings):
 @pytest.mark.parametrize("problem", [small("lcqp"), small("qcqp"), robust_nls(d=8, m=3, n=2, inequalities=2)])
 def test_dpalm_keeps_beta_times_its_residuals_bounded(problem):
     """(2.4) and (2.6). The damping is so strong that the multipliers cannot do the penalty's work."""
-    log = solve(problem, "dpalm", beta0=1, v0=1e-3, tol=1e-3, max_iter=64).log[1:]
+    log = solve(problem, "dpalm", beta0=1, v0=1e-3, tol=1e-3, inner_tol=1e-3, max_iter=64).log[1:]
     scaled, C_z = log.beta * log.pres, 1e-3 * 10.6  # the sum of k^-1.1
     assert len(log) == 64 and log.beta.iloc[-1] == 8 and scaled[32:].max() < 2 * scaled[:16].max()
     assert np.all(log.compslack <= (C_z**2 + 1.25 * scaled**2) / log.beta + 1e-12)

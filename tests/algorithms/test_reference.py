@@ -1,12 +1,14 @@
 """Against what the papers' authors' own MATLAB programs return; see data/README.md."""
 
 import json
+from itertools import islice
 
 import pytest
 from support import DATA
 
 from fomrun import problems
-from fomrun.algorithms import solve
+from fomrun.algorithms import METHODS, solve
+from fomrun.algorithms.core.oracle import Oracle, Stop
 
 EXPECTED = json.loads((DATA / "expected.json").read_text())
 
@@ -20,20 +22,26 @@ def test_dpalm(name):
     assert result.last["objective"] == pytest.approx(expected["final_objective"], abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("key", "method", "settings"),
-    [
-        ("limeal_clip", "limeal", {"subproblem": "clip", "max_iter": 5000}),
-        ("prox_ialm", "prox_ialm", {"max_iter": 200_000}),
-    ],
-)
-def test_boxqp(key, method, settings):
+def on_boxqp(key, method, **settings):
     expected, problem = EXPECTED["boxqp"][key], problems.lcqp(file=DATA / "boxqp.npz")
-    result = solve(problem, method, beta=expected["beta"], eta=expected["eta"], tol=2e-7, **settings)
-    assert result.log.objective[1:6].tolist() == pytest.approx(expected["first_objectives"], abs=1e-8)
-    assert result.last["objective"] == pytest.approx(expected["final_objective"], abs=1e-6)
-    if method == "limeal":  # the paper's measure vanishes, but the multiplier is wrong
-        assert result.last["envelope"] < 1e-6 and result.last["dres"] > 100 and result.status == "max_iter"
+    method = METHODS[method](beta=expected["beta"], eta=expected["eta"], **settings)
+    first = solve(problem, method, tol=2e-7, max_iter=5).log.objective[1:]
+    assert first.tolist() == pytest.approx(expected["first_objectives"], abs=1e-8)
+    return problem, method, pytest.approx(expected["final_objective"], abs=1e-6)
+
+
+def test_limeals_clipped_step():
+    problem, method, final = on_boxqp("limeal_clip", "limeal", subproblem="clip")
+    result = solve(problem, method, tol=2e-7, max_iter=5000)
+    assert result.last["objective"] == final
+    # The paper's measure vanishes, but the multiplier is wrong.
+    assert result.last["envelope"] < 1e-6 and result.last["dres"] > 100 and result.status == "max_iter"
+
+
+def test_prox_ialm():
+    problem, method, final = on_boxqp("prox_ialm", "prox_ialm")
+    (last,) = islice(method.iterates(Oracle(problem, Stop())), 100_000, 100_001)  # too many to log
+    assert problem.evaluate(last.x).f == final
 
 
 @pytest.mark.parametrize(("kernel", "recorded"), [("numpy", "numpy"), ("auto", "numba")])

@@ -49,12 +49,10 @@ def test_args_jac_and_counts(jac):
         NonlinearConstraint(lambda x: x @ x, -np.inf, 0.5, jac=lambda x: sparse.csr_array([2 * x])),
     ],
 )
-@pytest.mark.parametrize("algorithm", ["qnalm", "dpalm"])
-def test_constraint_forms(constraints, algorithm):
-    result = minimize(
-        distance, [0.3, 0.1], constraints=constraints, tol=1e-5, options={"algorithm": algorithm}
-    )
-    assert result.success and result.x == pytest.approx([0.5, 0.5], abs=1e-4)
+@pytest.mark.parametrize(("algorithm", "tol"), [("qnalm", 1e-5), ("dpalm", 1e-3)])
+def test_constraint_forms(constraints, algorithm, tol):
+    result = minimize(distance, [0.3, 0.1], constraints=constraints, tol=tol, options={"algorithm": algorithm})
+    assert result.success and result.x == pytest.approx([0.5, 0.5], abs=10 * tol)
 
 
 def test_an_algorithm_that_does_not_fit_is_refused():

@@ -43,7 +43,7 @@ def test_a_shipped_config_runs_by_name_from_any_folder(cli):
 
 
 def test_a_divergence_is_a_result(cli):
-    sets = ["problem.d=30", "problem.scale=0.01", "problem.rho=5"]
+    sets = ["problem.d=30", "problem.scale=0.01", "problem.rho=5", "report.figures=[]"]
     result = cli("run", "l1qp", *(part for change in sets for part in ("--set", change)))
     runs = summary("results/l1qp")
     assert set(runs.status) == {"diverged"} and "Warning" not in result.stderr

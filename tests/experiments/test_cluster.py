@@ -68,7 +68,7 @@ def test_a_sweep_survives_a_killed_worker_without_shared_files(cli, scheduler):
     write("project/mine.py", PLUGIN)
     write("project/helper.py", HELPER)
     shutil.copy(DATA / "lcqp.npz", "project/a.npz")
-    config = 'problem: {name: "mine.py:make", file: a.npz}\nmethods: [qnalm, dpalm]\n'
+    config = 'problem: {name: "mine.py:make", file: a.npz}\nmethods: [qnalm, slsqp]\n'
     config += "seeds: 4\nreport: {figures: []}\n"
     command = [FOMRUN, "sweep", write("project/c.yaml", config), "--scheduler", address, "--out", "remote"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as sweep:
@@ -90,17 +90,15 @@ def test_a_blocked_run_is_ended_on_a_worker_with_a_nanny(cli):
     blocked.check("out")
 
 
-def test_tuning_on_a_cluster_chooses_as_it_does_here(cli, scheduler):
-    config = "problem: {name: qcqp, d: 8, m: 2}\nmethod: dpalm\ntune: {candidates: 3, seeds: 1}\n"
+def test_tuning_chooses_as_it_does_here_and_a_sweep_without_workers_keeps_its_runs(cli, scheduler):
+    address, processes = scheduler
+    config = "problem: {name: qcqp, d: 8, m: 2}\nmethod: dpalm\nstop: {tol: 0.05}\ntune: {candidates: 3, seeds: 1}\n"
     write("c.yaml", config + "report: {figures: []}\n")
-    cli("tune", "c.yaml", "--scheduler", scheduler[0], "--out", "remote")
+    cli("tune", "c.yaml", "--scheduler", address, "--out", "remote")
     cli("tune", "c.yaml", "--jobs", 1, "--out", "local")
     assert Path("remote/tuned.yaml").read_text() == Path("local/tuned.yaml").read_text()
     assert numbers("remote") == numbers("local")
 
-
-def test_a_sweep_without_workers_says_so_and_keeps_its_runs(cli, scheduler):
-    address, processes = scheduler
     config = "problem: {name: lcqp, d: 20}\nmethod: dpalm\nstop: {tol: 0, max_time: 0.5}\nseeds: 60\n"
     command = [
         FOMRUN,
@@ -109,7 +107,7 @@ def test_a_sweep_without_workers_says_so_and_keeps_its_runs(cli, scheduler):
         "--scheduler",
         address,
         "--wait",
-        "10",
+        "2",
         "--out",
         "out",
     ]
@@ -121,7 +119,7 @@ def test_a_sweep_without_workers_says_so_and_keeps_its_runs(cli, scheduler):
             said = sweep.communicate(timeout=90)[1]
         finally:
             sweep.kill()
-    assert sweep.returncode == 1 and "no worker is left; waiting up to 10 s" in said
+    assert sweep.returncode == 1 and "no worker is left; waiting up to 2 s" in said
     assert any(Path("out/runs").glob("*/log.parquet"))
 
 

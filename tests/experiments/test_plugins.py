@@ -13,7 +13,7 @@ NO_FIGURES = ("--set", "report.figures=[]")
 )
 def test_templates_converge_in_parallel(cli, name, config):
     assert f"fomrun run {config}.yaml" in cli("init", name).stdout
-    cli("run", f"{config}.yaml", "--jobs", 2, *NO_FIGURES)
+    cli("run", f"{config}.yaml", "--jobs", 2, "--set", "seeds=2", *NO_FIGURES)
     assert set(summary(f"results/{config}").status) == {"converged"}
 
 

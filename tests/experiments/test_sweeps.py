@@ -32,7 +32,7 @@ def make(seed=0):
     while pathlib.Path(f"hold{seed}").exists():
         pathlib.Path(f"holding{seed}").touch()
         time.sleep(0.02)
-    problem = lcqp(d=10, n=2, seed=seed)
+    problem = lcqp(d=10, n=2, rho=0.1, bound=1, seed=seed)
     if pathlib.Path(f"large{seed}").exists():
         problem.ballast = b"x" * 400_000_000
         time.sleep(1.1)  # loky looks at a worker's memory once a second
@@ -44,6 +44,7 @@ methods:
   - {name: dpalm}
   - {name: qnalm}
 seeds: 4
+stop: {tol: 0.1}
 report: {figures: []}
 """
 

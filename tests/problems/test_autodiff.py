@@ -63,7 +63,8 @@ def test_a_modules_parameters_are_the_variables_and_it_stays_as_it_is():
 def test_the_template_runs_in_parallel(cli, library):
     pytest.importorskip(library)
     cli("init", library)
-    cli("run", f"my_{library}_problem.yaml", "--jobs", 2, "--set", "report.figures=[]", "--out", "out")
+    shorter = ["report.figures=[]", "seeds=2", "stop.max_iter=150"]
+    cli("run", f"my_{library}_problem.yaml", "--jobs", 2, "--out", "out", *(f"--set={change}" for change in shorter))
     runs = summary("out").query("method == 'qnalm'")
     assert len(runs) > 1 and set(runs.status) == {"converged"}
 

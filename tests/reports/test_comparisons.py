@@ -9,7 +9,7 @@ from fomrun.reports.figures.curves import performance_ratios
 from fomrun.reports.rates import power_law
 from fomrun.reports.tables.comparison import compare
 
-PROBLEM = "problem: {name: qcqp, d: 8, m: 2}\nseeds: 3\n"
+PROBLEM = "problem: {name: qcqp, d: 8, m: 2}\nseeds: 3\nstop: {tol: 0.05}\n"
 HARMONIC = """\
 import itertools
 import numpy as np

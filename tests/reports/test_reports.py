@@ -25,6 +25,7 @@ def test_a_sweep_gives_tables_figures_and_profiles_with_labels_as_text(cli):
     config = {
         "problem": {"name": "lcqp", "d": 8, "n": 2},
         "methods": methods,
+        "stop": {"max_grad": 300},
         "sweep": {"problem.rho": [1, 2], "seeds": 3},
     }
     printed = cli("sweep", write("c.yaml", json.dumps(config)), "--out", "out").stdout

@@ -54,7 +54,7 @@ def test_a_cell_sets_the_mean_beside_the_published_value():
 @pytest.mark.parametrize(
     ("name", "claim", "file", "column", "rows"),
     [
-        ("robust_nls", "dpalm_fig3", "summary", "n_grad", "method == 'dpalm'"),
+        ("meal_qp", "meal_fig2 (exponentially fast)", "digest", "iter_to_1e-8", "run_id != ''"),
         ("spr_multipliers", "pgssm_fig2", "summary", "multiplier", "seed == 0"),
         ("spr_rule", "pgssm_fig3_to_5 (stopping rule)", "digest", "fj_at_rule", "run_id != ''"),
         ("meal_saddle", "meal_fig1", "digest", "iter_to_1e-4", "run_id != ''"),
