@@ -16,7 +16,7 @@ from .core.linalg import Array, Matrix, curvature_bounds, dense, eigenvalue_rang
 from .core.parameters import InputError, suggest
 from .core.ranges import Ranges, scaled_rows, unbounded
 from .core.regularizers import Box
-from .core.sparsity import pattern_of, symmetric_pattern
+from .core.sparsity import Selection, numbered, pattern_of, symmetric_pattern
 from .readers import s2mpj
 from .readers.s2mpj_sizes import load_near
 
@@ -78,8 +78,12 @@ class CUTEstProblem(Problem):
         return curvature_bounds(*eigenvalue_range(self.Q))
 
     @cached_property
+    def _rows(self) -> Selection:
+        return Selection(self.ranges.rows(numbered(self.groups.pattern)[self.groups.constraints]))
+
+    @cached_property
     def jacobian_pattern(self) -> Matrix:
-        return pattern_of(self.groups.pattern[self.groups.constraints[self.ranges.index]])
+        return self._rows.pattern
 
     @cached_property
     def hessian_pattern(self) -> Matrix:
@@ -111,15 +115,17 @@ class CUTEstProblem(Problem):
         try:
             values, jacobian = groups(x)
         except ArithmeticError:  # Python's own floats raise where NumPy's give NaN
-            values, jacobian = np.full(groups.count, np.nan), groups.A * np.nan
+            values, jacobian = (
+                np.full(groups.count, np.nan),
+                (groups.A if groups.is_dense else groups.pattern) * np.nan,
+            )
         f, slope = float(values[self.summed > 0].sum()), self.summed @ jacobian
         if self.H is not None:
             product = self.H @ x
             f, slope = f + 0.5 * x.dot(product), slope + product
         rows = groups.constraints
-        return Evaluation.explicit(
-            x, f, slope, ranges.values(values[rows]), ranges.rows(jacobian[rows]), ranges.n
-        )
+        J = ranges.rows(jacobian[rows]) if groups.is_dense else self._rows(jacobian.data)
+        return Evaluation.explicit(x, f, slope, ranges.values(values[rows]), J, ranges.n)
 
 
 class CUTEst(Generator):

@@ -13,7 +13,7 @@ from ..core.linalg import Array, Matrix, curvature_bounds, dense, eigenvalue_ran
 from ..core.parameters import InputError
 from ..core.ranges import Ranges, unbounded
 from ..core.regularizers import Box
-from ..core.sparsity import pattern_of, symmetric_pattern
+from ..core.sparsity import Selection, numbered, symmetric_pattern
 
 _SMALL = 40_000  # entries of a Jacobian that is given dense
 _KEYS = ("x", "f", "g", "p")
@@ -54,10 +54,8 @@ class CasadiProblem(Problem):
         self._first_order = _numeric(ca, [x], [f, slope, g, J])
         linear = ~np.array(ca.which_depends(g, x, 2, True) if g.numel() else [], dtype=bool)
         self.ranges = ranges = Ranges(limits[0], limits[1], leading=linear)
-        # Which of CasADi's entries stands at each place of our rows, counted from 1 and with its sign
-        self._places = ranges.rows(sparse.csr_array(_matrix(J, np.arange(1.0, J.nnz() + 1))))
-        self._places.sort_indices()
-        self._taken, self._signs = np.abs(self._places.data).astype(int) - 1, np.sign(self._places.data)
+        self._rows = Selection(ranges.rows(sparse.csr_array(numbered(_matrix(J, np.ones(J.nnz()))))))
+        self.jacobian_pattern = self._rows.pattern
         super().__init__(x0, box)
         linear, start = linear[ranges.index], self.evaluate(self.x0)
         affine = int(linear[: ranges.n].sum())
@@ -78,10 +76,7 @@ class CasadiProblem(Problem):
 
     def evaluate(self, x: Array) -> Evaluation:
         f, slope, values, entries = self._first_order(x)
-        places = self._places
-        J = sparse.csr_array(
-            (self._signs * entries[self._taken], places.indices, places.indptr), places.shape
-        )
+        J = self._rows(entries)
         J = dense(J) if J.shape[0] * J.shape[1] <= _SMALL else J
         return Evaluation.explicit(x, float(f[0]), slope, self.ranges.values(values), J, self.ranges.n)
 
@@ -96,10 +91,6 @@ class CasadiProblem(Problem):
         H, evaluate = self._second_order
         own = np.bincount(self.ranges.index, self.ranges.sign * multipliers, self._g.numel())
         return sparse.csr_array(_matrix(H, evaluate(x, np.append(weight, own))[0]))
-
-    @cached_property
-    def jacobian_pattern(self) -> Matrix:
-        return pattern_of(self._places)
 
     @cached_property
     def hessian_pattern(self) -> Matrix:

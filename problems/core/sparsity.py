@@ -91,6 +91,23 @@ def _filled(pattern: Matrix, data: Array) -> Matrix:
     return sparse.csr_array((data, pattern.indices.copy(), pattern.indptr.copy()), pattern.shape)
 
 
+def numbered(pattern: Matrix) -> Matrix:
+    """The pattern with each entry's number in it, from 1."""
+    return type(pattern)((np.arange(1.0, pattern.nnz + 1), pattern.indices, pattern.indptr), pattern.shape)
+
+
+class Selection:
+    """Repeats, on the entries alone, the choice of rows and signs that made this of a `numbered` matrix."""
+
+    def __init__(self, chosen: Matrix) -> None:
+        chosen = sparse.csr_array(chosen).sorted_indices()
+        self.pattern, self._signs = pattern_of(chosen), np.sign(chosen.data)
+        self._taken = np.abs(chosen.data).astype(int) - 1
+
+    def __call__(self, entries: Array) -> Matrix:
+        return _filled(self.pattern, self._signs * entries[self._taken])
+
+
 class JacobianColouring:
     """A Jacobian from one transposed product for each colour of its rows.
 

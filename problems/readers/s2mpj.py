@@ -13,10 +13,12 @@ from scipy import sparse
 
 from ..core.extras import MissingExtra, require
 from ..core.linalg import Array, Matrix
-from ..core.sparsity import pattern_of
+from ..core.sparsity import pattern_of, rows_of
+from .s2mpj_functions import Functions, Member
 
 _SMALL = 40_000  # entries of a Jacobian that is kept dense
 _MOST_ENTRIES = 10**7  # of a Hessian's pattern
+_LARGE = 100  # variables above which functions of one type share a call
 _KINDS = {"u": "none", "b": "bounds", "l": "linear", "n": "nonlinear"}
 
 
@@ -114,7 +116,14 @@ class Groups:
             i: getattr(problem, name) for i, name in enumerate(names) if name not in (None, "TRIVIAL")
         }
         self._index_elements()
-        self.is_dense = count * self.d <= _SMALL
+        self._curved = np.array(list(self.outer), dtype=int)
+        rng, is_large = np.random.default_rng(0), self.d > _LARGE
+        x = np.ravel(problem.x0) + 0.1 * rng.random(self.d) if is_large else None
+        members = [Member(problem.elftype[e], e, variables) for _, variables, e in self.elements]
+        self._elements = Functions(problem, members, False, x)
+        members = [Member(names[i], i, np.array([i])) for i in self.outer]
+        self._groups = Functions(problem, members, True, 0.5 + rng.random(count) if is_large else None)
+        self.is_dense = count * self.d <= _SMALL and not is_large
         if self.is_dense:
             self.A, self.W = self.A.toarray(), self.W.toarray()
 
@@ -139,21 +148,35 @@ class Groups:
 
     def __call__(self, x: Array) -> tuple[Array, Matrix]:
         """Each group's value, and their Jacobian."""
-        problem, column, shape = self.problem, x.reshape(-1, 1), (len(self.elements), self.d)
-        found = [function(problem, 2, column[variables], e) for function, variables, e in self.elements]
-        slopes = np.concatenate([np.zeros(0), *(np.ravel(slope) for _, slope in found)])
-        values = self.A @ x - self.b + self.W @ np.array([_scalar(value) for value, _ in found])
-        factors = np.ones(self.count)
-        for i, function in self.outer.items():
-            values[i], factors[i] = map(_scalar, function(problem, 2, values[i], i))
+        (inner, slopes), shape = self._elements(x, 2), (len(self.elements), self.d)
+        values, factors = self.A @ x - self.b + self.W @ inner, np.ones(self.count)
+        values[self._curved], factors[self._curved] = self._groups(values, 2)
         factors /= self.scales
         if self.is_dense:
             inner = np.bincount(self._owners * self.d + self._variables, slopes, shape[0] * shape[1]).reshape(
                 shape
             )
             return values / self.scales, factors[:, None] * (self.A + self.W @ inner)
-        jacobian = self.A + self.W @ self._inner(slopes)
-        return values / self.scales, sparse.csr_array(sparse.diags_array(factors) @ jacobian)
+        constant, by_slopes, rows = self._assembly
+        entries = factors[rows] * (constant + by_slopes @ slopes)
+        return values / self.scales, sparse.csr_array(
+            (entries, self.pattern.indices, self.pattern.indptr), self.A.shape
+        )
+
+    @cached_property
+    def _assembly(self) -> tuple[Array, Matrix, Array]:
+        """For the entries of `pattern`: their constant parts, their map from the slopes, and their rows."""
+        rows, count = rows_of(self.pattern), len(self._owners)
+        places, A = rows * self.d + self.pattern.indices, sparse.coo_array(self.A)
+        constant = np.bincount(
+            np.searchsorted(places, A.row.astype(int) * self.d + A.col), A.data, len(places)
+        )
+        owned = sparse.csr_array(
+            (np.ones(count), (self._owners, np.arange(count))), (len(self.elements), count)
+        )
+        uses = sparse.coo_array(self.W @ owned)
+        at = np.searchsorted(places, uses.row.astype(int) * self.d + self._variables[uses.col])
+        return constant, sparse.csr_array((uses.data, (at, uses.col)), (len(places), count)), rows
 
     def _inner(self, slopes: Array) -> Matrix:
         """The elements' Jacobian."""
@@ -177,17 +200,12 @@ class Groups:
 
     def hessian(self, x: Array, weights: Array) -> Matrix:
         """Of the sum of the groups times these weights."""
-        problem, column, W = self.problem, x.reshape(-1, 1), sparse.csr_array(self.W)
-        found = [function(problem, 3, column[variables], e) for function, variables, e in self.elements]
-        slopes = np.concatenate([np.zeros(0), *(np.ravel(slope) for _, slope, _ in found)])
-        values = self.A @ x - self.b + W @ np.array([_scalar(value) for value, _, _ in found])
+        (inner, slopes, entries), W, at = self._elements(x, 3), sparse.csr_array(self.W), self._curved
+        _, slope, bend = self._groups(self.A @ x - self.b + W @ inner, 3)
         first, second = weights / self.scales, np.zeros(self.count)
-        for i in (i for i in self.outer if weights[i]):
-            _, slope, bend = map(_scalar, self.outer[i](problem, 3, values[i], i))
-            first[i], second[i] = first[i] * slope, first[i] * bend
+        first[at], second[at] = (np.where(first[at] != 0, first[at] * part, 0.0) for part in (slope, bend))
         curved = sparse.csr_array(sparse.csr_array(self.A) + W @ self._inner(slopes))[second != 0]
         factors, (rows, columns, owners) = (first @ W), self._element_places
-        entries = np.concatenate([np.zeros(0), *(np.ravel(bend) for _, _, bend in found)])
         kept = factors[owners] != 0
         own = sparse.csr_array(
             ((factors[owners] * entries)[kept], (rows[kept], columns[kept])), (self.d, self.d)

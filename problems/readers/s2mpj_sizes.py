@@ -8,6 +8,9 @@ from . import s2mpj
 _NEAR = 1.15  # a size within this factor of the wanted one serves
 _GROWTH = 4.0  # of the variables in one step, as building a far too large problem takes long
 _STEPS = 12
+# S2MPJ takes minutes to build more elements than this, which some problems have for each pair of variables.
+_MOST_ELEMENTS = 30_000
+_GAUGED_AT = 50  # variables
 # Many problems need a parameter with a certain remainder, which is kept from a listed value.
 _MODULI = (60, 12, 4, 2, 1)
 _FINEST = 8  # a modulus is at most the parameter over this
@@ -27,10 +30,22 @@ def _following(known: dict[int, int], d: int) -> float:
     return first * factor ** (1 / power) if power > 0 else first
 
 
+def _largest(name: str, entry: s2mpj.Entry) -> float:
+    """The variables at which it would have too many elements, by their growth between two small sizes."""
+    value = min(entry.sizes, key=lambda size: abs(math.log(size[1] / _GAUGED_AT)))[0]
+    try:
+        small, large = (s2mpj.load(name, (*entry.leading, each)) for each in (_like(value, value / 2), value))
+        power = math.log(len(large.elftype) / len(small.elftype)) / math.log(large.n / small.n)
+    except Exception:  # it has no elements, or not half that size
+        return math.inf
+    return large.n * (_MOST_ELEMENTS / len(large.elftype)) ** (1 / power) if power > 1.3 else math.inf
+
+
 def load_near(name: str, d: int) -> tuple[Any, tuple[float, ...]]:
     """The problem, and its size parameters. If it cannot have about d variables, the nearest that loads."""
     entry = s2mpj.catalogue()[name]
     known, loaded = dict(entry.sizes), {}
+    d = int(min(d, _largest(name, entry))) if d > 2 * _GAUGED_AT else d
 
     def distance(value: int) -> float:
         return abs(math.log(known[value] / d))

@@ -61,3 +61,19 @@ def test_near_d_selects_the_problems_that_can_be_scaled():
     assert len(CUTEst.matching("*", limits)) == 166
     with pytest.raises(InputError, match="HS71 has no size parameter"):
         cutest(id="HS71", near_d=1000)
+
+
+@pytest.mark.parametrize("name", ["CATENARY", "LUKVLE11", "LUKVLI4", "GASOIL", "READING4"])
+def test_shared_calls_give_what_single_ones_do(name, monkeypatch):
+    shared = cutest(id=name, near_d=200)
+    monkeypatch.setattr(s2mpj, "_LARGE", 10**6)
+    single, rng = cutest(id=name, near_d=200), np.random.default_rng(1)
+    x, weights = shared.x0 + 0.3 * rng.random(shared.d), rng.random(len(shared.ranges.index))
+    assert shared.groups._elements._shared and not single.groups._elements._shared
+
+    def everything(problem):
+        at = problem.evaluate(x)
+        pull = at.gradient(*np.split(weights, [len(at.c)]))
+        return np.r_[at.f, at.c, at.g, pull, problem.lagrangian_hessian(x, 1, weights) @ x]
+
+    assert everything(shared) == pytest.approx(everything(single), rel=1e-9, abs=1e-9)
