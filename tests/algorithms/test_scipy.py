@@ -51,7 +51,9 @@ def test_args_jac_and_counts(jac):
 )
 @pytest.mark.parametrize(("algorithm", "tol"), [("qnalm", 1e-5), ("dpalm", 1e-3)])
 def test_constraint_forms(constraints, algorithm, tol):
-    result = minimize(distance, [0.3, 0.1], constraints=constraints, tol=tol, options={"algorithm": algorithm})
+    result = minimize(
+        distance, [0.3, 0.1], constraints=constraints, tol=tol, options={"algorithm": algorithm}
+    )
     assert result.success and result.x == pytest.approx([0.5, 0.5], abs=10 * tol)
 
 

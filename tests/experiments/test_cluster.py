@@ -92,8 +92,8 @@ def test_a_blocked_run_is_ended_on_a_worker_with_a_nanny(cli):
 
 def test_tuning_chooses_as_it_does_here_and_a_sweep_without_workers_keeps_its_runs(cli, scheduler):
     address, processes = scheduler
-    config = "problem: {name: qcqp, d: 8, m: 2}\nmethod: dpalm\nstop: {tol: 0.05}\ntune: {candidates: 3, seeds: 1}\n"
-    write("c.yaml", config + "report: {figures: []}\n")
+    config = "problem: {name: qcqp, d: 8, m: 2}\nmethod: dpalm\nstop: {tol: 0.05}\n"
+    write("c.yaml", config + "tune: {candidates: 3, seeds: 1}\nreport: {figures: []}\n")
     cli("tune", "c.yaml", "--scheduler", address, "--out", "remote")
     cli("tune", "c.yaml", "--jobs", 1, "--out", "local")
     assert Path("remote/tuned.yaml").read_text() == Path("local/tuned.yaml").read_text()

@@ -46,7 +46,10 @@ def trials(folder):
 def test_the_choice_is_the_full_grids_for_fewer_gradients(cli):
     cli("tune", write("c.yaml", CONFIG), "--jobs", 1, "--out", "one")
     full = [
-        [solve(qcqp(d=10, m=2, seed=seed), "dpalm", beta0=beta0, tol=0.03, max_grad=2000) for seed in (100, 101)]
+        [
+            solve(qcqp(d=10, m=2, seed=seed), "dpalm", beta0=beta0, tol=0.03, max_grad=2000)
+            for seed in (100, 101)
+        ]
         for beta0 in GRID
     ]
     ranks = [(sum(r.status != "converged" for r in rs), sum(r.last["n_grad"] for r in rs)) for rs in full]

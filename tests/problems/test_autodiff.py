@@ -64,7 +64,15 @@ def test_the_template_runs_in_parallel(cli, library):
     pytest.importorskip(library)
     cli("init", library)
     shorter = ["report.figures=[]", "seeds=2", "stop.max_iter=150"]
-    cli("run", f"my_{library}_problem.yaml", "--jobs", 2, "--out", "out", *(f"--set={change}" for change in shorter))
+    cli(
+        "run",
+        f"my_{library}_problem.yaml",
+        "--jobs",
+        2,
+        "--out",
+        "out",
+        *(f"--set={change}" for change in shorter),
+    )
     runs = summary("out").query("method == 'qnalm'")
     assert len(runs) > 1 and set(runs.status) == {"converged"}
 
