@@ -172,12 +172,17 @@ def drive(
                 resting = oracle.n_grad == row["n_grad"] and np.array_equal(previous, iterate.x)
                 idle = idle + 1 if resting else 0
                 row = _row(k, oracle, iterate, previous)
-            elif oracle.n_grad > row["n_grad"]:
+            elif oracle.n_grad > row["n_grad"] or (status == "max_time" and oracle.time > row["time"]):
                 cost = {name: getattr(oracle, name) for name in ("n_grad", "n_oracle", "time", "cpu_time")}
                 row = {**row, "iter": k, **cost}
             else:
                 break
         iterates.close()
+        if status.startswith("max_") and oracle.best:
+            previous, best = iterate.x, _snapshot(oracle.best(), oracle)
+            if not np.array_equal(best.x, previous):
+                iterate, row = best, _row(int(row["iter"]) + (status != "max_iter"), oracle, best, previous)
+                record(row, restored(form, problem, iterate))
         if status == "stalled" and is_infeasible(
             *judged(form, oracle.observe(iterate.x), iterate), oracle.tol
         ):

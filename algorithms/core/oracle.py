@@ -9,7 +9,7 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 from pydantic import Field
 
-from ...problems.core.base import Evaluation, Problem
+from ...problems.core.base import Evaluation, Iterate, Problem
 from ...problems.core.linalg import Array, Matrix
 from ...problems.core.parameters import Parameters
 from ...problems.core.reformulations import as_stated
@@ -60,6 +60,7 @@ class Oracle:
         self.problem, self.h, self.x0 = problem, problem.h, problem.x0.copy()
         self.tol, self.stop, self._seed = stop.tol or 1e-9, stop, seed
         self.recorded: dict[str, Any] = {}  # what the method wants stored with the run
+        self.best: Callable[[], Iterate] | None = None  # the point to end on if a budget runs out
         self.n_grad = self.n_oracle = 0
         self.time = self.cpu_time = 0.0
         self.heartbeat: Callable[[], None] = lambda: None  # called now and then inside inner loops
@@ -102,6 +103,11 @@ class Oracle:
             self.heartbeat()
         self.n_grad += gradients
         self._gauge[N_GRAD] = self.n_grad
+
+    def time_left(self) -> float:
+        """Seconds, for a call that cannot be interrupted. It ends the run if there are none."""
+        self.spend(0)
+        return self._deadline - time.perf_counter()
 
     def _call(self, x: Array, gradients: int) -> Evaluation:
         key = np.asarray(x, dtype=float).tobytes()

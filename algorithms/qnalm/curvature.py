@@ -132,10 +132,9 @@ def is_convex(Q: Matrix) -> bool:
     try:
         if not sparse.issparse(Q):
             return bool(np.linalg.cholesky(Q + shift * np.eye(len(Q))).size)
-        from scipy.sparse.linalg import splu
+        import qdldl
 
-        shifted = sparse.csc_array(Q + shift * sparse.eye_array(Q.shape[0]))
-        factors = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-        return bool((factors.U.diagonal() > 0).all())
-    except (np.linalg.LinAlgError, RuntimeError):
+        upper = sparse.csc_matrix(sparse.triu(Q) + shift * sparse.eye_array(Q.shape[0]))
+        return bool((qdldl.Solver(upper, upper=True).factors()[1] > 0).all())
+    except (np.linalg.LinAlgError, RuntimeError, ValueError):
         return False

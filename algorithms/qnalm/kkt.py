@@ -8,12 +8,14 @@ from ...problems.core.sparsity import rows_of
 
 # QDLDL does not pivot, so both diagonal blocks are shifted. The shift rises while the solves are inaccurate.
 _FIRST_SHIFT = 1e-10
+_LEAST_SHIFT = 1e-15
 _LARGEST_SHIFT = 1e-5
 _SHIFT_RISE = 30.0
 _REFINEMENTS = 8
 # Residuals, as shares of the right-hand side
 _EXACT = 1e-10
-_USABLE = 1e-5
+_USABLE = 1e-6
+_UNMET = 0.01  # of the constraints' part
 
 
 class KKT:
@@ -41,7 +43,9 @@ class KKT:
         """Both are CSR arrays, and H is symmetric."""
         rows, size = rows_of(H), np.int64(self.size)
         upper = rows <= H.indices
-        keys = np.concatenate([H.indices[upper] * size + rows[upper], (self.d + rows_of(J)) * size + J.indices])
+        keys = np.concatenate(
+            [H.indices[upper] * size + rows[upper], (self.d + rows_of(J)) * size + J.indices]
+        )
         if not (len(self._places) and np.array_equal(keys, self._keys)):
             self._keys, self._positions = keys, np.searchsorted(self._places, keys)
             if not (len(self._places) and np.array_equal(np.append(self._places, -1)[self._positions], keys)):
@@ -51,7 +55,7 @@ class KKT:
 
     def factorise(self, top: Array, bottom: Array) -> bool:
         """Whether it has d positive eigenvalues, as it does where the step leads to a minimum."""
-        data = self._data.astype(float)
+        data, self._diagonals = self._data.astype(float), (top, bottom)
         data[self._diagonal] += np.concatenate([top, -bottom]) + self.shift * self._signs
         self._upper.data = self._transposed.data = data
         self._twice = data[self._diagonal]
@@ -68,24 +72,45 @@ class KKT:
     def rough(self, right: Array) -> Array:
         return self._solver.solve(right)
 
-    def solve(self, right: Array) -> Array | None:
-        """Refined toward the system without the shift. None if the factors are too inaccurate for that."""
+    def _refined(self, right: Array) -> tuple[Array, Array]:
+        """Toward the system without the shift. Returns the residual too."""
         size, found = norm(right), self.rough(right)
         residual = right - self._product(found)
         for _ in range(_REFINEMENTS):
             if norm(residual) <= _EXACT * size:
-                return found
+                break
             better = found + self.rough(residual)
             following = right - self._product(better)
             if not norm(following) < 0.8 * norm(residual):
                 break
             found, residual = better, following
-        # Dependent constraints leave a residual, which the shift explains.
-        shifted = min(norm(residual), norm(residual - self.shift * self._signs * found))
-        return found if shifted <= _USABLE * size or self.shift >= _LARGEST_SHIFT else None
+        return found, residual
+
+    def _softer(self, right: Array, found: Array, residual: Array) -> Array:
+        """Nearly dependent constraints need a smaller shift. For dependent ones it would bring nothing."""
+        d = self.d
+        while norm(residual) > _USABLE * norm(right) and norm(residual[d:]) > _UNMET * norm(right[d:]):
+            if (shift := self.shift) <= _LEAST_SHIFT:
+                break
+            self.shift = shift / _SHIFT_RISE**2
+            softer = self._refined(right) if self.factorise(*self._diagonals) else None
+            if softer is None or not norm(softer[1]) < 0.9 * norm(residual):
+                self.shift = shift
+                self.factorise(*self._diagonals)
+                break
+            found, residual = softer
+        return found
+
+    def solve(self, right: Array) -> Array | None:
+        """None if the factors are too inaccurate."""
+        found, residual = self._refined(right)
+        unexplained = min(norm(residual), norm(residual - self.shift * self._signs * found))
+        if unexplained <= max(_USABLE * norm(right), 0.5 * norm(residual)):
+            return self._softer(right, found, residual)
+        return found if self.shift >= _LARGEST_SHIFT else None
 
     def stiffen(self) -> None:
         self.shift = min(self.shift * _SHIFT_RISE, _LARGEST_SHIFT)
 
     def relax(self) -> None:
-        self.shift = max(self.shift / 3, _FIRST_SHIFT)
+        self.shift = max(self.shift / 3, min(self.shift, _FIRST_SHIFT))

@@ -21,13 +21,13 @@ class Visit(NamedTuple):
     z: Array
     penalty: float
 
-    def residual(self, h: Regularizer) -> float:
-        """The largest of the three; infinite where that is NaN."""
+    def residual(self, h: Regularizer, size: float = 1.0) -> float:
+        """The largest of the three, with the last two over `size`; infinite where that is NaN."""
         at = self.at
         parts = (
             at.infeasibility(),
-            h.distance(at.x, at.gradient(self.y, self.z)),
-            np.abs(self.z * at.g).sum(),
+            h.distance(at.x, at.gradient(self.y, self.z)) / size,
+            np.abs(self.z * at.g).sum() / size,
         )
         return float(max(parts)) if math.isfinite(sum(parts)) else math.inf
 

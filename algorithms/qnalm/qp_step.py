@@ -1,8 +1,11 @@
 """SQP's quadratic subproblem: by PIQP's interior-point method, and then exactly on its active set."""
 
+import math
+import time
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
@@ -14,7 +17,19 @@ _ACCURACY = 1e-10  # asked of PIQP, on data scaled to about 1
 _USABLE = 1e-6  # the residual, relative to the terms, up to which its unfinished answer serves
 _EXACT = 1e-11  # the same, up to which an active set counts as the right one
 _SHIFT = 1e-11  # regularises the active set's equations, which may be dependent
-_REFINEMENTS, _EXCHANGES = 5, 4
+_REFINEMENTS = 5
+_EXCHANGES = 4
+_TIMED_FROM = 300  # variables and rows, from which a subproblem can take long
+
+
+def solve_in_time(solver: Any, seconds: float) -> Any:
+    """PIQP has no clock. So its start and first step are timed, and the steps limited to those that fit."""
+    if seconds < math.inf:
+        most, solver.settings.max_iter, began = solver.settings.max_iter, 1, time.perf_counter()
+        solver.solve()
+        each = (time.perf_counter() - began) / 2
+        solver.settings.max_iter = int(max(1, min(most, seconds / each - 3)))
+    return solver.solve()
 
 
 class Solution(NamedTuple):
@@ -40,6 +55,7 @@ class Subproblem:
     n: int
     lower: Array
     upper: Array
+    time_left: Callable[[], float] = lambda: math.inf
 
     def _interior(self) -> tuple[Solution, bool]:
         """PIQP's answer, and whether it says that it solved the problem."""
@@ -53,7 +69,8 @@ class Subproblem:
         solver.settings.max_iter = 200 if is_sparse else 60
         rows = {"A": form(J[:n]), "b": -self.values[:n], "G": form(J[n:]), "h_u": -self.values[n:]}
         solver.setup(form(self.B), self.slope, **rows, x_l=self.lower, x_u=self.upper)
-        solved, found = solver.solve() == piqp.PIQP_SOLVED, solver.result
+        seconds = self.time_left() if sum(J.shape) >= _TIMED_FROM else math.inf
+        solved, found = solve_in_time(solver, seconds) == piqp.PIQP_SOLVED, solver.result
         p = np.clip(found.x, self.lower, self.upper)
         side = np.where(found.z_bl > p - self.lower, -1, np.where(found.z_bu > self.upper - p, 1, 0))
         active = np.concatenate([np.ones(n, bool), found.z_u > found.s_u])
@@ -115,6 +132,7 @@ class Subproblem:
         """The best of a few primal-dual active set steps from the guess."""
         best = (np.inf, guess)
         for _ in range(_EXCHANGES):
+            self.time_left()
             try:
                 found = self._on_active_set(guess)
             except RuntimeError:  # exactly singular
@@ -158,7 +176,7 @@ class Subproblem:
             self.values / lengths,
             self.n,
         )
-        scaled = Subproblem(*parts, self.lower / units, self.upper / units)
+        scaled = Subproblem(*parts, self.lower / units, self.upper / units, self.time_left)
         if guess:
             reachable = np.isfinite(np.where(guess.side < 0, self.lower, self.upper))
             guess = Solution(

@@ -105,7 +105,9 @@ class SQP:
         self.slopes = np.maximum(_SLOPE_MEMORY * self.slopes, row_norms(J))
         reach = self.reach * sizes.max() if self.model.learns else np.inf
         limits = np.maximum(self.box.lower - point.x, -reach), np.minimum(self.box.upper - point.x, reach)
-        return self.model.subproblem(self.model.B, point.slope, point.J, point.values, point.n, *limits)
+        return self.model.subproblem(
+            self.model.B, point.slope, point.J, point.values, point.n, *limits, self.problem.time_left
+        )
 
     def _elastic(self, subproblem: Subproblem, force: float) -> Solution | None:
         """The step when violations are allowed at a price, which rises until the step repairs some."""
