@@ -20,7 +20,7 @@ _TEMPLATES = {
     "jax": ("my_jax_problem.py", "my_jax_problem.yaml"),
     "torch": ("my_torch_problem.py", "my_torch_problem.yaml"),
 }
-_VARIED = ("cutest", "qp")  # families whose instances differ in structure
+_VARIED = ("cutest", "qp", "nl")  # families whose instances differ in structure
 
 
 def _columns(rows: list[tuple[str, ...]]) -> str:

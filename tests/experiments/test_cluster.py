@@ -38,7 +38,8 @@ def load(file, seed):
 
 
 @pytest.fixture
-def scheduler(tmp_path):
+def scheduler(tmp_path, request):
+    """With two workers, or as many as the test names."""
     quiet, local = (
         {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL},
         ["--host", "127.0.0.1", "--no-dashboard"],
@@ -51,7 +52,7 @@ def scheduler(tmp_path):
     try:
         until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         address = json.loads(file.read_text())["address"]
-        for name in "ab":
+        for name in "ab"[: getattr(request, "param", 2)]:
             (home := tmp_path / name).mkdir()
             command = [DASK, "worker", address, "--nthreads", "1", "--no-nanny", *local]
             environment = os.environ | {"WORKER_HOME": str(home), "TMPDIR": str(home)}
@@ -90,6 +91,7 @@ def test_a_blocked_run_is_ended_on_a_worker_with_a_nanny(cli):
     blocked.check("out")
 
 
+@pytest.mark.parametrize("scheduler", [1], indirect=True)
 def test_tuning_chooses_as_it_does_here_and_a_sweep_without_workers_keeps_its_runs(cli, scheduler):
     address, processes = scheduler
     config = "problem: {name: qcqp, d: 8, m: 2}\nmethod: dpalm\nstop: {tol: 0.05}\n"

@@ -224,7 +224,7 @@ def test_shipped_configs_plan_at_both_sizes(name, cache_with_images, monkeypatch
     monkeypatch.setenv("XDG_CACHE_HOME", str(cache_with_images))
     configs = [load(name, sweep=True, quick=quick) for quick in (False, True)]
     if ids := configs[0].axes.get("problem.id"):  # each would be built
-        del ids[12:]
+        ids[:] = configs[1].axes["problem.id"]
     full, quick = map(make_plan, configs)
     assert quick.runs and {run.id for run in quick.runs} != {run.id for run in full.runs}
 

@@ -11,6 +11,7 @@ NO_FIGURES = ("--set", "report.figures=[]")
 @pytest.mark.parametrize(
     ("name", "config"), [("problem", "my_problem"), ("method", "my_method"), ("plugin", "my_experiment")]
 )
+@pytest.mark.processes
 def test_templates_converge_in_parallel(cli, name, config):
     assert f"fomrun run {config}.yaml" in cli("init", name).stdout
     cli("run", f"{config}.yaml", "--jobs", 2, "--set", "seeds=2", *NO_FIGURES)
@@ -54,6 +55,7 @@ def test_a_faulty_plugin_is_refused_before_the_run(cli, file, old, new, message)
     assert re.search(message, cli("run", "my_experiment.yaml", status=2).stderr)
 
 
+@pytest.mark.processes
 def test_an_imported_helper_is_part_of_the_plugin(cli):
     write(
         "own.py",

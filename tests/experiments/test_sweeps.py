@@ -78,6 +78,7 @@ def alive(process):
     return False
 
 
+@pytest.mark.processes
 def test_the_result_files_and_one_or_two_workers(sweep, cli):
     assert sweep("--dry-run").stdout.count("todo") == 8 and not Path("out").exists()
     Path("built").unlink()
@@ -135,6 +136,7 @@ def test_truncated_files_count_as_missing(sweep):
     assert "recomputing 3 runs: a stored file is truncated" in said and numbers("out") == whole
 
 
+@pytest.mark.processes
 def test_failed_runs_are_stored_reported_and_retried(sweep):
     for name in ("raise1", "die2"):
         Path(name).touch()

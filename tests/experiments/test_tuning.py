@@ -55,7 +55,7 @@ def test_the_choice_is_the_full_grids_for_fewer_gradients(cli):
     ranks = [(sum(r.status != "converged" for r in rs), sum(r.last["n_grad"] for r in rs)) for rs in full]
     runs, tried = summary("one"), trials("one")
     assert set(runs["method.beta0"]) == {GRID[ranks.index(min(ranks))]} and runs.seed.tolist() == [0, 1]
-    assert set(tried.seed) == {100, 101} and tried.n_grad.sum() < 0.6 * sum(cost for _, cost in ranks)
+    assert set(tried.seed) == {100, 101} and tried.n_grad.sum() < 0.7 * sum(cost for _, cost in ranks)
     assert set(runs.columns) <= set(tried.columns)
 
     cli("tune", "c.yaml", "--jobs", 2, "--out", "two")

@@ -60,19 +60,12 @@ def test_a_modules_parameters_are_the_variables_and_it_stays_as_it_is():
 
 
 @pytest.mark.parametrize("library", ["jax", "torch"])
+@pytest.mark.processes
 def test_the_template_runs_in_parallel(cli, library):
     pytest.importorskip(library)
     cli("init", library)
-    shorter = ["report.figures=[]", "seeds=2", "stop.max_iter=150"]
-    cli(
-        "run",
-        f"my_{library}_problem.yaml",
-        "--jobs",
-        2,
-        "--out",
-        "out",
-        *(f"--set={change}" for change in shorter),
-    )
+    shorter = ["--set=report.figures=[]", "--set=seeds=2", "--set=stop.max_iter=150"]
+    cli("run", f"my_{library}_problem.yaml", "--jobs", 2, "--out", "out", *shorter)
     runs = summary("out").query("method == 'qnalm'")
     assert len(runs) > 1 and set(runs.status) == {"converged"}
 

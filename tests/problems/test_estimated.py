@@ -66,7 +66,7 @@ def test_what_cannot_be_estimated_or_assumed_is_refused():
 def test_in_a_config(cli):
     write("mine.py", PLUGIN)
     config = 'problem: {name: "mine.py:make", estimate: 2}\nmethods: [dpalm, qnalm]\nestimate: true\n'
-    write("c.yaml", config + "report: {figures: []}\ntune: {candidates: 2}\n")
+    write("c.yaml", config + "stop: {max_grad: 3000}\nreport: {figures: []}\ntune: {candidates: 2}\n")
     assert "convex inequalities" in cli("run", "c.yaml", status=2).stderr
     assert "must be true or false" in cli("run", "c.yaml", "--set", "estimate=2", status=2).stderr
     said = cli("tune", "c.yaml", "--set", "assume_convex_constraints=yes", "--out", "out").stdout

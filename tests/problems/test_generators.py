@@ -16,7 +16,12 @@ from fomrun.problems.spr import SPARSITY
 
 
 def test_the_small_instances_cover_every_family():
-    assert {name for name, _ in SMALL.values()} == set(PROBLEMS) - {"cutest", "qp"}
+    assert {name for name, _ in SMALL.values()} == set(PROBLEMS) - {
+        "cutest",
+        "qp",
+        "nl",
+        "control",
+    }  # have tests of their own
 
 
 @pytest.mark.parametrize("key", SMALL)
