@@ -1,6 +1,7 @@
 # DPALM section 4.1 as its authors' script runs it: their programs of both methods, at settings that differ from the
-# paper's. These suit d = 1000 only: at d = 200 and rho = 1 they do not converge.
-problem: {name: lcqp, d: 1000, n: 10, rho: 1}
+# paper's. These suit d = 1000 only: at d = 200 and rho = 1 they do not converge. The script's random first
+# multipliers matter too: from y = 0, NL-IAPIAL does not double its small penalty at rho = 1, and mostly fails.
+problem: {name: lcqp, d: 1000, n: 10, rho: 1, random_y0: true}
 methods:
   - {name: nl_iapial, label: nl_iapial-absolute, variant: absolute, beta0: 1e-4, descent_tol: 1}
   - {name: dpalm, inner: authors, inner_tol: 5e-4, v_power: 0.5, beta0: 1e-4}

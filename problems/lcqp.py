@@ -30,6 +30,7 @@ class LCQP(Generator):
     regularizer: Literal["none", "l1", "scad", "mcp"] = Field("none", description="penalty beside the box")
     weight: float = Field(0.1, gt=0, description="the penalty's slope at 0")
     a: float = Field(3.7, gt=1, description="SCAD and MCP are flat beyond a * weight")
+    random_y0: bool = Field(False, description="spectral: the first multipliers are uniform on [0, 1], not 0")
     file: Path | None = Field(None, description=".npz or .mat with Q, c, A, b, [lower, upper, x0, y0]")
 
     @model_validator(mode="before")
@@ -43,7 +44,13 @@ class LCQP(Generator):
     def _has_room(self) -> Self:
         if self.file is None:
             require_room(self.n, self.d)
+        if self.random_y0 and (self.file or self.variant != "spectral"):
+            raise ValueError("random_y0 is for the spectral variant; a file gives y0 itself")
         return self
+
+    def resolved(self) -> dict[str, Any]:
+        """Without `random_y0` where it is off, so that an instance has the same name in every release."""
+        return {key: value for key, value in super().resolved().items() if key != "random_y0" or value}
 
     def memory(self) -> float:
         return 0.0 if self.file else 8.0 * self.d * (4 * self.d + 2 * self.n)
@@ -73,7 +80,8 @@ class LCQP(Generator):
         c, A, b = rng.standard_normal(d), gaussian_with_identity(rng, n, d), rng.normal(0.1, 1.0, n)
         box = Box(-self.bound, self.bound)
         x0 = feasible_start(rng, A, b, box)
-        return QuadraticProgram(Q, c, x0, self._penalised(box), A=A, b=b, rho=rho, lipschitz=lipschitz)
+        y0 = rng.random(n) if self.random_y0 else None
+        return QuadraticProgram(Q, c, x0, self._penalised(box), A=A, b=b, rho=rho, lipschitz=lipschitz, y0=y0)
 
 
 lcqp = LCQP.function()

@@ -125,7 +125,9 @@ FULL_SIZE = {
     ),
     "lcqp_baselines": FullSize(10, _problem("lcqp", d=1000, n=10, rho=_RHO) | _VERSIONS, _TO_TOLERANCE),
     "qcqp_baselines": FullSize(10, _problem("qcqp", d=1000, m=10, rho=_RHO) | _VERSIONS, _TO_TOLERANCE),
-    "lcqp_script": FullSize(10, _problem("lcqp", d=1000, n=10, rho=_RHO) | _VERSIONS, _TO_TOLERANCE),
+    "lcqp_script": FullSize(
+        10, _problem("lcqp", d=1000, n=10, rho=_RHO, random_y0=True) | _VERSIONS, _TO_TOLERANCE
+    ),
     "qcqp_script": FullSize(10, _problem("qcqp", d=1000, m=10, rho=_RHO) | _VERSIONS, _TO_TOLERANCE),
     # These readings, and the tuned comparisons, have a smaller size than the papers.
     "mnpc_fashion_readings": FullSize(

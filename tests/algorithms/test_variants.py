@@ -60,6 +60,16 @@ def test_the_absolute_variant_followed_their_program_in_the_committed_qcqp_runs(
     assert runs.sort_values("problem.rho").n_grad.tolist() == pytest.approx([4376, 2847, 7616], rel=0.05)
 
 
+def test_the_scripts_first_multipliers_make_their_program_double_its_penalty():
+    settings = {"variant": "absolute", "beta0": 1e-4, "descent_tol": 1, "max_iter": 14}
+    plain, drawn = (lcqp(d=300, rho=1, random_y0=choice) for choice in (False, True))
+    assert np.array_equal(plain.x0, drawn.x0) and np.all((drawn.y0 > 0) & (drawn.y0 < 1))
+    assert (
+        solve(drawn, "nl_iapial", **settings).last["beta"]
+        > solve(plain, "nl_iapial", **settings).last["beta"]
+    )
+
+
 def test_the_authors_line_search_reaches_the_same_point():
     problem = qcqp(d=30, rho=1)
     ours, theirs = (solve(problem, "dpalm", beta0=1e-3, inner=inner) for inner in ("paper", "authors"))
