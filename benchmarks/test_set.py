@@ -29,12 +29,12 @@ VIOLATION, STATIONARITY = 1e-5, 1e-4
 SECONDS = 20  # for each run on the larger set
 _COUNTS = {"n_grad": "gradients", "n_oracle": "evaluations"}
 _STORE = Path("build/bench/cutest")
-_CONSTRAINED = {"constraints": ["linear", "nonlinear"], "objective": True}
+CONSTRAINED = {"constraints": ["linear", "nonlinear"], "objective": True}
 
 
 def larger_set() -> list[str]:
     """Every fourth problem of its size."""
-    return CUTEst.matching("*", _CONSTRAINED | {"min_d": 21, "max_d": 100, "max_constraints": 200})[::4]
+    return CUTEst.matching("*", CONSTRAINED | {"min_d": 21, "max_d": 100, "max_constraints": 200})[::4]
 
 
 def is_solution(problem: Problem, x: Array) -> bool:

@@ -116,11 +116,13 @@ def drive(
     heartbeat: Callable[[int], None] | None = None,
     seed: int = 0,
     gauge: Gauge | None = None,
+    is_enough: Callable[[Row], bool] = lambda row: True,
 ) -> Result:
     """Run `method`, which must fit `problem`, and hand each log row to `record`.
 
     When a budget ends a run inside an iteration, a closing row repeats the last point with the full
     cost. `heartbeat` gets `n_grad` twice a second during long iterations; `gauge` has it always.
+    `is_enough` may make the run go on from a row that meets the tolerance.
     """
     form = formulation(method, problem) or problem
     facts = {**problem.facts, **method.prepare(form)}
@@ -153,7 +155,7 @@ def drive(
                 break
             if has_diverged(row, iterate.x, first, form.x0):
                 status = "diverged"
-            elif stop.tol > 0 and worst(row) <= stop.tol:
+            elif stop.tol > 0 and worst(row) <= stop.tol and is_enough(row):
                 status = "converged"
             elif row["iter"] >= stop.iterations:
                 status = "max_iter"

@@ -13,6 +13,8 @@ from .qp_step import Solution, Subproblem
 
 FIRST_STEP = 0.3  # before any curvature is known, a step changes a variable by at most this share of its size
 
+_FAINTEST = 1e-6  # share of that curvature below which a measured one says nothing
+
 _DAMPING = 0.2  # Powell's: an update keeps at least this share of the curvature along the step
 _RESCALING = (1e-2, 1e6)  # limits on the factor by which the first step corrects the first B
 _RANK_ONE_GAIN = 10.0  # an SR1 update may add this multiple of B's trace
@@ -49,10 +51,17 @@ class QuasiNewtonMatrix(Model):
     """A dense positive definite B: SR1, which learns faster, where that keeps it so; else damped BFGS."""
 
     def __init__(self, hint: Array | None = None) -> None:
-        self.hint = 0.0 if hint is None else hint
+        self.hint = hint
 
     def restart(self, slope: Array, sizes: Array) -> None:
-        self.B = np.diag(np.maximum(_first_curvature(slope, sizes) / sizes**2, self.hint))
+        """Measured curvatures keep their proportions, as far as the first step then stays short."""
+        diagonal = _first_curvature(slope, sizes) / sizes**2
+        if self.hint is not None and (known := self.hint > _FAINTEST * diagonal).any():
+            factor = max(1.0, (np.abs(slope / sizes)[known] / self.hint[known]).max() / FIRST_STEP)
+            diagonal = np.maximum(
+                np.where(known, np.minimum(diagonal, factor * self.hint), diagonal), self.hint
+            )
+        self.B = np.diag(diagonal)
         self.is_guess, self.patience = True, 30 + len(sizes)
 
     def _rank_one(self, s: Array, y: Array) -> bool:

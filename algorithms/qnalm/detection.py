@@ -24,7 +24,8 @@ _AWAY = 1e-2  # of the point of the tests from the start, where entries may vani
 _STEP = 1e-5
 _ROUNDING = 1e-13  # of a gradient's terms
 _NOISY = 1e-8  # the same, where they are differences
-_MISMATCH = 1e-2  # share of a row's terms by which a pattern may mispredict a change
+_TESTS = 2  # along one direction, one of a few hundred wrong rows passes by chance
+_MISMATCH = 1e-3  # share of a row's terms by which a pattern may mispredict a change
 _SPLIT = 4  # blocks that one is divided into
 _FULL = 0.9  # share of the blocks that matter in a dense Hessian
 _FEW_BLOCKS = 8  # a row with at most this many is not set apart
@@ -61,9 +62,11 @@ class Detection:
         if colouring.cost > most:
             return sparse.csr_array((self.d, self.d)), np.ones(self.d, bool)
         H = colouring((self.changes(steps * (colouring.colours == k)) for k in range(colouring.cost)), steps)
-        move = steps * self.rng.uniform(0.0, 1.0, self.d)
-        allowed = _MISMATCH * (abs(H) @ np.abs(steps)) + colouring.cost * self.rounding + self.rounding
-        wrong = ~(np.abs(self.changes(move) - H @ move) <= allowed)
+        mismatch = 10 * _MISMATCH if self.point.form.problem.noise else _MISMATCH
+        allowed = mismatch * (abs(H) @ np.abs(steps)) + colouring.cost * self.rounding + self.rounding
+        wrong = np.zeros(self.d, bool)
+        for move in steps * self.rng.uniform(0.0, 1.0, (_TESTS, self.d)):
+            wrong |= ~(np.abs(self.changes(move) - H @ move) <= allowed)
         H.data *= np.abs(H.data * steps[H.indices]) > self.rounding[rows_of(H)]
         H.eliminate_zeros()
         return pattern_of(H), wrong

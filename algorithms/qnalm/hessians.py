@@ -12,7 +12,7 @@ from ...problems.core.sparsity import HessianColouring
 from .barrier import Form, Point
 
 # Of a difference, over the variable's size; where the gradients are themselves differences, it is longer.
-_STEP = 1e-7
+_STEP = 1e-6
 _NOISY_STEP = 1e-4
 _SMALLEST_SIZE = 1e-3
 # A Hessian is kept while it predicts the change of the gradient to this share, as a constant one does.

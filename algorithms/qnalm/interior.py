@@ -154,10 +154,10 @@ class Interior:
         """It ends when it makes no more progress."""
         form = self.form
         self._estimate_multipliers()
-        secant, idle, is_stuck = None, 0, False
+        secant, idle, is_stuck, was_on_bounds = None, 0, False, False
         pull = self.point.slope + self.point.pull(self.multipliers)
         while idle < _PATIENCE:
-            self._lower_mu(pull, forced=is_stuck)
+            self._lower_mu(pull, forced=is_stuck or was_on_bounds)
             point, following = self.point, self._step(secant, pull)
             is_stuck = following is None and np.abs(point.values).max(initial=0.0) <= 1e-3 * form.problem.tol
             if following:
@@ -179,4 +179,5 @@ class Interior:
                 return
             idle += is_stuck or self.mu <= _LEAST_MU
             pull = self.point.slope + self.point.pull(self.multipliers)
-            yield self._visit(pull)
+            yield (visit := self._visit(pull))
+            was_on_bounds = visit.at is not self.point.at

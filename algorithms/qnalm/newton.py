@@ -12,12 +12,14 @@ from ...problems.core.linalg import Array, Matrix
 from ...problems.core.sparsity import HessianColouring, pattern_of, symmetric_pattern
 from ..core.oracle import Oracle
 from .barrier import Form, Point
+from .curvature import is_convex
 from .detection import Detection
 from .fill import factorisation_work
 from .hessians import Curvature, Deferred, Differenced, Hessian, Known, LimitedMemory, Secant
 from .interior import Interior
 from .probed_jacobian import ProbedJacobian
 from .progress import Visit
+from .quadratic_probe import constant_hessian, looks_quadratic
 
 # Operations that a gradient is taken to need: in any case, and for each entry of the derivatives
 _GRADIENT_WORK = 1e5
@@ -93,6 +95,10 @@ class Newton:
         colouring = HessianColouring(pattern)
         return colouring if colouring.cost <= _MOST_COLOURS or self.is_quadratic else None
 
+    @property
+    def has_sparse_hessian(self) -> bool:
+        return (self.is_quadratic and sparse.issparse(self.problem.Q)) or self.colouring is not None
+
     @cached_property
     def cost(self) -> float:
         """Of one factorisation, in gradients."""
@@ -108,6 +114,16 @@ class Newton:
         """A quadratic program's. It counts as the gradients that would reveal it."""
         self.problem.spend(self.colouring.cost if self.colouring else self.problem.d)
         return self.problem.Q
+
+    @cached_property
+    def convex_hessian(self) -> Matrix | None:
+        """If the problem is a convex quadratic program, by its own word or by all appearances."""
+        if self.is_quadratic:
+            return self.known_hessian if is_convex(self.problem.Q) else None
+        if self.first is None or not looks_quadratic(self.first) or self.colouring is None:
+            return None
+        Q = constant_hessian(self.first, self.colouring)
+        return Q if Q is not None and is_convex(Q) else None
 
     def _hessian(self, form: Form) -> Hessian:
         if self.colouring is None:

@@ -6,14 +6,13 @@ from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
-from scipy import sparse
 
 from ...problems.core.base import Evaluation, Structure
 from ...problems.core.linalg import norm
 from ..core.oracle import Oracle
 from ..inner.quasi_newton import STEPS_A_CALL
 from .convex_qp import solve_convex
-from .curvature import Exact, QuasiNewtonMatrix, Spectral, is_convex
+from .curvature import Exact, QuasiNewtonMatrix, Spectral
 from .matrix_free import MatrixFree
 from .newton import CHEAP, FEW_PRODUCTS, Newton
 from .progress import Visit
@@ -76,9 +75,10 @@ class Stages:
 
     @property
     def is_settled(self) -> bool:
-        """Whether the best point is as good as rounding, or the problem's noise, allows."""
+        """Whether the best point is as good as was asked, or as rounding or the problem's noise allows."""
         size = max(1.0, float(np.abs(self.best.at.gradient()).max()))
-        return self.is_feasible and (self._ranks[0][1] <= _ROUNDING * size or self.problem.noise > 0)
+        enough = max(_ROUNDING * size, self.problem.tol)
+        return self.is_feasible and (self._ranks[0][1] <= enough or self.problem.noise > 0)
 
     def at_a_budget(self) -> Visit:
         """The point with the least residual, unless a feasible one has as low an objective."""
@@ -140,15 +140,17 @@ class Stages:
     def convex_qp(self) -> Iterator[Visit]:
         """A convex quadratic program is solved whole. SQP steps with its Hessian then refine the answer."""
         problem, newton = self.problem, self._newton
-        if not (self.has_jacobian and newton.is_quadratic):
+        if not self.has_jacobian:
             return
-        is_sparse = problem.d > SMALL and (sparse.issparse(problem.Q) or newton.colouring is not None)
-        affordable = is_sparse or problem.n_grad + problem.d < (problem.stop.max_grad or math.inf)
-        if not (affordable and (is_sparse or problem.d + self.rows <= MOST_ROWS) and is_convex(problem.Q)):
+        is_sparse = problem.d > SMALL and newton.has_sparse_hessian
+        affordable = problem.n_grad + problem.d < (problem.stop.max_grad or math.inf)
+        if not (is_sparse or (affordable and problem.d + self.rows <= MOST_ROWS)):
+            return
+        if (Q := newton.convex_hessian) is None:
             return
         if is_sparse:
-            yield from solve_convex(problem, self.start, newton.known_hessian)
-        yield from SQP(problem, self.nearest.at, Exact(newton.known_hessian, is_sparse))
+            yield from solve_convex(problem, self.start, Q)
+        yield from SQP(problem, self.nearest.at, Exact(Q, is_sparse))
 
     def spectral(self) -> Iterator[Visit]:
         """For as long as it converges fast, which it does where the Lagrangian is well conditioned."""

@@ -23,6 +23,9 @@ _FIRST_SPACING, _WIDER, _DISTINCT = 1e-6, 10.0, 6  # the spacing grows until thi
 _ONLY_ROUNDING = 30.0  # less noise than this many roundings of the value is taken for just that
 
 _GRADIENT_STEP = 1e-5  # over the unit, to difference a given gradient for its curvature
+_LEAST_SIZE = 1e-3  # of the unit, that such a step is relative to
+_SIMILAR = 100.0  # a curvature is not measured again with a step within this factor
+_AGREEMENT = 1e-6  # share of its terms, by which a change may differ from what the derivative predicts
 MOST_PROBED = 50  # variables up to which that is done along each axis
 
 
@@ -34,6 +37,17 @@ class Probe(NamedTuple):
     error: Matrix
 
 
+class Plan(NamedTuple):
+    """The axes along which a given derivative is differenced: each alone, or all in one oblique move."""
+
+    alone: Array
+    together: Array
+
+    @classmethod
+    def only(cls, alone: Array) -> "Plan":
+        return cls(alone, np.zeros(len(alone), bool))
+
+
 class Differences:
     """The derivatives of one function. `calibrate` fits the steps to a point; they then serve around it."""
 
@@ -43,6 +57,9 @@ class Differences:
         self.units, self.noise = np.ones(d), np.zeros(function.m)
         self.varies = False  # whether the values were seen to change, where the noise was measured
         self.shares = np.full(d, EPSILON)  # for each variable, the noise over its influence across a unit
+        # The latest point with a derivative, and there each axis's step and curvature
+        self._at = b""
+        self._bends: dict[int, tuple[float, Array]] = {}
 
     def _noise(self, values: Array) -> Array:
         return np.maximum(self.noise, EPSILON * np.abs(values))
@@ -117,10 +134,12 @@ class Differences:
         return probe
 
     def jacobian(self, x: Array) -> Matrix:
-        if self.function.jac:
-            return self.function.given_jacobian(x)
-        self.function.gradients += 1
-        return self.measured(x).slope
+        """The latest is kept, until `calibrate` changes the steps."""
+        if x.tobytes() != self._at:
+            self.function.gradients += not self.function.jac
+            self._J = self.function.given_jacobian(x) if self.function.jac else self.measured(x).slope
+            self._at, self._bends = x.tobytes(), {}
+        return self._J
 
     def _inward(self, x: Array, move: Array) -> Array:
         """The move, or one of about its length that stays in the domain."""
@@ -148,25 +167,51 @@ class Differences:
             spacing *= _WIDER
         self.noise[self.noise <= _ONLY_ROUNDING * EPSILON * np.abs(centre)] = 0.0
 
-    def _from_gradients(self, x: Array) -> Probe:
-        """With many variables, or a sparse Jacobian, one move along all the axes at once stands for each."""
-        J, d = self.function.given_jacobian(x), len(x)
-        if self.function.matrix is not None:
+    def _gradient_steps(self, x: Array) -> Array:
+        return _GRADIENT_STEP * np.maximum(np.abs(x), _LEAST_SIZE * self.units)
+
+    def _oblique(self, x: Array, moved: Array) -> tuple[Array, Array]:
+        """A move along these axes at once, and the length that it stands for on each."""
+        steps = self._gradient_steps(x)
+        return self._inward(x, steps * moved * np.random.default_rng(0).uniform(1.0, 1.5, len(x))), steps
+
+    def _bend(self, x: Array, J: Array, i: int) -> Array:
+        step, axis = self._gradient_steps(x)[i], np.eye(1, len(x), i)[0]
+        if i in self._bends and 1 / _SIMILAR < self._bends[i][0] / step < _SIMILAR:
+            return self._bends[i][1]
+        for h in (h for h in (step, -step) if self.domain.allows(x + h * axis)):
+            bend = (dense(self.function.given_jacobian(x + h * axis))[:, i] - J[:, i]) / h
+            if np.isfinite(bend).all():
+                self._bends[i] = step, bend
+                return bend
+        return np.zeros(self.function.m)
+
+    def _oblique_bend(self, x: Array, J: Matrix, moved: Array) -> Matrix:
+        move, steps = self._oblique(x, moved)
+        change = abs(self.function.given_jacobian(x + move) - J)
+        bend = change.multiply(1.0 / steps).tocsr() if hasattr(change, "multiply") else change / steps
+        return bend if np.isfinite(bend.sum()) else 0.0 * J
+
+    def _from_gradients(self, x: Array, plan: Plan) -> Probe:
+        J = self.jacobian(x)
+        if self.function.matrix is not None or not (plan.alone.any() or plan.together.any()):
             return Probe(J, 0.0 * J, 0.0 * J)
-        steps = _GRADIENT_STEP * np.maximum(np.abs(x), 1e-3 * self.units)
-        if d > MOST_PROBED:
-            move = self._inward(x, steps * np.random.default_rng(0).choice([1.0, 1.5], d))
-            change = abs(self.function.given_jacobian(x + move) - J)
-            bend = change.multiply(1.0 / steps).tocsr() if hasattr(change, "multiply") else change / steps
-            return Probe(J, bend if np.isfinite(bend.sum()) else 0.0 * J, 0.0 * J)
-        J, curvature = dense(J), np.zeros((self.function.m, d))
-        for i, axis in enumerate(np.eye(d)):
-            for h in (h for h in (steps[i], -steps[i]) if self.domain.allows(x + h * axis)):
-                bend = (dense(self.function.given_jacobian(x + h * axis))[:, i] - J[:, i]) / h
-                if np.isfinite(bend).all():
-                    curvature[:, i] = bend
-                    break
+        if len(x) > MOST_PROBED:
+            return Probe(J, self._oblique_bend(x, J, np.ones(len(x), bool)), 0.0 * J)
+        J, curvature = dense(J), np.zeros((self.function.m, len(x)))
+        if plan.together.any():
+            curvature = dense(self._oblique_bend(x, J, plan.together)) * plan.together
+        for i in np.flatnonzero(plan.alone).tolist():
+            curvature[:, i] = self._bend(x, J, i)
         return Probe(J, curvature, 0.0 * J)
+
+    def agrees(self, x: Array, units: Array) -> bool:
+        """Whether the given derivative explains the change of the values over one oblique move."""
+        self.units, function = units, self.function
+        move, J, centre = self._oblique(x, np.ones(len(x), bool))[0], self.jacobian(x), function(x)
+        change, following = function(x + move) - centre, function.given_jacobian(x + move)
+        terms = abs(J) @ np.abs(move) + abs(following - J) @ np.abs(move) / _GRADIENT_STEP
+        return bool(np.all(np.abs(change - (J + following) @ move / 2) <= _AGREEMENT * terms))
 
     def fit_steps(self, x: Array) -> Probe:
         """Differences at x, repeated with the steps that they show to be right."""
@@ -193,8 +238,12 @@ class Differences:
         self.shares = np.where(unseen & ~unseen.all(), self.shares.min(), self.shares)
         return probe
 
-    def calibrate(self, x: Array, units: Array) -> Probe:
+    def calibrate(self, x: Array, units: Array, plan: Plan | None = None) -> Probe:
+        """With a plan, a given derivative is trusted, and no noise is looked for."""
         self.units = units
-        if self.function.matrix is None:
+        if self.function.matrix is None and (plan is None or not self.function.jac):
             self.measure_noise(x)
-        return self._from_gradients(x) if self.function.jac else self.fit_steps(x)
+        if self.function.jac:
+            return self._from_gradients(x, plan or Plan.only(np.ones(len(x), bool)))
+        self._at = b""
+        return self.fit_steps(x)

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,21 +11,26 @@ from ...problems.core.base import Iterate, Structure
 from ...problems.core.linalg import Array, norm
 from ...problems.core.parameters import InputError
 from ..core.driver import MESSAGES, Row, drive
+from ..core.judgement import worst
 from ..core.method import Method
 from ..core.oracle import Stop
 from ..qnalm.method import DENSE, SMALL
 from ..registry import require_fit
-from .differences import EPSILON, MOST_PROBED
+from .differences import EPSILON, MOST_PROBED, Plan
 from .options import DEFAULT_TOL, Options
 from .scaled import ScaledProblem
 from .survey import Floor, Surveyor, power_of_two
 
 _ROUNDS = 12
 _FAILED_ROUNDS = 3
+_FURTHER_STEPS = 20  # of a round that has met its tolerance, at a point that the survey does not pass
 _SAFETY = 0.3  # on a round's tolerance
 _TIGHTENING = 0.1  # on it again, after each round that fell short
 _MATTERS = 0.1  # of the length over which a variable's curvature changes the objective by its unit
 _WIDEST_RANGE = 1e-5  # of the weakest variable's tolerance to the strongest one's, within one round
+_USUAL_RANGE = 1e-2
+_EXPECTED_TRAVEL = 0.1  # of a unit
+_DIFFERENCED = 1e-9  # what differences can show in a round, until their error is measured near its end
 _TIGHTEST = 1e-13  # relative accuracy that float64 can show
 _LENIENT = 10.0  # once no progress is possible, this multiple of the default tolerance passes
 _LOST = 1e-12  # and so does this share of the gradient and of the constraints' variation at the start
@@ -63,6 +68,10 @@ class State:
     iterations: int = 0
     began: float = field(default_factory=time.perf_counter)
 
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.began
+
 
 def _twice(statuses: list[str], status: str) -> bool:
     """Whether the last two rounds both ended so."""
@@ -75,8 +84,10 @@ class Rounds:
         self.box, self.tol = surveyor.domain.box, max(options.stop.tol, _TIGHTEST)
         x0, rows = surveyor.x0, len(surveyor.constraints.ranges.index)
         self.state = State(x0, float(surveyor.objective(x0)[0]), np.zeros(rows))
-        self.gradients, self.seconds = 0, 0.0
-        self.survey = self.first = surveyor.survey(x0)
+        self.gradients = 0
+        self.is_thrifty = options.is_qnalm and surveyor.has_derivatives
+        self.survey = self.first = surveyor.survey(x0, Plan(x0 == 0, x0 != 0) if self.is_thrifty else None)
+        self._is_thorough, self._is_shown = not self.is_thrifty, False
         if surveyor.domain.kept and not (options.is_qnalm and len(x0) <= DENSE):
             raise InputError(
                 f"only qnalm keeps to keep_feasible constraints, and on at most {DENSE} variables"
@@ -112,13 +123,17 @@ class Rounds:
         survey, first = self.survey, self.first
         noise = 0.0 if self.surveyor.objective.jac else max(survey.noise, EPSILON * abs(survey.f))
         violation = np.minimum(_LOST * first.row_variation(first.units), self.tol)
-        floor = Floor(noise, _LOST * first.influence.max() / first.units, violation)
+        gap = self.tol * self.surveyor.travel if len(survey.x) > SMALL else 0.0  # left by interior steps
+        floor = Floor(noise, _LOST * first.influence.max() / first.units, violation, gap)
         feasible = survey.is_feasible(max(self.tol, DEFAULT_TOL), floor)
         return feasible and self._certify(max(self.tol, _LENIENT * DEFAULT_TOL), floor)
 
     def _scaled(self, tightening: float) -> tuple[ScaledProblem, float]:
         """The problem in the survey's units, and the tolerance there that should pass the next survey."""
         survey, tol = self.survey, self.tol
+        is_first = self.options.is_qnalm and not self.state.iterations and tightening == 1.0
+        if is_first:  # sizes are measured by the way that x has come, which is still to be seen
+            survey = replace(survey, sizes=np.maximum(survey.sizes, _EXPECTED_TRAVEL * survey.units))
         references, curvature = survey.references(survey.active(self.state.multipliers, tol))
         f_unit = float(np.maximum(references * survey.units, survey.influence).max()) or 1.0
         # A variable near 0 gets a unit across which it matters, or the method would take it for settled.
@@ -126,7 +141,11 @@ class Rounds:
         units = power_of_two(np.maximum(survey.units, matters))
         weakest = (references * units)[references > 0].min(initial=f_unit) / f_unit
         weakest = max(weakest, _WIDEST_RANGE if self.options.is_qnalm else _SAFETY)
+        if is_first and self.is_thrifty and len(survey.x) > SMALL:  # the round goes on if that is too loose
+            weakest = max(weakest, _USUAL_RANGE)
         inner = max(_SAFETY * tightening * tol * weakest, norm(survey.error * survey.units) / f_unit, EPSILON)
+        if is_first and not self.surveyor.has_derivatives:
+            inner = max(inner, _DIFFERENCED)
         rows, allowed = survey.row_variation(units), _SAFETY * survey.allowed_violation(tol)
         rows = np.where(rows > 0, rows, np.where(survey.values != 0, np.abs(survey.values), 1.0))
         allowed = np.where(allowed > 0, allowed, tol * rows)
@@ -143,7 +162,11 @@ class Rounds:
     def _remaining(self, tol: float, share: float) -> Stop | str:
         """The budgets that are left, or the status of the one that is spent."""
         stop = self.options.stop
-        spent = {"max_iter": self.state.iterations, "max_grad": self.gradients, "max_time": self.seconds}
+        spent = {
+            "max_iter": self.state.iterations,
+            "max_grad": self.gradients,
+            "max_time": self.state.seconds,
+        }
         left = {name: limit - spent[name] for name in spent if (limit := getattr(stop, name)) is not None}
         if ended := [name for name in left if left[name] <= 0]:
             return ended[0]
@@ -185,14 +208,23 @@ class Rounds:
             self.surveyor.visit(state.x)
             self.observe(state)
 
-        result = drive(problem, method, stop, record)
-        self.gradients, self.seconds = (
-            self.gradients + int(result.last["n_grad"]),
-            self.seconds + result.last["time"],
-        )
+        residuals: list[float] = []  # of the points that met the round's tolerance
+
+        def is_enough(row: Row) -> bool:
+            """A few more steps cost less than another round."""
+            is_better = len(state.x) > SMALL or not residuals or worst(row) < _TIGHTENING * min(residuals)
+            residuals.append(worst(row) if is_better else math.inf)
+            self._is_shown = is_better and self._is_shown_cheaply()
+            is_late = state.seconds > (self.options.stop.max_time or math.inf)
+            return self._is_shown or is_late or len(residuals) > _FURTHER_STEPS
+
+        result = drive(problem, method, stop, record, is_enough=is_enough if self.is_thrifty else bool)
+        self.gradients += int(result.last["n_grad"])
         if result.status == "diverged" and as_given:  # the user's constants may not suit the user's units
             state.x, state.multipliers = self.survey.x, 0.0 * state.multipliers
             self.surveyor.travel[:] = 0.0
+        if residuals and result.status == "stalled":
+            return "converged"
         return "stalled" if as_given and result.status in ("max_grad", "diverged") else result.status
 
     def _check_derivatives(self) -> None:
@@ -213,6 +245,10 @@ class Rounds:
         escaped = np.abs(self.state.x / self.first.units).max() > _ESCAPED
         if last.startswith("max_") or (last == "diverged" and escaped):
             return last
+        # A new round of interior-point steps would start far from this point, and end no closer.
+        is_final = last == "converged" and len(self.state.x) > SMALL and self.tol >= DEFAULT_TOL
+        if is_final and self._is_nearly_solved():
+            return "nearly"
         if failures < _FAILED_ROUNDS and len(statuses) < _ROUNDS and not _twice(statuses, "infeasible"):
             return None
         if self._is_nearly_solved():
@@ -221,18 +257,41 @@ class Rounds:
             return last
         return "flat" if self._is_flat() else "stalled"
 
+    def _survey_thoroughly(self) -> None:
+        self.survey, self._is_thorough = self.surveyor.survey(self.state.x), True
+
+    def _is_shown_cheaply(self) -> bool:
+        """Survey the latest point, with curvature only where the certificate needs it, and certify it."""
+        x, surveyor = self.state.x, self.surveyor
+        self.survey, self._is_thorough = surveyor.survey(x, Plan.only(np.zeros(len(x), bool))), False
+        if not self.survey.is_finite:
+            return False
+        if self._certify(self.tol):
+            return True
+        active = self.survey.active(self.state.multipliers, self.tol)
+        self.survey = surveyor.survey(
+            x, Plan.only(self.survey.unbalanced(active, self.tol, self.box, Floor()))
+        )
+        return self._certify(self.tol)
+
     def _solve(self) -> str:
         statuses: list[str] = []
         tightening = 1.0
+        # An oblique move may overstate the curvature, so the first survey alone certifies nothing.
+        if self.is_thrifty and self.survey.is_finite and self._certify(self.tol):
+            self._survey_thoroughly()
         while self.survey.is_finite:
             if self._certify(self.tol):
                 return "converged"
             if statuses and (ending := self._ending(statuses)):
                 return ending
+            start, self._is_shown = self.state.x, False
             statuses.append(self._round(not statuses, tightening))
-            moved = not np.array_equal(self.state.x, self.survey.x)
-            if moved:
-                self.survey = self.surveyor.survey(self.state.x)
+            if self._is_shown:
+                return "converged"
+            moved = not np.array_equal(self.state.x, start)
+            if moved or not self._is_thorough:
+                self._survey_thoroughly()
             if not moved or _twice(statuses, "converged"):
                 tightening *= _TIGHTENING
         return "diverged" if self.state.iterations and statuses[-1] == "diverged" else "undefined"
@@ -242,6 +301,7 @@ class Rounds:
         try:
             status = self._solve()
             confirm = status in ("converged", "nearly") and len(self.state.x) <= MOST_PROBED
+            confirm = confirm and not self.surveyor.derivatives_agree(self.survey)
             if confirm and (wrong := self.surveyor.wrong_derivative(self.survey)):
                 raise _WrongDerivative(wrong)
         except CallbackStopped:

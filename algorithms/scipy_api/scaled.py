@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ...problems.core.base import Evaluation, Problem, Structure
 from ...problems.core.estimates import estimate_constants
-from ...problems.core.linalg import Array, Matrix, row_norms
+from ...problems.core.linalg import Array, Matrix, dense, row_norms
 from ...problems.core.ranges import scaled_rows
 from ...problems.core.regularizers import Box
 from .survey import Surveyor
@@ -72,21 +72,30 @@ class ScaledProblem(Problem):
         f = float(surveyor.objective(point)[0]) / self.f_unit
         values = surveyor.constraints.ranges.values(surveyor.constraints(point)) / self.row_units
 
+        is_finite = np.isfinite(f + values.sum())
+
         @cache
-        def explicit() -> Evaluation:
-            if not np.isfinite(f + values.sum()):
-                return Evaluation.explicit(
-                    x, f, np.full(self.d, np.nan), values, np.zeros((len(values), self.d)), n
-                )
-            slope, J = surveyor.jacobians(point)
-            J = J @ sparse.diags_array(self.units) if sparse.issparse(J) else J * self.units
-            J = scaled_rows(J, 1.0 / self.row_units)
-            return Evaluation.explicit(x, f, slope * self.units / self.f_unit, values, J, n)
+        def derivatives() -> list[Matrix]:
+            return [derivative.jacobian(point) for derivative in surveyor.derivatives]
 
         def pullback(weight: float, y: Array | None, z: Array | None) -> Array:
-            return explicit().pullback(weight, y, z)
+            if not is_finite:
+                return np.full(self.d, np.nan)
+            slope, *blocks = derivatives()
+            gradient = weight / self.f_unit * dense(slope)[0] if weight else np.zeros(self.d)
+            if y is not None or z is not None:
+                y, z = np.zeros(n) if y is None else y, np.zeros(len(values) - n) if z is None else z
+                shares = surveyor.constraints.as_trust_constr(np.concatenate([y, z]) / self.row_units)
+                gradient = gradient + sum(share @ block for share, block in zip(shares, blocks))
+            return gradient * self.units
 
+        @cache
         def rows() -> Matrix:
-            return explicit().constraint_jacobian()
+            if not is_finite:
+                return np.zeros((len(values), self.d))
+            J = scaled_rows(surveyor.constraints.stacked(derivatives()[1:]), 1.0 / self.row_units)
+            if not sparse.issparse(J):
+                return J * self.units
+            return sparse.csr_array((J.data * self.units[J.indices], J.indices, J.indptr), J.shape)
 
         return Evaluation(x, f, values[:n], values[n:], pullback, rows)

@@ -1,7 +1,6 @@
 """fomrun's methods as a custom method of `scipy.optimize.minimize`."""
 
 import inspect
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -71,7 +70,7 @@ def _describe(surveyor: Surveyor, state: State, slope: Array, J: Matrix) -> Any:
         nfev=surveyor.objective.calls,
         njev=surveyor.objective.gradients,
         nhev=0,
-        execution_time=time.perf_counter() - state.began,
+        execution_time=state.seconds,
     )
 
 

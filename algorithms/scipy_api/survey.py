@@ -10,8 +10,9 @@ import numpy as np
 
 from ...problems.core.linalg import Array, Matrix, dense
 from ...problems.core.regularizers import Box
-from .differences import EPSILON, MOST_PROBED, Differences, Probe
+from .differences import EPSILON, MOST_PROBED, Differences, Plan, Probe
 from .functions import Constraints, Function
+from .lengths import lengths_felt
 
 # A variable's size is at least this share of the most that it has been or moved, for qnalm and for the
 # slower methods. It decides how near to a solution at 0 is near enough.
@@ -22,6 +23,8 @@ _FAINT = 1e-3
 _TOO_SMALL = 100.0
 # A variable with less than this share of the others' size and effect is 0 but for rounding.
 _DUST = 1e-9
+# Among many variables, one with less than this share of the largest tells nothing of the others' units.
+_SLIGHT = 1e-6
 _PASSES = 10
 _LARGEST_CHANGE = 1e4  # of the units in one pass
 # A unit across which the objective is flat grows by this factor, up to a multiple of the first unit.
@@ -32,6 +35,7 @@ _VISIBLE = 100.0  # an influence this many times the noise
 
 _ERRORS_ALLOWED = 3.0  # multiples of a difference's error bound that count as zero
 _ROUNDINGS = 20.0  # of a constraint's terms, that count as zero
+_SOLVE_ROUNDING = 1e-13
 _ACTIVE = 10.0  # an inequality this many tolerances from its limit may have a multiplier
 _NO_GAIN = 1e-21  # a decrease below this share of the objective's variation is rounding error
 
@@ -54,11 +58,12 @@ def _times(M: Matrix, factors: Array) -> Matrix:
 
 
 class Floor(NamedTuple):
-    """What else counts as zero: a possible decrease, an entry of the gradient, a violation."""
+    """What else counts as zero: a possible decrease, an entry of the gradient, a violation, a gap."""
 
     gain: float = 0.0
     pull: Array | float = 0.0
     violation: Array | float = 0.0
+    gap: Array | float = 0.0
 
 
 @dataclass
@@ -115,12 +120,20 @@ class Survey:
         reach = _ACTIVE * np.maximum(tol * self.row_variation(self.sizes), self.allowed_violation(tol))
         return multipliers * ((np.arange(len(reach)) < self.n) | (self.values >= -reach))
 
+    def _rounding_of(self, multipliers: Array) -> Array:
+        """Each multiplier is uncertain by a share of the largest force among them."""
+        variation = self.row_variation(self.units)
+        largest = (np.abs(multipliers) * self.row_variation(self.sizes)).max(initial=0.0)
+        return _SOLVE_ROUNDING * largest * (multipliers != 0) / np.where(variation > 0, variation, np.inf)
+
     def unbalanced(self, multipliers: Array, tol: float, box: Box, floor: Floor) -> Array:
         """The variables along which the Lagrangian still clearly falls."""
         pull = self.slope + multipliers @ self.J
         references, curvature = self.references(multipliers)
         allowed = tol * references + _ERRORS_ALLOWED * (self.error + np.abs(multipliers) @ abs(self.J_error))
-        held = np.where(pull > 0, self.x - box.lower, box.upper - self.x) <= tol * self.sizes
+        allowed += self._rounding_of(multipliers) @ abs(self.J)
+        gaps = np.where(pull > 0, self.x - box.lower, box.upper - self.x)
+        held = gaps <= np.maximum(tol * self.sizes, floor.gap)
         gain = max(_NO_GAIN * (references * self.sizes).max(), floor.gain)
         idle = np.abs(pull) <= np.maximum(np.sqrt(2.0 * curvature) * np.sqrt(gain), floor.pull)
         return ~((np.abs(pull) <= allowed) | held | idle)
@@ -147,6 +160,7 @@ class Surveyor:
         self.objective, self.constraints, self.domain = objective, constraints, objective.domain
         self.x0, d = self.domain.x0, len(self.domain.x0)
         self.derivatives = [Differences(f, d, f is objective) for f in (objective, *constraints.functions)]
+        self.has_derivatives = all(each.function.jac for each in self.derivatives)
         self.travel = np.zeros(d)  # the farthest that each variable has been from x0
         self.widths = np.where(
             self.domain.box.upper > self.domain.box.lower,
@@ -155,21 +169,18 @@ class Surveyor:
         )
         self.first_units, self._first_influence = np.zeros(d), 0.0
         self._grown, self._dust = np.zeros(d, bool), np.zeros(d, bool)
-        self._latest: tuple[bytes, tuple[Array, Matrix]] | None = None
 
     def visit(self, x: Array) -> None:
         self.travel = np.maximum(self.travel, np.abs(x - self.x0))
 
     def jacobians(self, x: Array) -> tuple[Array, Matrix]:
-        if self._latest is None or self._latest[0] != x.tobytes():
-            slope, *blocks = (derivative.jacobian(x) for derivative in self.derivatives)
-            self._latest = x.tobytes(), (dense(slope)[0], self.constraints.stacked(blocks))
-        return self._latest[1]
+        slope, *blocks = (derivative.jacobian(x) for derivative in self.derivatives)
+        return dense(slope)[0], self.constraints.stacked(blocks)
 
-    def _measure(self, x: Array, units: Array) -> Survey:
+    def _measure(self, x: Array, units: Array, plan: Plan | None) -> Survey:
         constraints, ranges, f = self.constraints, self.constraints.ranges, float(self.objective(x)[0])
         values = ranges.values(constraints(x))
-        own, *others = (derivative.calibrate(x, units) for derivative in self.derivatives)
+        own, *others = (derivative.calibrate(x, units, plan) for derivative in self.derivatives)
         slope, curvature, error = (dense(part)[0] for part in own)
         J, bend, J_error = (
             constraints.stacked([probe[k] for probe in others]) for k in range(len(Probe._fields))
@@ -206,8 +217,19 @@ class Surveyor:
                 lengths += list(np.abs(survey.values[away, None]) / J[away])
         return np.where(np.array(lengths) > 0, lengths, np.inf).min(axis=0)
 
+    def _felt_units(self, survey: Survey, plain: Array) -> Array:
+        """For many variables, whose curvatures are known only roughly: from the first derivatives alone."""
+        largest = plain.max() or 1.0
+        values = survey.values * (np.abs(survey.values) > _SLIGHT * largest * _row_maxima(abs(survey.J)))
+        felt = lengths_felt(survey.slope, survey.J, values, plain * (plain > _SLIGHT * largest))
+        most = np.minimum(self.widths, largest)
+        # A unit that is too long costs Newton steps far less than one that is too short.
+        return np.where(np.minimum(felt, most) > _TOO_SMALL * plain, np.minimum(_GROWTH * felt, most), plain)
+
     def _better_units(self, survey: Survey, plain: Array) -> Array:
         """`plain` is |x_i| or its floor, and 0 where that tells nothing."""
+        if len(plain) > MOST_PROBED and self.objective.jac:
+            return self._felt_units(survey, plain)
         units, suggested = survey.units, self._suggested(survey)
         # A suggestion may lower a guess freely, but raises nothing above the largest: x must not be sent far.
         guess = np.minimum(suggested, plain.max() or 1.0)
@@ -225,12 +247,12 @@ class Surveyor:
         self._grown |= flat & (grown > units)
         return np.where(flat, grown, np.where(self._grown, units, wanted))
 
-    def _settled(self, x: Array, plain: Array) -> Survey:
+    def _settled(self, x: Array, plain: Array, plan: Plan | None) -> Survey:
         """Units and derivatives depend on each other, so they are measured in turn until they agree."""
         units = np.where(plain > 0, plain, np.minimum(self.widths, plain.max() or 1.0))
         self._grown = np.zeros(len(x), bool)
         for _ in range(_PASSES):
-            survey = self._measure(x, power_of_two(units))
+            survey = self._measure(x, power_of_two(units), plan)
             if not survey.is_finite:
                 break
             units = self._better_units(survey, plain)
@@ -251,18 +273,23 @@ class Surveyor:
         shares = (1.0 / np.where(others > 0, others, np.inf)) @ abs(survey.J) * extent
         return tiny & faint & (shares <= _DUST)
 
-    def survey(self, x: Array) -> Survey:
+    def survey(self, x: Array, plan: Plan | None = None) -> Survey:
+        """A plan makes it cheaper where derivatives are given."""
         plain = np.maximum(np.abs(x), self.near_zero * np.maximum(self.travel, np.abs(self.x0)))
         self._dust = np.zeros(len(x), bool)
-        survey = self._settled(x, plain)
+        survey = self._settled(x, plain, plan)
         if survey.is_finite and (dust := self._find_dust(survey)).any():
             self._dust = dust
-            as_zeros = self._settled(x, plain * ~dust)
+            as_zeros = self._settled(x, plain * ~dust, plan)
             survey = as_zeros if as_zeros.is_finite else survey
         if not self.first_units.any():
             self.first_units, self._first_influence = survey.units, survey.influence.max()
-        self._latest = None  # differences now have other steps
         return survey
+
+    def derivatives_agree(self, survey: Survey) -> bool:
+        """A test with one evaluation. Where it fails, `wrong_derivative` decides."""
+        given = [each for each in self.derivatives if each.function.jac and each.function.matrix is None]
+        return all(derivative.agrees(survey.x, survey.units) for derivative in given)
 
     def wrong_derivative(self, survey: Survey) -> str | None:
         """The first derivative of the user's that differences clearly contradict at this point."""

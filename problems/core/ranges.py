@@ -14,7 +14,11 @@ def unbounded(limits: Array) -> Array:
 
 
 def scaled_rows(M: Matrix, factors: Array) -> Matrix:
-    return sparse.csr_array(sparse.diags_array(factors) @ M) if sparse.issparse(M) else factors[:, None] * M
+    if not sparse.issparse(M):
+        return factors[:, None] * M
+    M = sparse.csr_array(M)
+    data = M.data * np.repeat(factors, np.diff(M.indptr))
+    return sparse.csr_array((data, M.indices.copy(), M.indptr.copy()), M.shape)
 
 
 class Ranges:

@@ -1,0 +1,20 @@
+"""How far each variable must move to matter in the functions that depend on it."""
+
+import numpy as np
+from scipy import sparse
+
+from ...problems.core.linalg import Array, Matrix
+
+
+def lengths_felt(slope: Array, J: Matrix, values: Array, sizes: Array) -> Array:
+    """The median, over its rows, of the move that changes a row by its value or by its terms at these sizes.
+
+    The objective is one more row. The length is infinite for a variable whose rows are all 0 at these sizes.
+    """
+    M = abs(sparse.vstack([sparse.csr_array(slope[None]), sparse.csr_array(J)], format="coo"))
+    reach = np.maximum(M @ sizes, np.append(0.0, np.abs(values)))[M.row]
+    known = (reach > 0) & (M.data > 0)
+    lengths, columns = reach[known] / M.data[known], M.col[known]
+    counts = np.bincount(columns, minlength=len(sizes))
+    ordered = np.append(lengths[np.lexsort((lengths, columns))], np.inf)
+    return np.where(counts > 0, ordered[np.cumsum(counts) - counts + counts // 2], np.inf)
