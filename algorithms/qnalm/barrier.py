@@ -13,6 +13,7 @@ from ...problems.core.sparsity import rows_of
 from ..core.oracle import Oracle
 
 _STEEPEST = 100.0  # a function with a larger derivative at the start is scaled down to this
+_NEARLY = 0.9
 _PUSH = 1e-2  # of the start off a bound, as a share of max(1, |bound|) and of the box's width
 
 
@@ -67,6 +68,7 @@ class Form:
             np.repeat([1.0, -1.0], [len(below), len(above)]),
         )
         self.limits = np.concatenate([self.lower[below], self.upper[above]])
+        self._of_slacks = slice(len(below) - self.slacks, len(below))
         self.is_one_sided = np.isinf(self.upper - self.lower)[self.bounded]
         self.weight, self.scales, self._fixed = 1.0, np.ones(self.m), problem.x0
 
@@ -126,11 +128,18 @@ class Form:
         return point
 
     def moved(self, point: Point, step: Array) -> Point:
-        """The gaps are carried along, as they may be below the rounding of v."""
-        v = point.v + step
-        return Point(
-            self, v, point.gaps + self.signs * step[self.bounded], self.problem.evaluate(self.x_of(v))
-        )
+        """The gaps are carried along, as they may be below the rounding of v.
+
+        A slack becomes the room that its inequality has, unless that is clearly less.
+        """
+        v, gaps = point.v + step, point.gaps + self.signs * step[self.bounded]
+        at = self.problem.evaluate(self.x_of(v))
+        if self.slacks:
+            room = -self.scales[self.n :] * at.g
+            is_taken = room > _NEARLY * gaps[self._of_slacks]
+            v[self.d :] = np.where(is_taken, room, v[self.d :])
+            gaps[self._of_slacks] = np.where(is_taken, room, gaps[self._of_slacks])
+        return Point(self, v, gaps, at)
 
     def multipliers(self, scaled: Array) -> Array:
         """In the problem's own units."""

@@ -4,6 +4,7 @@ It follows Wächter and Biegler, "On the implementation of an interior-point fil
 large-scale nonlinear programming", whose constants these are. Its restoration is Levenberg and Marquardt's.
 """
 
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -19,9 +20,14 @@ _FIRST_MU = 0.1
 _SOLVED = 10.0  # a barrier problem is, once its error is within this multiple of mu
 _MU_FALL = 0.2
 _MU_POWER = 1.5
+# It counts as solved too once so many steps have changed its value by less than this share of its gap.
+_LEVEL_STEPS = 6
+_LEVEL = 0.1
 _LEAST_MU = 1e-20
 _USUAL_MULTIPLIER = 100.0  # with larger ones on average, the error is relative to them
 _LARGEST_FIRST_MULTIPLIER = 1e3
+_WILD_MULTIPLIER = 1e6
+_FAR = 1e-2
 _DUAL_SPREAD = 1e10  # of a bound's multiplier about mu / gap
 _DAMPING = 1e-5  # of mu: a linear term that keeps a variable with one bound from running off
 
@@ -43,6 +49,7 @@ class Interior:
     def __init__(self, start: Point, hessian: Hessian) -> None:
         self.form: Form = start.form
         self.point, self.system, self.hessian = start, NewtonSystem(start.form), hessian
+        self._values: deque[float] = deque(maxlen=_LEVEL_STEPS)
         self.search, self._short_steps = FilterSearch(start.violation), 0
         self.mu, self.duals, self.multipliers = _FIRST_MU, np.ones(len(start.gaps)), np.zeros(start.form.m)
 
@@ -54,6 +61,17 @@ class Interior:
             found = self.system.solve(form.summed(form.signs * self.duals) - point.slope, np.zeros(form.m))
             if found and np.abs(found[1]).max() <= _LARGEST_FIRST_MULTIPLIER:
                 self.multipliers = found[1]
+
+    def _has_wild_multipliers(self) -> bool:
+        """Far from the feasible set, large multipliers and a convexified Hessian feed each other."""
+        largest = np.abs(self.multipliers).max(initial=0.0)
+        return bool(largest > _WILD_MULTIPLIER and np.abs(self.point.values).max() > _FAR)
+
+    def _has_levelled_off(self) -> bool:
+        """Whether the last steps changed the barrier function by little beside the barrier's own error."""
+        point, values = self.point, self._values
+        values.append(point.barrier(self.mu) + float(np.abs(self.multipliers) @ np.abs(point.values)))
+        return len(values) == values.maxlen and max(values) - min(values) < _LEVEL * self.mu * len(point.gaps)
 
     def _lower_mu(self, pull: Array, forced: bool) -> None:
         """For as long as the barrier problem is solved. `pull` is the Lagrangian's gradient."""
@@ -72,6 +90,7 @@ class Interior:
             fast = self.mu**_MU_POWER if self.mu > wanted else self.mu / 100
             self.mu, forced = min(_MU_FALL * self.mu, max(fast, min(wanted, self.mu / 100))), False
             self.search.clear()
+            self._values.clear()
             if self.mu <= wanted:
                 break
 
@@ -157,7 +176,7 @@ class Interior:
         secant, idle, is_stuck, was_on_bounds = None, 0, False, False
         pull = self.point.slope + self.point.pull(self.multipliers)
         while idle < _PATIENCE:
-            self._lower_mu(pull, forced=is_stuck or was_on_bounds)
+            self._lower_mu(pull, forced=is_stuck or was_on_bounds or self._has_levelled_off())
             point, following = self.point, self._step(secant, pull)
             is_stuck = following is None and np.abs(point.values).max(initial=0.0) <= 1e-3 * form.problem.tol
             if following:
@@ -169,6 +188,9 @@ class Interior:
                 )
                 secant, self.point = Secant((following.v - point.v)[: form.d], change[: form.d]), following
                 is_stuck = self.search.was_tiny
+                if self._has_wild_multipliers():
+                    secant = None
+                    self._estimate_multipliers()
             elif is_stuck:
                 secant, idle = None, idle + _PATIENCE // 5
             elif restored := self._restore():

@@ -24,6 +24,7 @@ from .survey import Floor, Surveyor, power_of_two
 _ROUNDS = 12
 _FAILED_ROUNDS = 3
 _FURTHER_STEPS = 20  # of a round that has met its tolerance, at a point that the survey does not pass
+_WORTH_A_SURVEY = 0.3  # share of the residual at the last survey
 _SAFETY = 0.3  # on a round's tolerance
 _TIGHTENING = 0.1  # on it again, after each round that fell short
 _MATTERS = 0.1  # of the length over which a variable's curvature changes the objective by its unit
@@ -212,7 +213,7 @@ class Rounds:
 
         def is_enough(row: Row) -> bool:
             """A few more steps cost less than another round."""
-            is_better = len(state.x) > SMALL or not residuals or worst(row) < _TIGHTENING * min(residuals)
+            is_better = not residuals or worst(row) < _WORTH_A_SURVEY * min(residuals)
             residuals.append(worst(row) if is_better else math.inf)
             self._is_shown = is_better and self._is_shown_cheaply()
             is_late = state.seconds > (self.options.stop.max_time or math.inf)

@@ -4,12 +4,15 @@ Every test compares like with like, so that no choice of units and no added cons
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ...problems.core.linalg import Array, Matrix, dense
 from ...problems.core.regularizers import Box
+from ...problems.core.sparsity import rows_of
 from .differences import EPSILON, MOST_PROBED, Differences, Plan, Probe
 from .functions import Constraints, Function
 from .lengths import lengths_felt
@@ -50,11 +53,19 @@ def power_of_two(units: Array) -> Array:
 
 
 def _row_maxima(M: Matrix) -> Array:
-    return np.ravel(dense(M.max(axis=1))) if M.shape[0] else np.zeros(0)
+    """Of a matrix without negative entries."""
+    if not sparse.issparse(M):
+        return M.max(axis=1, initial=0.0)
+    M, maxima = M.tocsr(), np.zeros(M.shape[0])
+    np.maximum.at(maxima, rows_of(M), M.data)
+    return maxima
 
 
 def _times(M: Matrix, factors: Array) -> Matrix:
-    return M.multiply(factors).tocsr() if hasattr(M, "multiply") else M * factors
+    if not sparse.issparse(M):
+        return M * factors
+    M = M.tocsr()
+    return sparse.csr_array((M.data * factors[M.indices], M.indices, M.indptr), M.shape)
 
 
 class Floor(NamedTuple):
@@ -98,10 +109,14 @@ class Survey:
     def row_variation(self, lengths: Array) -> Array:
         return _row_maxima(_times(abs(self.J), lengths) + _times(abs(self.bend), lengths**2))
 
+    @cached_property
+    def _variation(self) -> Array:
+        return self.row_variation(self.sizes)
+
     def allowed_violation(self, tol: float) -> Array:
         """Within tol both absolutely and for the constraint's own variation, but not below its rounding."""
         rounding = _ROUNDINGS * EPSILON * (abs(self.J) @ np.abs(self.x)) + 2.0 * self.value_noise
-        return np.maximum(tol * np.minimum(self.row_variation(self.sizes), 1.0), rounding)
+        return np.maximum(tol * np.minimum(self._variation, 1.0), rounding)
 
     def is_feasible(self, tol: float, floor: Floor) -> bool:
         violation = np.concatenate([np.abs(self.values[: self.n]), self.values[self.n :]])
@@ -117,13 +132,13 @@ class Survey:
 
     def active(self, multipliers: Array, tol: float) -> Array:
         """The multipliers, without those of inequalities that are not at their limits."""
-        reach = _ACTIVE * np.maximum(tol * self.row_variation(self.sizes), self.allowed_violation(tol))
+        reach = _ACTIVE * np.maximum(tol * self._variation, self.allowed_violation(tol))
         return multipliers * ((np.arange(len(reach)) < self.n) | (self.values >= -reach))
 
     def _rounding_of(self, multipliers: Array) -> Array:
         """Each multiplier is uncertain by a share of the largest force among them."""
         variation = self.row_variation(self.units)
-        largest = (np.abs(multipliers) * self.row_variation(self.sizes)).max(initial=0.0)
+        largest = (np.abs(multipliers) * self._variation).max(initial=0.0)
         return _SOLVE_ROUNDING * largest * (multipliers != 0) / np.where(variation > 0, variation, np.inf)
 
     def unbalanced(self, multipliers: Array, tol: float, box: Box, floor: Floor) -> Array:
@@ -141,7 +156,7 @@ class Survey:
     def certified(self, multipliers: Array, tol: float, box: Box, floor: Floor) -> Array | None:
         """The multipliers with which the point is stationary: the active ones, or the large among those."""
         multipliers = self.active(multipliers, tol)
-        forces = np.abs(multipliers) * self.row_variation(self.sizes)
+        forces = np.abs(multipliers) * self._variation
         large = multipliers * (forces > tol * (self.references(multipliers)[0] * self.sizes).max())
         for each in (multipliers, large):
             if not self.unbalanced(each, tol, box, floor).any():
