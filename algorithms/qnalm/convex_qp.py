@@ -6,14 +6,30 @@ import numpy as np
 from scipy import sparse
 
 from ...problems.core.base import Evaluation
-from ...problems.core.linalg import Matrix, row_norms
+from ...problems.core.linalg import Array, Matrix, row_norms
+from ...problems.core.ranges import scaled_rows
 from ...problems.core.regularizers import Box
 from ..core.oracle import Oracle
+from .kkt import KKT
 from .progress import Visit
 from .qp_step import solve_in_time
 
 _ACCURACY = 1e-3  # of tol
 _RELATIVE = 1e-11
+_BOLDER = (1.0, 1e-3, 1e-6)  # later tries put more variables on their bounds
+
+
+def _correction(J: Matrix, change: Array, room: Array) -> Array:
+    """The least move that undoes this change of the rows, relative to each variable's room up to 1."""
+    room = np.minimum(room, 1.0)
+    J = sparse.csr_array(J @ sparse.diags_array(room))
+    lengths, (m, d) = row_norms(J), J.shape
+    scales = 1.0 / np.where(lengths > 0, lengths, np.inf)
+    system = KKT(d, m)
+    system.set(sparse.csr_array((d, d)), scaled_rows(J, scales))
+    system.factorise(np.ones(d), np.zeros(m))
+    found = system.solve(np.concatenate([np.zeros(d), -scales * change]))
+    return np.zeros(d) if found is None else room * found[:d]
 
 
 def solve_convex(problem: Oracle, start: Evaluation, Q: Matrix) -> Iterator[Visit]:
@@ -39,7 +55,12 @@ def solve_convex(problem: Oracle, start: Evaluation, Q: Matrix) -> Iterator[Visi
     effect = np.maximum(row_norms(J.T), 1.0) * (
         problem.gradient_size(inside.at) if problem.stop.relative else 1.0
     )
-    x = np.where(
-        found.z_bl > effect * (x - lower), lower, np.where(found.z_bu > effect * (upper - x), upper, x)
-    )
-    yield inside._replace(at=problem.evaluate(x))
+    for weight in np.outer(_BOLDER, effect):
+        on_upper = np.where(found.z_bu > weight * (upper - x), upper, x)
+        held = np.where(found.z_bl > weight * (x - lower), lower, on_upper)
+        yield (visit := inside._replace(at=problem.evaluate(held)))
+        if visit.at.infeasibility() > problem.tol:
+            binding = np.concatenate([np.ones(n, bool), found.z_u > found.s_u])
+            change = np.concatenate([visit.at.c - inside.at.c, visit.at.g - inside.at.g])
+            move = _correction(J[binding], change[binding], np.minimum(held - lower, upper - held))
+            yield inside._replace(at=problem.evaluate(np.clip(held + move, lower, upper)))

@@ -7,12 +7,15 @@ from ...problems.core.linalg import Array, Matrix
 
 
 def lengths_felt(slope: Array, J: Matrix, values: Array, sizes: Array) -> Array:
-    """The median, over its rows, of the move that changes a row by its value or by its terms at these sizes.
+    """The median, over its rows, of the move that changes a row by its value or by its largest term.
 
-    The objective is one more row. The length is infinite for a variable whose rows are all 0 at these sizes.
+    Terms are taken at these sizes, and the objective is one more row.
+    The length is infinite for a variable whose rows are all 0.
     """
     M = abs(sparse.vstack([sparse.csr_array(slope[None]), sparse.csr_array(J)], format="coo"))
-    reach = np.maximum(M @ sizes, np.append(0.0, np.abs(values)))[M.row]
+    reach = np.append(0.0, np.abs(values))
+    np.maximum.at(reach, M.row, M.data * sizes[M.col])
+    reach = reach[M.row]
     known = (reach > 0) & (M.data > 0)
     lengths, columns = reach[known] / M.data[known], M.col[known]
     counts = np.bincount(columns, minlength=len(sizes))

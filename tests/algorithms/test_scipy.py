@@ -100,3 +100,29 @@ def test_callbacks_and_options():
 )
 def test_no_success_at_an_infeasible_or_non_finite_point(arguments):
     assert not minimize(x0=[0.5, 0.5], **arguments).success
+
+
+def test_with_derivatives_it_probes_at_few_points():
+    """Hock and Schittkowski's problem 71."""
+
+    def points(method):
+        seen = set()
+
+        def noted(function):
+            return lambda x: (seen.add(x.tobytes()), function(x))[1]
+
+        def gradient(x):
+            total = x[:3].sum()
+            return np.array([x[3] * (total + x[0]), x[0] * x[3], x[0] * x[3] + 1, x[0] * total])
+
+        constraints = [
+            {"type": "eq", "fun": noted(lambda x: x @ x - 40), "jac": noted(lambda x: 2 * x)},
+            {"type": "ineq", "fun": noted(lambda x: x.prod() - 25), "jac": noted(lambda x: x.prod() / x)},
+        ]
+        given = {"jac": noted(gradient), "bounds": [(1, 5)] * 4, "constraints": constraints}
+        objective = noted(lambda x: x[0] * x[3] * x[:3].sum() + x[2])
+        result = scipy_minimize(objective, [1.0, 5, 5, 1], method=method, **given)
+        assert result.success and result.fun == pytest.approx(17.0140173)
+        return len(seen)
+
+    assert points(scipy_method) <= 2 * points("SLSQP")
