@@ -6,7 +6,10 @@ import os
 import sys
 from pathlib import Path
 
-NAMES = ("kernels", "sweeps", "growth", "sparsity", "reading", "shootout", "test_set", "qps", "tuning")
+NAMES = (
+    *("kernels", "sweeps", "growth", "sparsity", "reading", "shootout"),
+    *("test_set", "through_scipy", "large_set", "control", "qps", "tuning"),
+)
 
 
 def main(names: list[str], qp_folder: Path | None = None) -> int:

@@ -1,4 +1,6 @@
-"""qnalm beside OSQP on a folder of convex quadratic programs, each with 4 seconds.
+"""qnalm beside PIQP and OSQP on a folder of convex quadratic programs.
+
+Each gets 4 seconds, or 10 in a folder whose problems all have more than 1,000 variables.
 
 The folder has files that `qp` reads, and objectives.csv: a header, then a row for each that starts with
 its name and ends with its optimal value.
@@ -11,16 +13,23 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
+from scipy.stats import gmean
 
-from fomrun.algorithms import solve
+from fomrun.algorithms import scipy_method, solve
 from fomrun.problems import qp
 from fomrun.problems.core.linalg import Array
 
+from .plain import Plain
 from .target import HALVES, Target
 
-CAP, ACCURACY = 4.0, 1e-4
-_TOLERANCES = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)  # OSQP's own: it gets a fresh 4 s with each
+CAP = 4.0
+LARGE_CAP = 10.0
+ACCURACY = 1e-4
+_LARGE = 1000
+_GRACE = 1.1  # a run that ends on its limit returns its best point a little later
+_TOLERANCES = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)  # OSQP's own: it gets its whole time with each
 
 
 def _rows(problem: Any) -> tuple[Any, Array, Array]:
@@ -39,29 +48,51 @@ def is_solution(problem: Any, x: Array, optimum: float) -> bool:
     return bool(feasible and abs(problem.evaluate(x).f - optimum) <= ACCURACY * max(abs(optimum), 1.0))
 
 
-def _qnalm(problem: Any, optimum: float) -> bool:
-    start = time.perf_counter()
-    result = solve(problem, "qnalm", tol=1e-6, relative=True, max_time=CAP)
-    # A subproblem is not interrupted, so an answer that came late is not counted.
-    in_time = result.status == "max_time" or time.perf_counter() - start <= CAP
-    return in_time and result.last["time"] <= 1.1 * CAP and is_solution(problem, result.x, optimum)
+def _qnalm(problem: Any, cap: float) -> Iterator[Array]:
+    yield solve(problem, "qnalm", tol=1e-6, relative=True, max_time=cap).x
 
 
-def _osqp(problem: Any, optimum: float) -> bool:
+def _from_gradients(problem: Any, cap: float) -> Iterator[Array]:
+    yield Plain(problem).minimize(scipy_method, is_linear=True, max_time=cap).x
+
+
+def _piqp(problem: Any, cap: float) -> Iterator[Array]:
+    import piqp
+
+    at, solver = problem.evaluate(np.zeros(problem.d)), piqp.SparseSolver()
+    J, n = sparse.csr_matrix(at.constraint_jacobian()), len(at.c)
+    rows = {"A": J[:n].tocsc(), "b": -at.c, "G": J[n:].tocsc(), "h_u": -at.g}
+    solver.setup(sparse.csc_matrix(problem.Q), problem.c, **rows, x_l=problem.h.lower, x_u=problem.h.upper)
+    solver.solve()
+    yield solver.result.x.copy()
+
+
+def _osqp(problem: Any, cap: float) -> Iterator[Array]:
     import osqp
 
     for tol in _TOLERANCES:
         solver = osqp.OSQP()
-        settings = {"eps_abs": tol, "eps_rel": tol, "time_limit": CAP, "max_iter": 10**9, "polishing": True}
-        solver.setup(
-            sparse.csc_matrix(sparse.triu(problem.Q)), problem.c, *_rows(problem), verbose=False, **settings
-        )
+        settings = {"eps_abs": tol, "eps_rel": tol, "time_limit": cap, "max_iter": 10**9, "polishing": True}
+        upper = sparse.csc_matrix(sparse.triu(problem.Q))
+        solver.setup(upper, problem.c, *_rows(problem), verbose=False, **settings)
         found = solver.solve(raise_error=False)
-        if np.isfinite(found.x).all() and is_solution(problem, found.x, optimum):
-            return True
-        if found.info.run_time >= CAP:
-            break
-    return False
+        yield found.x
+        if found.info.run_time >= cap:
+            return
+
+
+_SOLVERS = {"qnalm": _qnalm, "scipy_method": _from_gradients, "PIQP": _piqp, "OSQP": _osqp}
+
+
+def _seconds(solver: str, problem: Any, optimum: float, cap: float) -> float:
+    """Of the first try that solved the problem in time, or NaN."""
+    began = time.perf_counter()
+    for x in _SOLVERS[solver](problem, cap):
+        seconds = time.perf_counter() - began
+        if seconds <= _GRACE * cap and np.isfinite(x).all() and is_solution(problem, x, optimum):
+            return seconds
+        began = time.perf_counter()
+    return np.nan
 
 
 def optima(folder: Path) -> dict[Path, float]:
@@ -76,16 +107,20 @@ def measure(folder: Path | None) -> Iterator[Target]:
     if folder is None:
         print("not run: name a folder of quadratic programs with QP=FOLDER")
         return
-    known = list(optima(folder).items())
+    known = [(path.name, qp(file=path), optimum) for path, optimum in optima(folder).items()]
+    cap = LARGE_CAP if min(problem.d for _, problem, _ in known) > _LARGE else CAP
     for offset, half in enumerate(HALVES):
-        solved = {"qnalm": 0, "osqp": 0}
-        for path, optimum in known[offset::2]:
-            problem = qp(file=path)
-            found = {"qnalm": _qnalm(problem, optimum), "osqp": _osqp(problem, optimum)}
-            solved = {name: solved[name] + found[name] for name in solved}
-            if not all(found.values()):
-                print(
-                    f"  {path.name}: not solved by {' or '.join(name for name in found if not found[name])}"
-                )
-        detail = f"OSQP solves {solved['osqp']}, of {len(known[offset::2])}"
-        yield Target(f"{half}: solved by qnalm", solved["qnalm"], solved["osqp"] + 1, detail, True)
+        seconds = pd.DataFrame(
+            {
+                name: {solver: _seconds(solver, problem, optimum, cap) for solver in _SOLVERS}
+                for name, problem, optimum in known[offset::2]
+            }
+        ).T
+        for solver, column in seconds.items():
+            print(f"  not solved by {solver}: {', '.join(seconds.index[column.isna()]) or 'none'}")
+        solved = seconds.count()
+        detail = f"PIQP solves {solved['PIQP']} and OSQP {solved['OSQP']}, of {len(seconds)}"
+        for solver in ("qnalm", "scipy_method"):
+            yield Target(f"{half}: solved by {solver}", solved[solver], solved["OSQP"] + 1, detail, True)
+        ratio = gmean((seconds["qnalm"] / seconds["PIQP"]).dropna())
+        yield Target(f"{half}: time of qnalm over PIQP's", ratio, 3)
