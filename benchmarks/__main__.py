@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 NAMES = (
-    *("kernels", "sweeps", "growth", "sparsity", "reading", "shootout"),
+    *("kernels", "sweeps", "growth", "sparsity", "reading", "explore", "shootout"),
     *("test_set", "through_scipy", "large_set", "control", "qps", "tuning"),
 )
 

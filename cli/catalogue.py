@@ -12,6 +12,7 @@ from ..experiments.reading.config import shipped
 from ..problems import PROBLEMS
 from ..problems.core.base import Problem
 from ..problems.core.parameters import InputError, Parameters, canonical, suggest
+from ..reports.papers.catalogue import PAPERS
 
 _TEMPLATES = {
     "problem": ("my_problem.py", "my_problem.yaml"),
@@ -44,17 +45,27 @@ def _fits(problem: Problem) -> str:
     return ", ".join(direct) + f"; reformulated: {', '.join(others)}" * bool(others)
 
 
+def _configs() -> dict[str, list[tuple[str, ...]]]:
+    """By paper, with the experiments that it reports first, and marked."""
+    titles = {name: yaml_reader.read(path)["report"]["title"] for name, path in shipped().items()}
+    sections: dict[str, list[tuple[str, ...]]] = {}
+    for paper in PAPERS:
+        rows = [(name, "*" if name in paper.main else "", titles.pop(name)) for name in paper.configs]
+        sections[f"Configs for {paper.name}"] = list(rows)
+    return sections | {"Configs for test sets, and across the papers": list(titles.items())}
+
+
 def overview() -> str:
-    titles = [(name, yaml_reader.read(path)["report"]["title"]) for name, path in shipped().items()]
     sections = {
         "Problems": [(name, _headline(family)) for name, family in PROBLEMS.items()],
         "Methods": [(name, _headline(method)) for name, method in METHODS.items()],
         "Which methods fit which problem": [(name, _fits(p)) for name, p in _samples().items()]
         + [(name, "depends on the instance") for name in _VARIED],
-        "Shipped configs": titles,
-    }
+    } | _configs()
     parts = [f"{title}\n{_columns(list(rows))}" for title, rows in sections.items()]
-    return "\n\n".join([*parts, "`fomrun list NAME` shows parameters and defaults."])
+    return "\n\n".join(
+        [*parts, "* An experiment of the paper itself. `fomrun list NAME` shows parameters and defaults."]
+    )
 
 
 def _parameters(kind: type[Parameters]) -> str:

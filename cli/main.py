@@ -210,13 +210,35 @@ def verify(
             metavar="MINUTES", help="Also recompute stored runs for about this long, and compare them."
         ),
     ] = None,
+    run: Annotated[
+        str | None, typer.Option(metavar="ID", help="Only recompute this one run, and compare it.")
+    ] = None,
 ) -> None:
     """Set stored results beside the published values and claims."""
     with _exit_status():
         from . import verifying
 
-        if status := verifying.verify(folders, repeat):
+        if status := verifying.verify(folders, repeat, run):
             raise typer.Exit(status)
+
+
+@app.command()
+def explore(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="An experiment's results.")],
+    open_it: Annotated[bool, typer.Option("--open/--no-open", help="Show it in the browser.")] = True,
+) -> None:
+    """Write DIR/explore.html, an interactive page that works offline."""
+    with _exit_status():
+        import webbrowser
+
+        from ..reports.explore.page import write_page
+
+        page, notes = write_page(folder)
+        for note in notes:
+            print(f"note: {note}", file=sys.stderr)
+        print(f"Wrote {page}")
+        if open_it and not webbrowser.open(page.resolve().as_uri()):
+            print("note: no browser was found; open the file yourself", file=sys.stderr)
 
 
 @app.command()

@@ -1,11 +1,14 @@
 """report.html. It needs no network, and its figures are the PNG files beside it."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from html import escape
 from pathlib import Path
 from urllib.parse import quote
 
 import yaml
 
+from .names import COLUMNS, column_name, prose, with_counts, with_symbols
 from .papers.verify import Findings, cell_grid, paper_says
 from .tables.formats import Grid, Table, html_table
 from .view import View
@@ -25,6 +28,22 @@ def document(title: str, parts: list[str]) -> str:
     head += f'<link rel="icon" href="data:,"><title>{escape(title)}</title><style>{style}</style>'
     body = "\n".join([f"<h1>{escape(title)}</h1>", *parts])
     return f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
+
+
+def said(text: str) -> str:
+    """One of our own sentences, as HTML."""
+    return escape(prose(text))
+
+
+def _named(grid: Grid, names: Mapping[str, str]) -> Grid:
+    """With the names that the figures use. `names` are those of the series."""
+
+    def name(cell: str) -> str:
+        return names.get(cell) or COLUMNS.get(cell) or (with_symbols(cell) if " = " in cell else cell)
+
+    header = [names.get(cell) or column_name(cell) for cell in grid.header]
+    groups = grid.groups and list(map(name, grid.groups))
+    return replace(grid, header=header, rows=[list(map(name, row)) for row in grid.rows], groups=groups)
 
 
 def prose_table(grid: Grid) -> str:
@@ -48,23 +67,21 @@ def _readings(findings: Findings, config: str) -> list[str]:
         claim = found.claim
         pairs = [*zip(claim.all_readings, found.readings), (claim.tuned, found.tuned)]
         own = [shown for reading, shown in pairs if reading and shown and next(iter(reading.tests)) == config]
-        items = [f"<li>{badge(s.word)} {escape(s.name)}: {escape(s.evidence)}</li>" for s in own]
+        items = [f"<li>{badge(s.word)} {said(s.name)}: {said(s.evidence)}</li>" for s in own]
         if config == claim.config:
             items += [
-                f"<li>Remark: with {escape(s.name)}, it {s.word}: {escape(s.evidence)}</li>"
+                f"<li>Remark: with {said(s.name)}, it {s.word}: {said(s.evidence)}</li>"
                 for s in found.remarks
             ]
-        parts.append(
-            f'<h3>{escape(paper_says(claim))}</h3><p class="muted">Rule: {escape(claim.rule_text)}</p>'
-        )
+        parts.append(f'<h3>{said(paper_says(claim))}</h3><p class="muted">Rule: {said(claim.rule_text)}</p>')
         parts.append(f'<ul class="readings">{"".join(items)}</ul>')
     return parts
 
 
-def _table(table: Table, heading: str) -> list[str]:
+def _table(table: Table, heading: str, names: Mapping[str, str]) -> list[str]:
     links = ", ".join(f'<a href="tables/{table.name}.{kind}">{kind}</a>' for kind in ("md", "tex", "csv"))
-    title = f"<{heading}>{escape(table.title)}</{heading}>"
-    return [title, html_table(table.narrow), f'<p class="muted">Also as {links}.</p>']
+    title = f"<{heading}>{escape(with_counts(table.title))}</{heading}>"
+    return [title, html_table(_named(table.narrow, names)), f'<p class="muted">Also as {links}.</p>']
 
 
 def report_page(view: View, tables: list[Table], figures: list[Path], findings: Findings) -> str:
@@ -72,6 +89,10 @@ def report_page(view: View, tables: list[Table], figures: list[Path], findings: 
     statuses = ", ".join(f"{count} {status}" for status, count in counts.items())
     measures = ", ".join(view.runs["measure"].dropna().unique())
     parts = [f'<p class="muted">{counts.sum()} runs: {escape(statuses)}. Measure: {escape(measures)}.</p>']
+    parts.append(
+        '<p class="muted">This page is static. <code>fomrun explore DIR</code>, with this folder as DIR, '
+        "writes one on which to zoom, switch methods off and look up runs.</p>"
+    )
     if manifest["reduced"]:
         parts.append('<p class="warning">Reduced size (--quick): these are not the full-size results.</p>')
     if findings.claims:
@@ -80,17 +101,22 @@ def report_page(view: View, tables: list[Table], figures: list[Path], findings: 
         f'<p class="warning">{escape(note)}.</p>' for note in manifest.get("tuning", {}).get("notes", ())
     ]
     leading = [table for table in tables if table.name in ("solved", "tuning", "rates")]
-    parts += [part for table in leading for part in _table(table, "h2")]
+    parts += [part for table in leading for part in _table(table, "h2", view.names)]
     parts.append("<h2>Figures</h2>")
     for path in figures:
         link, name = f"figures/{quote(path.name)}", escape(path.stem)
         parts.append(f'<figure><img src="{link}" alt="{name}"><figcaption>{name}</figcaption></figure>')
     parts.append("<h2>Tables</h2>")
     parts += [
-        part for table in tables if not any(table is t for t in leading) for part in _table(table, "h3")
+        part
+        for table in tables
+        if not any(table is t for t in leading)
+        for part in _table(table, "h3", view.names)
     ]
     for title, cells in findings.tables.items():
-        parts += [f"<h3>{escape(title)}: published values beside ours</h3>", html_table(cell_grid(cells))]
+        grid = cell_grid(cells)
+        grid = replace(grid, rows=[list(map(prose, row)) for row in grid.rows])
+        parts += [f"<h3>{escape(title)}: published values beside ours</h3>", html_table(grid)]
     parts += ["<h2>Resolved config</h2>", _listing(manifest["points"][:_MOST_POINTS_LISTED])]
     if len(manifest["points"]) > _MOST_POINTS_LISTED:
         parts.append(

@@ -22,6 +22,11 @@ def _where(choice: dict[str, Any]) -> str:
     return point_name(list(choice["point"]), list(choice["point"].values()))
 
 
+def points(view: View) -> list[str]:
+    """The grid points at which choices were made."""
+    return list(dict.fromkeys(map(_where, view.experiment.manifest["tuning"]["choices"])))
+
+
 def caption(view: View) -> str:
     tuning = view.experiment.manifest["tuning"]
     seeds = ", ".join(map(str, tuning["seeds"]))

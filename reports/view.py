@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from ..experiments.storing.summary import Experiment
 from ..problems.core.linalg import Array
+from .names import label_name, with_symbols
 
 OWN_METHODS = ("qnalm",)  # this project's: in none of the papers' comparisons
 OWN_MARK = "(this project)"
@@ -112,6 +113,14 @@ class View:
         if "assumed_convex" in self.runs:
             tags.append("constraints assumed convex")
         return f" [{'; '.join(tags)}]" if tags else ""
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        """What a page calls each series and label."""
+        runs = pd.concat([self.runs, self.skipped]).drop_duplicates("series")
+        names = {label: label_name(method, label) for method, label in zip(runs["method"], runs["label"])}
+        parts = zip(runs["series"], runs["label"], runs["variant"])
+        return names | {series: names[label] + with_symbols(variant) for series, label, variant in parts}
 
     @property
     def title(self) -> str:

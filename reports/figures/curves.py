@@ -56,9 +56,11 @@ def is_cost(column: str) -> bool:
 
 
 def costs(runs: pd.DataFrame, cost: str) -> pd.Series:
-    """Infinite where a run did not converge. A count is at least 1, so that ratios exist."""
+    """Infinite where a run did not converge. A run that needed nothing gets the least other cost."""
     spent = runs[cost].astype(float).where(runs["status"] == "converged", np.inf)
-    return spent.clip(lower=1e-9 if "time" in cost else 1.0) if is_cost(cost) else spent
+    if not is_cost(cost):
+        return spent
+    return spent.clip(lower=np.min(spent[spent > 0].to_numpy(), initial=1.0) if "time" in cost else 1.0)
 
 
 def performance_ratios(runs: pd.DataFrame, instance: list[str], cost: str) -> dict[str, Array]:

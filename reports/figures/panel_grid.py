@@ -13,7 +13,7 @@ from ..view import groups, point_name, show
 from . import special_panels
 from .curves import is_cost
 from .panels import SUBOPTIMALITY, Painter, scad_penalty
-from .style import axis_name, legend_name
+from .style import PALETTE, axis_name, legend_name, symbols
 
 _MOST_COLUMNS, _MOST_PAGES = 4, 6
 _SCAD_LEVELS = (2.5, 3.0, 3.5, 6.0, 6.5)  # at a multiple of 3 the set gains flat parts without an interior
@@ -107,11 +107,7 @@ def _profiles(painter: Painter, runs: pd.DataFrame, title: str) -> Page:
 
 def _rates(painter: Painter, title: str) -> Page:
     layout, fits, panels = painter.layout, rates.fits(painter.view, painter.layout), []
-    x = (
-        r"$1/\varepsilon$"
-        if rates.is_tolerance(layout.x)
-        else axis_name(layout.x).replace("_steps", " steps")
-    )
+    x = r"$1/\varepsilon$" if rates.is_tolerance(layout.x) else axis_name(layout.x)
     for column in dict.fromkeys(fit.column for fit in fits):
         draw = partial(special_panels.rate, painter, [fit for fit in fits if fit.column == column])
         panels.append(Panel(draw, "", x, "error in the " * layout.to_limit + axis_name(column)))
@@ -129,13 +125,14 @@ def tuning_pages(painter: Painter) -> Iterator[Page]:
     view, panels = painter.view, []
     methods = dict(zip(view.runs["label"], view.runs["method"]))
     by = axis_name(view.experiment.manifest["tuning"]["choices"][0]["by"])
+    points = tuning.points(view)
+    if len(points) > len(PALETTE):
+        view.note(f"the tuning figure shows the first {len(PALETTE)} of {len(points)} grid points")
     for label, parameter, lines in tuning.sensitivities(view):
-        if len(lines) > _MOST_PAGES:
-            view.note(f"the tuning figure shows the first {_MOST_PAGES} of {len(lines)} grid points")
-        draw = partial(special_panels.sensitivity, painter, lines[:_MOST_PAGES])
-        panels.append(
-            Panel(draw, Typeset(legend_name(methods.get(label, ""), label)), axis_name(parameter), by)
-        )
+        if shown := [(where, line) for where, line in lines if where in points[: len(PALETTE)]]:
+            draw = partial(special_panels.sensitivity, painter, shown)
+            title = Typeset(legend_name(methods.get(label, ""), label))
+            panels.append(Panel(draw, title, symbols(parameter.replace("_", " ")), by))
     width = 2 if len(panels) == 4 else 3 if len(panels) <= 9 else _MOST_COLUMNS
     yield Page("tuning", "Cost on the tuning instances against each parameter", _rows(panels, width))
 

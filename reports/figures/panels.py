@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import LogFormatterSciNotation, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, LogFormatterSciNotation, LogLocator, MaxNLocator, NullLocator
 
 from ...experiments.reading.layout import FigureLayout
 from ...problems.core.linalg import Array
@@ -163,7 +163,8 @@ def log_scale(axis: Any, low: float, high: float) -> None:
     if math.floor(math.log10(high)) > math.ceil(math.log10(low)):  # two powers of ten in view
         axis.set_major_locator(LogLocator(numticks=6))
     elif high > 10 * low:  # so that two of these ticks are in view
-        axis.set_major_locator(LogLocator(subs=(1, 3)))
+        decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
+        axis.set_major_locator(FixedLocator([step * 10.0**power for power in decades for step in (1, 3)]))
         axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(9, 9)))
     else:
         axis.set_major_locator(MaxNLocator(4))

@@ -10,7 +10,9 @@ from matplotlib.lines import Line2D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from ...problems.spr import SPARSITY
+from .. import tuning
 from ..rates import Fit
+from ..view import show
 from .panels import Painter, log_scale
 from .style import PALETTE, symbols
 
@@ -63,6 +65,7 @@ def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: A
     """Cost against one parameter. Failures sit at the top edge, and a computed default is a dotted level."""
     given = pd.concat([line["x"].dropna() for _, line in lines])
     numeric = pd.api.types.is_numeric_dtype(given) and not pd.api.types.is_bool_dtype(given)
+    numeric = numeric and given.nunique() > 1  # a single value gets a single tick
     places = {value: value if numeric else k for k, value in enumerate(given.unique())}
 
     def mark(state: str, x: Any, y: Any, colour: str, **extra: Any) -> None:
@@ -73,8 +76,9 @@ def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: A
                 [], [], linestyle="", color="0.2", label=name, **_STATES[state]
             )
 
+    points = tuning.points(painter.view)
     for k, (where, line) in enumerate(lines):
-        colour, own = PALETTE[k % len(PALETTE)], line[line["x"].notna()]
+        colour, own = PALETTE[points.index(where) % len(PALETTE)], line[line["x"].notna()]
         x = own["x"].map(places).astype(float)
         axes.plot(x, own["value"], color=colour, linewidth=1.0)
         for state in ("measured", "cut off"):
@@ -86,12 +90,15 @@ def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: A
             axes.axhline(level, color=colour, linestyle=":", linewidth=1.0)
             painter.legend["\1z"] = Line2D([], [], color="0.2", linestyle=":", label="the computed default")
         if where:
-            painter.legend[f"\0{k:02}"] = Line2D([], [], color=colour, label=symbols(where))
+            painter.legend[f"\0{points.index(where):02}"] = Line2D([], [], color=colour, label=symbols(where))
     values = pd.concat([line["value"] for _, line in lines]).dropna()
     if len(values) and values.min() > 0:
         log_scale(axes.yaxis, values.min() / 1.1, values.max() * max(values.max() / values.min(), 4.0) ** 0.2)
+    elif values.empty:
+        axes.set_yticks([])
+        axes.text(0.5, 0.4, "no candidate converged", ha="center", color="0.4", transform=axes.transAxes)
     if not numeric:
-        axes.set_xticks(list(places.values()), list(map(symbols, map(str, places))))
+        axes.set_xticks(list(places.values()), [symbols(show(value)) for value in places])
         axes.set_xlim(-0.5, len(places) - 0.5)
     elif len(given) and given.min() > 0:
         log_scale(axes.xaxis, given.min(), given.max())

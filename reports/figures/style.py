@@ -8,6 +8,7 @@ from typing import Any
 from matplotlib.colors import to_rgb
 
 from ...algorithms.registry import METHODS
+from ..names import COLUMNS, variant_of
 from ..view import View
 
 RC: dict[Any, Any] = {
@@ -69,30 +70,13 @@ _STYLES = {
     "alpaqa": (_WINE, 2),
 }
 
-_AXES = {
-    "iter": "outer iterations",
-    "n_grad": "gradient evaluations",
-    "n_oracle": "oracle calls",
-    "time": "time (s)",
-    "cpu_time": "CPU time (s)",
+_AXES = COLUMNS | {
     "suboptimality": r"$|f - f^*|$",
-    "mean_square": "mean squared residual",
-    "mean_square_gap": "mean squared infeasibility",
-    "subproblem": "subproblem objective",
     "condition_number": r"condition number $\kappa$",
-    "stop.max_iter": "iterations",
-    "stop.max_grad": "gradient evaluations",
-    "pres": "primal residual",
-    "dres": "dual residual",
-    "compslack": "complementarity",
-    "fj": "FJ stationarity",
-    "kkt": "KKT residual",
     "gamma0": r"FJ multiplier $\gamma_0$",
     "constraint": "constraint $g(x)$",
-    "envelope": "envelope gradient",
     "gap": r"$\|x^{k+1} - z^k\|$",
     "gradient_map": r"$\|x - \Pi(x - \nabla L)\|$",
-    "multiplier_gap": "multiplier change",
     "beta": r"penalty $\beta$",
 }
 
@@ -103,24 +87,22 @@ def literal(text: str) -> str:
 
 
 def axis_name(column: str) -> str:
-    return _AXES.get(column) or symbols(column.rpartition(".")[2])
+    return _AXES.get(column) or symbols(column.rpartition(".")[2].replace("_", " "))
 
 
 def symbols(text: str) -> str:
     """`rho = 1` with a Greek letter, and `l1` so that it does not read as 11; all else literal."""
-    text = re.sub(r"\b(rho|kappa|eta|beta|gamma|theta|alpha|tau|nu)\b(?= = |$)", r"$\\\1$", literal(text))
+    text = re.sub(r"\b(rho|kappa|eta|beta|gamma|theta|alpha|tau|nu)\b(?= = | \d|$)", r"$\\\1$", literal(text))
     text = re.sub(r"\b(alpha|beta)0(?= = |$)", r"$\\\1_0$", text)
-    text = re.sub(r"(?<!\S)l1\b", r"$\\ell_1$", text)
+    text = re.sub(r"(?<!\S)l1(?=qp\b|\b)", r"$\\ell_1$", text)
     return re.sub(r"(?<![\w\\])([dmnp])(?= = |$)", r"$\1$", text)
 
 
 def legend_name(method: str, label: str) -> str:
     """`limeal` reads LiMEAL, and `limeal-eta1.5` LiMEAL (eta = 1.5). Any other label stands as it is."""
-    name, _, rest = label.partition("-")
-    if name != method or name not in METHODS:
+    if (rest := variant_of(method, label)) is None:
         return literal(label)
-    rest = symbols(re.sub(r"^([a-z]+)([\d.]+)$", r"\1 = \2", rest))
-    return METHODS[name].title + (f" ({rest})" if rest else "")
+    return METHODS[method].title + (f" ({symbols(rest)})" if rest else "")
 
 
 def series_styles(view: View) -> dict[str, dict[str, Any]]:
@@ -141,6 +123,6 @@ def series_styles(view: View) -> dict[str, dict[str, Any]]:
             "marker": _MARKERS[(k - 1) % len(_MARKERS)] if k else None,
             "markersize": 4,
             "markerfacecolor": "white",
-            "label": legend_name(method, label) + literal(variant),
+            "label": legend_name(method, label) + symbols(re.sub(r"(?<=\w)=", " = ", variant)),
         }
     return styles

@@ -6,70 +6,16 @@ from collections.abc import Mapping
 from contextlib import suppress
 from html import escape
 from pathlib import Path
-from typing import NamedTuple
 from urllib.parse import quote
 
 from ...experiments.storing import summary
 from ...experiments.storing.store import replace_text
 from ...experiments.storing.summary import Experiment
-from ..page import badge, document
+from ..page import badge, document, said
 from ..view import View
-from .theorems import THEOREMS, Bound
-from .verify import VERDICTS, Findings, Verdict, configs_of, examine, paper_says, table_scores
-
-
-class Paper(NamedTuple):
-    """`key` starts the names of its claims. `others` are its experiments that no claim or bound rests on."""
-
-    name: str
-    key: str
-    citation: str
-    figure: str
-    others: tuple[str, ...]
-
-
-PAPERS = (
-    Paper(
-        "DPALM",
-        "dpalm",
-        "Dahal, Liu, Xu: Damped proximal augmented Lagrangian method for weakly-convex problems with "
-        "convex constraints",
-        "qcqp/figures/residuals.png",
-        ("lcqp_penalty", "qcqp_tuning", "dpalm_general"),
-    ),
-    Paper(
-        "PGSSM",
-        "pgssm",
-        "Jia, Grimmer: First-order methods for nonsmooth nonconvex functional constrained "
-        "optimization with or without Slater points",
-        "spr_multipliers/figures/multipliers.png",
-        ("spr", "spr_projected"),
-    ),
-    Paper(
-        "MEAL",
-        "meal",
-        "Zeng, Yin, Zhou: Moreau envelope augmented Lagrangian method for nonconvex optimization with "
-        "linear constraints",
-        "meal_qp/figures/convergence.png",
-        ("meal_penalties",),
-    ),
-    Paper(
-        "PPALA",
-        "ppala",
-        "Kim, Chandra, Hashemi, Brinton: A fast single-loop primal-dual algorithm for non-convex "
-        "functional constrained optimization",
-        "qcqp_ppala/figures/residuals.png",
-        ("mnpc", "ppala_sensitivity"),
-    ),
-    Paper(
-        "PG-RPD",
-        "pgrpd",
-        "Liu, Lin, Xu: A near-optimal method for linearly constrained composite non-convex "
-        "non-smooth problems",
-        "l1qp/figures/kkt_n_grad_rho1.png",
-        ("l1qp_norms",),
-    ),
-)
+from .catalogue import PAPERS, Paper
+from .theorems import Bound
+from .verify import VERDICTS, Findings, Verdict, examine, paper_says, table_scores
 
 _REDUCED = '<p class="warning">Reduced size (--quick): such results are not judged against the papers.</p>'
 _MEANINGS = {
@@ -94,25 +40,25 @@ def _table(header: list[str], rows: list[list[str]]) -> str:
 
 def _claim(found: Verdict) -> list[str]:
     shown = [*found.readings, *filter(None, [found.tuned])]
-    items = "".join(f"<li>{badge(s.word)} <b>{escape(s.name)}</b>: {escape(s.evidence)}</li>" for s in shown)
+    items = "".join(f"<li>{badge(s.word)} <b>{said(s.name)}</b>: {said(s.evidence)}</li>" for s in shown)
     items += "".join(
-        f"<li>Remark: with {escape(s.name)}, it {s.word}: {escape(s.evidence)}</li>" for s in found.remarks
+        f"<li>Remark: with {said(s.name)}, it {s.word}: {said(s.evidence)}</li>" for s in found.remarks
     )
     holding = sum(bool(reading.holds) for reading in found.readings)
     several = len(found.readings) > 1 and found.verdict != "not run"
     gist = f"holds under {holding} of {len(found.readings)} readings" if several else "evidence"
-    rule = f'<p class="muted">Rule: {escape(found.claim.rule_text)}</p>'
+    rule = f'<p class="muted">Rule: {said(found.claim.rule_text)}</p>'
     details = f'<details><summary>{gist}</summary>{rule}<ul class="readings">{items}</ul></details>'
-    condition = f"<br><i>{escape(found.condition)}</i>" if found.condition else ""
+    condition = f"<br><i>{said(found.condition)}</i>" if found.condition else ""
     return [
-        escape(paper_says(found.claim)) + condition + details,
+        said(paper_says(found.claim)) + condition + details,
         badge(found.verdict),
         badge(found.tuned.word) if found.tuned else "",
     ]
 
 
 def _bound(bound: Bound) -> list[str]:
-    what = f'{escape(bound.theorem)}<br><span class="muted">{escape(bound.what)}</span>'
+    what = f'{escape(bound.theorem)}<br><span class="muted">{said(bound.what)}</span>'
     return [what, escape(bound.measured), escape(bound.proven), badge(bound.verdict)]
 
 
@@ -130,13 +76,6 @@ def _links(experiments: list[Experiment], skipped: Mapping[str, str]) -> str:
 
 def _claims_of(paper: Paper, findings: Findings) -> list[Verdict]:
     return [found for found in findings.claims if found.claim.key.startswith(f"{paper.key}_")]
-
-
-def _configs_of(paper: Paper, findings: Findings) -> set[str]:
-    judged = {config for found in _claims_of(paper, findings) for config in configs_of(found.claim)}
-    return (
-        judged | set(paper.others) | {config for config, (name, _) in THEOREMS.items() if name == paper.name}
-    )
 
 
 def _section(paper: Paper, findings: Findings, folder: Path) -> list[str]:
@@ -187,8 +126,8 @@ def write_index(folder: Path, skipped: Mapping[str, str] | None = None) -> Path:
     findings, skipped, sections = examine(experiments, everything=True), dict(skipped or {}), []
     reduced = any(experiment.manifest["reduced"] for experiment in experiments)
     for paper in PAPERS:
-        configs = _configs_of(paper, findings)
-        own = [e for e in experiments if e.manifest["name"] in configs]
+        configs = set(paper.configs)
+        own = [e for name in paper.configs for e in experiments if e.manifest["name"] == name]
         missing = {name: skipped.pop(name) for name in sorted(configs & skipped.keys())}
         experiments = [e for e in experiments if e.manifest["name"] not in configs]
         sections += [*_section(paper, findings, folder), _links(own, missing)] if own or missing else []

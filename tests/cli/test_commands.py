@@ -15,6 +15,17 @@ from fomrun.problems import PROBLEMS
 def test_list_shows_everything_and_each_thing(cli):
     overview = cli("list").stdout
     assert all(f"\n  {name} " in overview for name in [*PROBLEMS, *METHODS, *shipped()])
+    marks = (
+        "for DPALM",
+        "  lcqp  ",
+        "  qcqp_tuned ",
+        "  rates_dpalm ",
+        "for PGSSM",
+        "  spr  ",
+        "  shootout ",
+    )
+    configs = overview[overview.index("Configs for") :]
+    assert sorted(marks, key=configs.index) == list(marks)
     assert "l1qp        pg_rpd, admm, palm" in overview
     for name, kind in (PROBLEMS | METHODS).items():
         described = cli("list", name.upper()).stdout
@@ -67,6 +78,7 @@ def test_a_terminal_gets_a_bar_with_the_residuals(tmp_path):
         while chunk := os.read(ours, 4096):
             shown += chunk
     assert process.wait() == 0 and b"pres 9e-02 dres" in shown
+    assert b"alm, seed 0: " in shown and b"% of its budget" in shown
 
 
 def test_figures_skips_an_experiment_without_its_data(cli, monkeypatch, tmp_path):

@@ -1,0 +1,76 @@
+"""The names that a page gives to methods, columns and symbols, as plain text."""
+
+import re
+
+from ..algorithms.registry import METHODS
+
+COLUMNS = {
+    "iter": "outer iterations",
+    "n_grad": "gradient evaluations",
+    "n_oracle": "oracle calls",
+    "time": "time (s)",
+    "cpu_time": "CPU time (s)",
+    "suboptimality": "|f − f*|",
+    "mean_square": "mean squared residual",
+    "mean_square_gap": "mean squared infeasibility",
+    "subproblem": "subproblem objective",
+    "condition_number": "condition number κ",
+    "stop.max_iter": "iterations",
+    "stop.max_grad": "gradient evaluations",
+    "pres": "primal residual",
+    "dres": "dual residual",
+    "compslack": "complementarity",
+    "fj": "FJ stationarity",
+    "kkt": "KKT residual",
+    "gamma0": "FJ multiplier γ₀",
+    "constraint": "constraint g(x)",
+    "envelope": "envelope gradient",
+    "gradient_map": "gradient map",
+    "multiplier_gap": "multiplier change",
+    "inner_steps": "inner steps",
+    "beta": "penalty β",
+}
+
+_LETTERS = dict(zip("rho kappa eta beta gamma theta alpha tau nu lambda".split(), "ρκηβγθατνλ"))
+_SYMBOL = re.compile(rf"(?<![\w./-])({'|'.join(_LETTERS)})(0?)(?![\w/-]|\.\w)(?: (?=\d))?")
+_COUNTS = {"n_grad": "gradients", "n_oracle": "oracle calls", "cpu_time": "CPU time"}
+_COUNT = re.compile(rf"(?<![\w./-])({'|'.join(_COUNTS)})(?![\w/-]|\.\w)")
+_METHOD = re.compile(rf"(?<![\w./-])({'|'.join(METHODS)})(?:-([\w.]*\w))?(?![\w/-]|\.\w)")
+
+
+def with_symbols(text: str) -> str:
+    """`rho = 1` and `rho 1` both read ρ = 1, and `beta0` β₀."""
+
+    def symbol(found: re.Match[str]) -> str:
+        return _LETTERS[found[1]] + ("₀" if found[2] else "") + (" = " if found[0].endswith(" ") else "")
+
+    return _SYMBOL.sub(symbol, text)
+
+
+def with_counts(text: str) -> str:
+    return _COUNT.sub(lambda found: _COUNTS[found[1]], text)
+
+
+def variant_of(method: str, label: str) -> str | None:
+    """What follows a built-in method's name in its label. None if the label is the user's own."""
+    name, _, rest = label.partition("-")
+    if name != method or name not in METHODS:
+        return None
+    return re.sub(r"^([a-z]+)([\d.]+)$", r"\1 = \2", rest)
+
+
+def label_name(method: str, label: str) -> str:
+    """`limeal` reads LiMEAL, and `limeal-eta1.5` LiMEAL (η = 1.5). Any other label stands as it is."""
+    if (rest := variant_of(method, label)) is None:
+        return label
+    return METHODS[method].title + (f" ({with_symbols(rest)})" if rest else "")
+
+
+def column_name(column: str) -> str:
+    return COLUMNS.get(column) or prose(column.removeprefix("problem."))
+
+
+def prose(text: str) -> str:
+    """Our own sentences, with each label, count and symbol under its proper name."""
+    text = _METHOD.sub(lambda found: label_name(found[1], found[0]), text)
+    return with_symbols(with_counts(text))
