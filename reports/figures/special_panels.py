@@ -48,7 +48,9 @@ def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
     x, y = np.concatenate([fit.x for fit in fits]), np.concatenate([fit.y for fit in fits])
     low, high, first = y.min(), y.max(), max(fits, key=lambda fit: fit.y[0])
     if not np.isnan(first.proven + first.exponent):
-        start, ends = np.exp(first.intercept) * x.min() ** first.exponent, np.array([x.min(), x.max()])
+        start, ends = np.exp(first.intercept) * x.min() ** first.exponent, np.array([x.min(), x.max()], float)
+        if first.proven > 0 and high > start:  # it ends below the legend
+            ends[1] = min(ends[1], x.min() * (high / start) ** (1 / first.proven))
         axes.plot(ends, start * (ends / x.min()) ** first.proven, **_BOUND)
         handles.append(Line2D([], [], label=f"proven: {first.proven:g}".replace("-", "−"), **_BOUND))
     falling = first.exponent < 0

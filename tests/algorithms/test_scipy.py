@@ -103,9 +103,9 @@ def test_no_success_at_an_infeasible_or_non_finite_point(arguments):
 
 
 def test_with_derivatives_it_probes_at_few_points():
-    """Hock and Schittkowski's problem 71."""
+    """Hock and Schittkowski's problem 71, to the same accuracy."""
 
-    def points(method):
+    def points(method, tol=None):
         seen = set()
 
         def noted(function):
@@ -121,8 +121,8 @@ def test_with_derivatives_it_probes_at_few_points():
         ]
         given = {"jac": noted(gradient), "bounds": [(1, 5)] * 4, "constraints": constraints}
         objective = noted(lambda x: x[0] * x[3] * x[:3].sum() + x[2])
-        result = scipy_minimize(objective, [1.0, 5, 5, 1], method=method, **given)
-        assert result.success and result.fun == pytest.approx(17.0140173)
+        result = scipy_minimize(objective, [1.0, 5, 5, 1], method=method, tol=tol, **given)
+        assert result.success and result.x == pytest.approx([1, 4.7429996, 3.8211500, 1.3794083], abs=1e-7)
         return len(seen)
 
-    assert points(scipy_method) <= 2 * points("SLSQP")
+    assert points(scipy_method) <= 2 * points("SLSQP", tol=1e-9)

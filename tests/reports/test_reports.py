@@ -9,11 +9,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import DATA, summary, write
+from matplotlib.figure import Figure
+from support import DATA, ROOT, summary, write
 
+from fomrun.experiments.reading.layout import FigureLayout
 from fomrun.experiments.storing.summary import read
-from fomrun.reports.figures.curves import Curve, over_seeds, performance_ratios
+from fomrun.reports import tuning
+from fomrun.reports.figures.curves import Curve, costs, over_seeds, performance_ratios
+from fomrun.reports.figures.panels import Painter
+from fomrun.reports.figures.special_panels import sensitivity
 from fomrun.reports.figures.style import series_styles
+from fomrun.reports.names import prose
 from fomrun.reports.tables import formats
 from fomrun.reports.view import View
 
@@ -160,3 +166,25 @@ def test_an_incomplete_set_of_logs_does_not_replace_the_figures(cli):
         shutil.rmtree(Path("old/runs", run_id))
     assert "only 1 of its 4 per-run logs" in cli("report", "old").stderr
     assert {path: path.read_bytes() for path in before} == before
+
+
+def test_a_page_has_the_names_of_the_figures():
+    said = "rho 0.1: nl_iapial-kong 2,487 in n_grad, beta0 = 1; see alm.mps and rates_dpalm"
+    assert prose(said) == "ρ = 0.1: NL-IAPIAL (kong) 2,487 in gradients, β₀ = 1; see alm.mps and rates_dpalm"
+
+
+def test_a_colour_means_one_problem_in_every_tuning_panel():
+    view = View(read(ROOT / "results/paper/shootout"))
+    painter, colours = Painter(view, FigureLayout(name="tuning"), series_styles(view)), {}
+    for _, _, lines in tuning.sensitivities(view):
+        sensitivity(painter, lines, Figure().add_subplot())
+        for handle in painter.legend.values():
+            assert colours.setdefault(handle.get_label(), handle.get_color()) == handle.get_color()
+        if len(colours) > 6:
+            break
+    assert len({colours[name] for name in ("lcqp", "qcqp", "robust_nls")}) == 3
+
+
+def test_a_run_that_took_no_time_does_not_stretch_a_profile():
+    runs = pd.DataFrame({"cpu_time": [0.0, 0.02, 3.0], "status": "converged"})
+    assert costs(runs, "cpu_time").tolist() == [0.02, 0.02, 3.0]
