@@ -22,6 +22,7 @@ _MARK: dict[str, Any] = {"color": "0.3", "linestyle": ":", "linewidth": 1.1}
 SUBOPTIMALITY = "suboptimality"  # |f - f*|, which a figure may use as if it were a log column
 
 _DOTS: dict[str, Any] = {"color": "k", "marker": ".", "linestyle": ""}
+_PLAIN = (1e-3, 1e5)  # the range in which a short logarithmic axis reads 30, not 3 x 10^1
 
 
 @dataclass
@@ -165,7 +166,8 @@ def log_scale(axis: Any, low: float, high: float) -> None:
     elif high > 10 * low:  # so that two of these ticks are in view
         decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
         axis.set_major_locator(FixedLocator([step * 10.0**power for power in decades for step in (1, 3)]))
-        axis.set_major_formatter(LogFormatterSciNotation(minor_thresholds=(9, 9)))
+        is_plain = low > _PLAIN[0] and high < _PLAIN[1]
+        axis.set_major_formatter("{x:g}" if is_plain else LogFormatterSciNotation(minor_thresholds=(9, 9)))
     else:
         axis.set_major_locator(MaxNLocator(4))
         axis.set_major_formatter("{x:g}")

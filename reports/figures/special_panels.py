@@ -1,6 +1,6 @@
 """Panels that show no log: fitted rates, a method's sensitivity to a parameter, and the SCAD penalty."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,7 @@ _STATES: dict[str, dict[str, Any]] = {
 }
 _STATE_NAMES = {"cut off": "cut off: costs at least this", "failed": "did not converge"}
 _MARKERS = "os^vDPX"
+_EDGE_ON = -0.15  # the cosine below which a facet faces away, with a margin for the perspective
 
 
 def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
@@ -33,9 +34,10 @@ def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
     if not fits:
         axes.text(0.5, 0.5, "no run converged", ha="center", color="0.4", transform=axes.transAxes)
         return
-    handles = []
+    handles, runs = [], painter.view.runs
+    methods = runs["method"][runs["series"].isin([fit.series for fit in fits])].nunique()
     for k, fit in enumerate(fits):
-        colour = painter.styles[fit.series]["color"] if len(fits) == 1 else PALETTE[k % len(PALETTE)]
+        colour = painter.styles[fit.series]["color"] if len(fits) == methods else PALETTE[k % len(PALETTE)]
         ends, marker = np.array([fit.x.min(), fit.x.max()]), _MARKERS[k % len(_MARKERS)]
         axes.plot(fit.x, fit.y, marker, color=colour, markersize=3, alpha=0.55, markeredgewidth=0)
         axes.plot(ends, np.exp(fit.intercept) * ends**fit.exponent, color=colour)
@@ -122,14 +124,17 @@ def scad_level_set(p: float, axes: Axes) -> None:
         x = np.moveaxis(inside * direction, 0, -1)
         corners = np.stack([x[:-1, :-1], x[1:, :-1], x[1:, 1:], x[:-1, 1:]], axis=2).reshape(-1, 4, 3)
         quads.append(corners if direction.sum(axis=0)[40, 40] < 0 else corners[:, ::-1])
+    facets, space = np.concatenate(quads), cast(Any, axes)
+    elevation, azimuth = np.radians([space.elev, space.azim])
+    eye = [np.cos(elevation) * np.cos(azimuth), np.cos(elevation) * np.sin(azimuth), np.sin(elevation)]
+    # Where the set is a thin sheet, its far side would show through.
+    normals = np.cross(facets[:, 2] - facets[:, 0], facets[:, 3] - facets[:, 1])
+    outward = np.sign(np.einsum("ij,ij->i", normals, facets.mean(axis=1)))
+    facets = facets[outward * (normals @ eye) > _EDGE_ON * np.linalg.norm(normals, axis=1)]
     shading: dict[str, Any] = {"shade": True, "lightsource": LightSource(250, 50), "antialiased": False}
-    surface = Poly3DCollection(
-        np.concatenate(quads), facecolors="#56B4E9", linewidths=0, rasterized=True, **shading
-    )
-    space: Any = axes
+    surface = Poly3DCollection(facets, facecolors="#56B4E9", linewidths=0, rasterized=True, **shading)
     space.add_collection3d(surface)
-    space.set(
-        xlim=(-5, 5), ylim=(-5, 5), zlim=(-5, 5), xticks=(-5, 0, 5), yticks=(-5, 0, 5), zticks=(-5, 0, 5)
-    )
+    ticks = (-4, 0, 4)  # those at the corners would meet
+    space.set(xlim=(-5, 5), ylim=(-5, 5), zlim=(-5, 5), xticks=ticks, yticks=ticks, zticks=ticks)
     space.set_box_aspect((1, 1, 1), zoom=0.95)
     space.tick_params(pad=-3)

@@ -19,6 +19,7 @@ RC: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
+    "axes.axisbelow": True,
     "axes.formatter.use_mathtext": True,
     "axes.formatter.limits": (-3, 4),
     "grid.color": "0.9",
@@ -46,7 +47,7 @@ PALETTE = (_BLUE, _VERMILION, _GREEN, _PINK, _ORANGE, _INDIGO, _SKY, _OLIVE)
 _DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)), (0, (3, 1, 1, 1, 1, 1))]
 _MARKERS, _SHADES = "os^vDPX", (1.0, 0.7, 0.4, 0.85, 0.55)
 
-# Methods that are compared with each other differ in colour and in dashes.
+# Methods that a paper compares differ in colour and in dashes.
 _STYLES = {
     "dpalm": (_BLUE, 0),
     "hiapem": (_ORANGE, 1),
@@ -79,6 +80,8 @@ _AXES = COLUMNS | {
     "gradient_map": r"$\|x - \Pi(x - \nabla L)\|$",
     "beta": r"penalty $\beta$",
 }
+_GREEK = "rho|kappa|eta|beta|gamma|theta|alpha|tau|nu"
+_VALUES = {"l2": r"$\ell_2$", "linf": r"$\ell_\infty$", "scad": "SCAD", "mcp": "MCP"}
 
 
 def literal(text: str) -> str:
@@ -92,9 +95,12 @@ def axis_name(column: str) -> str:
 
 def symbols(text: str) -> str:
     """`rho = 1` with a Greek letter, and `l1` so that it does not read as 11; all else literal."""
-    text = re.sub(r"\b(rho|kappa|eta|beta|gamma|theta|alpha|tau|nu)\b(?= = | \d|$)", r"$\\\1$", literal(text))
+    text = re.sub(rf"\b({_GREEK}) (?=\d)", r"\1 = ", literal(text))
+    text = re.sub(rf"\b({_GREEK})\b(?= = | from |$)", r"$\\\1$", text)
     text = re.sub(r"\b(alpha|beta)0(?= = |$)", r"$\\\1_0$", text)
     text = re.sub(r"(?<!\S)l1(?=qp\b|\b)", r"$\\ell_1$", text)
+    text = re.sub(r"(?<== )\w+(?=,|\)|$)", lambda found: _VALUES.get(found[0], found[0]), text)
+    text = text.replace("inner_steps = ", "inner steps = ")
     return re.sub(r"(?<![\w\\])([dmnp])(?= = |$)", r"$\1$", text)
 
 
@@ -106,7 +112,11 @@ def legend_name(method: str, label: str) -> str:
 
 
 def series_styles(view: View) -> dict[str, dict[str, Any]]:
-    """Line properties by series. Further series of one method are darker, with other dashes and a marker."""
+    """Line properties by series.
+
+    Further series of one method are darker, with other dashes and a marker. A method whose colour is taken
+    gets a marker alone.
+    """
     first = view.runs.drop_duplicates("series").set_index("series")
     styles, seen, taken = {}, dict[str, Any](), set[tuple[str, int]]()
     for series in view.series:
@@ -116,11 +126,12 @@ def series_styles(view: View) -> dict[str, dict[str, Any]]:
         k = next(seen.setdefault(method if method in _STYLES else colour, itertools.count()))
         if (colour, dash) in taken and not k:  # two methods that seldom meet share a style
             k = next(seen[method if method in _STYLES else colour])
+        rank = k or len({other for used, other in taken if used == colour and other != dash})
         taken.add((colour, dash))
         styles[series] = {
             "color": tuple(_SHADES[k % len(_SHADES)] * part for part in to_rgb(colour)),
             "linestyle": _DASHES[(dash + k) % len(_DASHES)],
-            "marker": _MARKERS[(k - 1) % len(_MARKERS)] if k else None,
+            "marker": _MARKERS[(rank - 1) % len(_MARKERS)] if rank else None,
             "markersize": 4,
             "markerfacecolor": "white",
             "label": legend_name(method, label) + symbols(re.sub(r"(?<=\w)=", " = ", variant)),

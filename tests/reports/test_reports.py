@@ -18,7 +18,7 @@ from fomrun.reports import tuning
 from fomrun.reports.figures.curves import Curve, costs, over_seeds, performance_ratios
 from fomrun.reports.figures.panels import Painter
 from fomrun.reports.figures.special_panels import sensitivity
-from fomrun.reports.figures.style import series_styles
+from fomrun.reports.figures.style import series_styles, symbols
 from fomrun.reports.names import prose
 from fomrun.reports.tables import formats
 from fomrun.reports.view import View
@@ -188,3 +188,21 @@ def test_a_colour_means_one_problem_in_every_tuning_panel():
 def test_a_run_that_took_no_time_does_not_stretch_a_profile():
     runs = pd.DataFrame({"cpu_time": [0.0, 0.02, 3.0], "status": "converged"})
     assert costs(runs, "cpu_time").tolist() == [0.02, 0.02, 3.0]
+
+
+@pytest.mark.parametrize(
+    ("text", "typeset"),
+    [
+        ("outer = linf", r"outer = $\ell_\infty$"),
+        ("regularizer = scad, tau 0.1", r"regularizer = SCAD, $\tau$ = 0.1"),
+        ("with beta from (24)", r"with $\beta$ from (24)"),
+        ("file = scad.mps", "file = scad.mps"),
+    ],
+)
+def test_symbols_are_typeset(text, typeset):
+    assert symbols(text) == typeset
+
+
+def test_methods_of_one_colour_differ_in_their_markers():
+    styles = series_styles(View(read(ROOT / "results/paper/shootout"))).values()
+    assert len({(style["color"], style["marker"]) for style in styles}) == len(styles) == 16
