@@ -17,6 +17,7 @@ WITHIN, EXCEEDS, UNDECIDED = "within the bound", "exceeds the bound", "too few r
 NOT_SHOWN = "not shown to exceed"
 
 _FEWEST_VALUES = 3  # of x
+_ROUNDING = 1e-15  # a value that is this close to its limit, relatively, has converged
 
 
 class Fit(NamedTuple):
@@ -123,7 +124,8 @@ def _fit(name: str, runs: pd.DataFrame, layout: FigureLayout, column: str, posit
     x, y = kept[layout.x].astype(float), kept[column].astype(float)
     x = 1.0 / x if is_tolerance(layout.x) else x
     if layout.to_limit:
-        y = (y - y.groupby(kept["seed"]).transform("last")).abs()
+        error = (y - y.groupby(kept["seed"]).transform("last")).abs()
+        y = error.where(error > _ROUNDING * y.abs())
     if layout.running_mean:  # over the iterations since the last x, so that the start does not hide the rest
         y = (x * y).groupby(kept["seed"]).diff() / x.groupby(kept["seed"]).diff()
     usable = ((x > 0) & (y > 0) & np.isfinite(x + y)).to_numpy()

@@ -163,9 +163,10 @@ def log_scale(axis: Any, low: float, high: float) -> None:
     axis.axes.set(**{f"{axis.axis_name}scale": "log", f"{axis.axis_name}lim": (low, high)})
     if math.floor(math.log10(high)) > math.ceil(math.log10(low)):  # two powers of ten in view
         axis.set_major_locator(LogLocator(numticks=6))
-    elif high > 10 * low:  # so that two of these ticks are in view
+    elif high > 5 * low:  # so that two of these ticks are in view
+        steps = (1, 3) if high > 30 * low else (1, 2, 5)
         decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
-        axis.set_major_locator(FixedLocator([step * 10.0**power for power in decades for step in (1, 3)]))
+        axis.set_major_locator(FixedLocator([step * 10.0**power for power in decades for step in steps]))
         is_plain = low > _PLAIN[0] and high < _PLAIN[1]
         axis.set_major_formatter("{x:g}" if is_plain else LogFormatterSciNotation(minor_thresholds=(9, 9)))
     else:

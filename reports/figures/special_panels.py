@@ -14,7 +14,7 @@ from .. import tuning
 from ..rates import Fit
 from ..view import show
 from .panels import Painter, log_scale
-from .style import PALETTE, symbols
+from .style import PALETTE, legend_name, symbols
 
 _BOUND: dict[str, Any] = {"color": "0.35", "linestyle": (0, (4, 2)), "linewidth": 1.0}
 _STATES: dict[str, dict[str, Any]] = {
@@ -45,7 +45,9 @@ def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
             Line2D([], [], color=colour, label=f"{fit.exponent:.2f} ({fit.interval})".replace("-", "−"))
         )
         name = painter.styles[fit.series]["label"] + symbols(fit.name.removeprefix(fit.series))
-        name = name if fit.name.startswith(fit.series) else symbols(fit.name)
+        if not fit.name.startswith(fit.series):  # one line over a method's own parameter
+            method, label = runs.loc[runs["series"] == fit.series, ["method", "label"]].iloc[0]
+            name = legend_name(method, label) + symbols(fit.name.removeprefix(label))
         painter.legend[f"\0{k:02}"] = Line2D([], [], color=colour, marker=marker, markersize=3, label=name)
     x, y = np.concatenate([fit.x for fit in fits]), np.concatenate([fit.y for fit in fits])
     low, high, first = y.min(), y.max(), max(fits, key=lambda fit: fit.y[0])

@@ -80,7 +80,7 @@ _AXES = COLUMNS | {
     "gradient_map": r"$\|x - \Pi(x - \nabla L)\|$",
     "beta": r"penalty $\beta$",
 }
-_GREEK = "rho|kappa|eta|beta|gamma|theta|alpha|tau|nu"
+_GREEK = "rho|kappa|eta|beta|gamma|theta|alpha|tau|nu|lambda"
 _VALUES = {"l2": r"$\ell_2$", "linf": r"$\ell_\infty$", "scad": "SCAD", "mcp": "MCP"}
 
 
@@ -100,7 +100,7 @@ def symbols(text: str) -> str:
     text = re.sub(r"\b(alpha|beta)0(?= = |$)", r"$\\\1_0$", text)
     text = re.sub(r"(?<!\S)l1(?=qp\b|\b)", r"$\\ell_1$", text)
     text = re.sub(r"(?<== )\w+(?=,|\)|$)", lambda found: _VALUES.get(found[0], found[0]), text)
-    text = text.replace("inner_steps = ", "inner steps = ")
+    text = re.sub(r"(?<=[a-z])_(?=[a-z]+ = )", " ", text)
     return re.sub(r"(?<![\w\\])([dmnp])(?= = |$)", r"$\1$", text)
 
 
