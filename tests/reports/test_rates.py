@@ -123,3 +123,9 @@ def test_a_running_mean_against_the_iterations(p, verdict):
 def test_runs_that_have_converged_give_no_rate():
     fit = fitted(running_means(1e-6, tol=0.1), x="T", y="mean_square_gap", running_mean=True, proven=-1)
     assert fit.verdict == UNDECIDED
+
+
+def test_an_error_that_is_lost_in_rounding_is_left_out():
+    values = {10: 1 + 1e-6, 100: 1 + 1e-9, 1000: 1 + 1e-12, 10_000: np.nextafter(1, 2), 100_000: 1.0}
+    rows = [{"seed": 0, "status": "max_iter", "steps": steps, "f": f} for steps, f in values.items()]
+    assert fitted(rows, x="steps", y="f", to_limit=True).exponent == pytest.approx(-3, abs=1e-3)
