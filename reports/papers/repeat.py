@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from ...experiments.running.machine import default_jobs
+from ...experiments.running.machine import default_jobs, environment
 from ...experiments.running.sweep import Workers, counted
 from ...experiments.runs import Run
 from ...experiments.storing.recorded import Recorded, Unavailable, recorded_runs
@@ -85,6 +86,24 @@ def _share(experiment: Experiment, note: Callable[[str], None]) -> _Share:
     return _Share(sorted(runs, key=lambda run: -1 if run is quickest else order[id(run)]))
 
 
+def _kernels(environments: Sequence[dict[str, Any]]) -> set[str]:
+    """OpenBLAS's names for the processors that it ran on."""
+    libraries = (library for each in environments for library in each.get("blas", []))
+    return {library.split()[-1] for library in libraries if library.startswith("openblas")}
+
+
+def _other_rounding(experiment: Experiment) -> str:
+    """A note, if the experiment was computed with other BLAS kernels than this machine's."""
+    then, now = _kernels(experiment.manifest.get("environments", [])), _kernels([environment()])
+    if len(then) != 1 or then == now:
+        return ""
+    (kernel,) = then
+    return (
+        f"{experiment.folder} was computed with OpenBLAS's {kernel} kernels, which round otherwise than this "
+        f"machine's, and some runs amplify that. If this processor has them, set OPENBLAS_CORETYPE={kernel}"
+    )
+
+
 class _TimeUp(Exception):
     pass
 
@@ -106,6 +125,7 @@ class Repetition:
         self._shares: list[_Share] = []
         self._in_hand: dict[str, Recorded] = {}
         self._notes: set[str] = set()
+        self._differing: set[Path] = set()
         self._began, self._jobs = time.monotonic(), 1
         self._seconds_now = self._seconds_then = 1.0
 
@@ -167,7 +187,9 @@ class Repetition:
         self.outcomes[outcome] += 1
         self.covered.add(stored.folder)
         self.say(f"{outcome:9}  {stored.title}: {evidence}")
-        if outcome != DIFFERS and stored.seconds > _SHORTEST_TELLING:
+        if outcome == DIFFERS:
+            self._differing.add(stored.folder)
+        elif stored.seconds > _SHORTEST_TELLING:
             self._seconds_now += float(record["last"]["time"])
             self._seconds_then += stored.seconds
 
@@ -186,6 +208,9 @@ class Repetition:
             except _TimeUp:
                 for stored in self._in_hand.values():
                     self.note(f"{stored.title} had not ended when the time was up")
+        for experiment in experiments:
+            if experiment.folder in self._differing and (hint := _other_rounding(experiment)):
+                self.note(hint)
         outcomes, covered = self.outcomes, len(self.covered)
         reach = f"{counted(outcomes.total())} of {covered} experiment{'' if covered == 1 else 's'}"
         if covered < len(experiments):

@@ -1,5 +1,6 @@
 """`fomrun verify --repeat`."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -30,6 +31,16 @@ def test_a_falsified_run_is_found_and_nothing_is_changed(cli):
     ]  # which has changed since
     assert "saddle, alm, seed 0" in found and "objective" in found and contents("all") == before
     assert lines[-1].startswith("Repeated 8 runs of 2 experiments")
+
+
+def test_a_difference_under_other_blas_kernels_gets_a_note(cli):
+    folder = Path(shutil.copytree(PAPER / "meal_saddle", "saddle"))
+    manifest = json.loads((folder / "experiment.json").read_text())
+    manifest["environments"] = [{"blas": ["openblas 0.3.30 Katmai"]}]
+    (folder / "experiment.json").write_text(json.dumps(manifest))
+    assert "Katmai" not in cli("verify", "--repeat", 1, folder).stderr
+    summary(folder).assign(objective=9.0).to_parquet(folder / "summary.parquet")
+    assert "OPENBLAS_CORETYPE=Katmai" in cli("verify", "--repeat", 1, folder, status=1).stderr
 
 
 def test_what_is_not_here_is_skipped_with_a_note(cli):

@@ -12,11 +12,11 @@ report:
   - {name: kkt_n_grad, x: n_grad, y: kkt}
 sweep:
   problem.kappa: [2, 10000]
-  seeds: 5
+  seeds: 10
 cases:
 - when: {problem.kappa: 2}
-  set: {methods.pg_rpd.tau: 5.5, methods.pg_rpd.restarts: 1, methods.admm.beta: 1, methods.admm.inner: constant,
-    methods.palm.c: 0.1, methods.palm.inner: constant}
+  set: {methods.pg_rpd.tau: 3.6, methods.pg_rpd.restarts: 1, methods.admm.beta: 0.38, methods.admm.tau: 10.0, methods.palm.c: 0.27,
+    methods.palm.weight: null}
 - when: {problem.kappa: 10000}
-  set: {methods.pg_rpd.tau: 5.5, methods.pg_rpd.restarts: 1, methods.admm.beta: 1, methods.admm.inner: constant,
-    methods.palm.c: 1, methods.palm.inner: constant}
+  set: {methods.pg_rpd.tau: 4.0, methods.pg_rpd.restarts: 20, methods.admm.beta: 0.45, methods.admm.tau: 10.0, methods.palm.c: 0.32,
+    methods.palm.weight: null}

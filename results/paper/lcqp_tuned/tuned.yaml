@@ -12,14 +12,14 @@ stop: {tol: 1e-3, max_iter: 10000, max_grad: 2e5}
 report: {title: LCQP with every method tuned alike}
 sweep:
   problem.rho: [0.1, 1, 10]
-  seeds: 5
+  seeds: 10
 cases:
 - when: {problem.rho: 0.1}
-  set: {methods.hiapem.beta0: 0.1, methods.nl_iapial.beta0: 1e-2, methods.nl_iapial-kong.beta0: 0.1, methods.nl_iapial-absolute.beta0: 1e-2,
-    methods.limeal.beta: 1e-3, methods.dpalm.beta0: 1e-2}
+  set: {methods.hiapem.beta0: 0.057, methods.nl_iapial.beta0: 0.01, methods.nl_iapial-kong.beta0: 0.043, methods.nl_iapial-absolute.beta0: 0.016,
+    methods.limeal.beta: 0.0013, methods.limeal.gamma: 0.05, methods.dpalm.beta0: 0.01}
 - when: {problem.rho: 1}
-  set: {methods.hiapem.beta0: 0.1, methods.nl_iapial.beta0: 1e-2, methods.nl_iapial-kong.beta0: 0.1, methods.nl_iapial-absolute.beta0: 0.1,
-    methods.limeal.beta: 1e-2, methods.dpalm.beta0: 1e-3}
+  set: {methods.hiapem.beta0: 0.04, methods.nl_iapial.beta0: 0.032, methods.nl_iapial-kong.beta0: 0.04, methods.nl_iapial-absolute.beta0: 0.046,
+    methods.limeal.beta: 0.016, methods.limeal.gamma: 0.05, methods.dpalm.beta0: 0.0014}
 - when: {problem.rho: 10}
-  set: {methods.hiapem.beta0: 1, methods.nl_iapial.beta0: 100, methods.nl_iapial-kong.beta0: 100, methods.nl_iapial-absolute.beta0: 100,
-    methods.limeal.beta: 100, methods.dpalm.beta0: 10}
+  set: {methods.hiapem.beta0: 1.3, methods.nl_iapial.beta0: 40.0, methods.nl_iapial-kong.beta0: 28.0, methods.nl_iapial-absolute.beta0: 43.0,
+    methods.limeal.beta: 28.0, methods.limeal.gamma: null, methods.dpalm.beta0: 7.0}
