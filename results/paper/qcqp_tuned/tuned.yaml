@@ -11,14 +11,14 @@ stop: {tol: 1e-3, max_iter: 10000, max_grad: 1e5}
 report: {title: QCQP with every method tuned alike}
 sweep:
   problem.rho: [0.1, 1, 10]
-  seeds: 5
+  seeds: 10
 cases:
 - when: {problem.rho: 0.1}
-  set: {methods.hiapem.beta0: 1e-3, methods.nl_iapial.beta0: 1e-3, methods.nl_iapial-kong.beta0: 1e-3, methods.nl_iapial-absolute.beta0: 1e-3,
-    methods.dpalm.beta0: 1e-3}
+  set: {methods.hiapem.beta0: 0.001, methods.nl_iapial.beta0: 0.0021, methods.nl_iapial-kong.beta0: 0.00093, methods.nl_iapial-absolute.beta0: 0.00075,
+    methods.dpalm.beta0: 0.0012}
 - when: {problem.rho: 1}
-  set: {methods.hiapem.beta0: 1e-3, methods.nl_iapial.beta0: 1e-3, methods.nl_iapial-kong.beta0: 1e-3, methods.nl_iapial-absolute.beta0: 1e-4,
-    methods.dpalm.beta0: 1e-3}
+  set: {methods.hiapem.beta0: 0.00057, methods.nl_iapial.beta0: 0.001, methods.nl_iapial-kong.beta0: 0.0021, methods.nl_iapial-absolute.beta0: 0.00028,
+    methods.dpalm.beta0: 0.00037}
 - when: {problem.rho: 10}
-  set: {methods.hiapem.beta0: 1e-2, methods.nl_iapial.beta0: 1e-2, methods.nl_iapial-kong.beta0: 0.1, methods.nl_iapial-absolute.beta0: 1e-4,
-    methods.dpalm.beta0: 1e-3}
+  set: {methods.hiapem.beta0: 0.0043, methods.nl_iapial.beta0: 0.0032, methods.nl_iapial-kong.beta0: 0.1, methods.nl_iapial-absolute.beta0: 0.00018,
+    methods.dpalm.beta0: 0.00043}
