@@ -31,6 +31,8 @@ _NARROW = 0.05
 _LONGEST_STEP = 2.0
 # A step outward that gains less than this share is the last.
 _LEVEL = 0.01
+# A run blew up if it ends with this many times the residuals of one on the best value's other side.
+_BLOWN_UP = 1e6
 _DIGITS = 2
 
 
@@ -55,6 +57,10 @@ def ladders(ranges: Mapping[str, Span | Sequence[Any]], count: int, whole: set[s
 
 def _decades(a: float, b: float) -> float:
     return abs(math.log10(a / b))
+
+
+def _differ_only_in(a: Candidate, b: Candidate, name: str) -> bool:
+    return a.values | {name: None} == b.values | {name: None}
 
 
 @dataclass
@@ -102,6 +108,7 @@ class AdaptiveSearch(Search):
         ]
         if not others:
             return False
+        others = [c for c in others if _differ_only_in(c, best, name)] or others
         nearest = min(others, key=lambda c: (_decades(c.values[name], best.values[name]), -c.place[0]))
         ran = [trial for trial in nearest.trials if trial.converged or not trial.cut_off]
         if len(ran) < len(self.instances) or nearest.failures != best.failures:
@@ -144,6 +151,31 @@ class AdaptiveSearch(Search):
                 yield name, self._rounded(name, value)
         yield from ((name, value) for name, values in self.axes.items() for value in values)
 
+    def _unstable(self, best: Candidate, name: str) -> float | None:
+        """The value beside the best one at which a run blew up, if it did so on one side only."""
+        if not self._is_placed(best, name):
+            return None
+        ran = [c for c in self.candidates if self._is_placed(c, name) and c.trials]
+        reached = {c.values[name]: c.trials[0].log_residual() for c in ran}
+        below, above = ([v for v in reached if sign * (v - best.values[name]) > 0] for sign in (-1, 1))
+        if not (below and above):
+            return None
+        calm, wild = sorted((max(below), min(above)), key=reached.__getitem__)
+        return wild if reached[wild] > reached[calm] + math.log(_BLOWN_UP) else None
+
+    def _surveys(self, best: Candidate) -> Iterator[Values]:
+        """Each later parameter at the best setting so far, and its ends where the first one blew up.
+
+        A smaller penalty, say, may do nothing but allow a longer step.
+        """
+        first, *later = self.axes
+        unstable = self._unstable(best, first)
+        for name in later:
+            ladder = self.axes[name]
+            yield from ({name: value} for value in ladder)
+            if unstable is not None:
+                yield from ({first: unstable, name: value} for value in (ladder[0], ladder[-1]))
+
     def _is_new(self, values: Values) -> bool:
         return all(candidate.values != values for candidate in self.candidates)
 
@@ -161,10 +193,9 @@ class AdaptiveSearch(Search):
         yield from super().trials()
         if self.best is None:
             return
-        for name, ladder in list(self.axes.items())[1:]:
-            for value in ladder:
-                if self._tried() < self.count and self._is_new(values := self.best.values | {name: value}):
-                    yield from self._attempt(values)
+        for change in self._surveys(self.best) if self.axes else ():
+            if self._tried() < self.count and self._is_new(values := self.best.values | change):
+                yield from self._attempt(values)
         while self._tried() < self.count:
             proposed = (self.best.values | {name: value} for name, value in self._proposals(self.best))
             following = next(filter(self._is_new, proposed), None)

@@ -60,6 +60,13 @@ def test_two_parameters(folder, step, penalty):
     assert cost(search.best.method.parameters) < 1200 and len(search.candidates) == 16
 
 
+def test_a_parameter_that_only_allows_a_longer_step_is_found(folder):
+    def cost(p):
+        return 0.1 / p["eta"] if p["eta"] < 1e-3 * p["beta"] ** 2 + 4e-5 else math.inf
+
+    assert cost(searched(folder, "ppala", cost).best.method.parameters) <= 250  # 1,250 at the default beta
+
+
 def test_it_goes_on_downhill_where_nothing_in_the_first_range_converges(folder):
     search = searched(folder, "dpalm", lambda p: 1000 * 10 ** abs(math.log10(p["beta0"] / 1e7)))
     assert not search.best.failures and 3e6 < search.best.values["beta0"] < 3e7
