@@ -1,10 +1,10 @@
 # The choices of `fomrun tune qcqp_ppala_tuned.yaml`. `fomrun sweep` repeats the reported runs.
 problem: {name: qcqp, variant: gaussian, d: 1000, m: 10}
 methods:
-- {name: ppala, eta: 5e-4, beta: 0.9}
-- {name: gdpa, alpha0: 1e-2, beta0: 0.01}
-- {name: nl_iapial, beta0: 1e-4}
-seeds: 2
+- {name: ppala, eta: 0.00063, beta: 0.9}
+- {name: gdpa, alpha0: 0.00063, beta0: 1.0}
+- {name: nl_iapial, beta0: 3.2e-05}
+seeds: 10
 stop: {tol: 1e-3, max_iter: 8000, max_grad: 8000}
 report:
   title: PPALA's QCQP with every method tuned alike
