@@ -75,7 +75,8 @@ def test_a_verdict_speaks_of_every_reading(cli):
     runs = summary(others)
     runs.loc[runs.label == "nl_iapial-kong", "n_grad"] *= 100
     runs.to_parquet(others / "summary.parquet")
-    assert verdicts(main, others)[claim] == "reproduced"
+    assert verdicts(main, others)[claim] == "not run"
+    assert verdicts(main, others, PAPER / "qcqp_script")[claim] == "reproduced"
 
 
 @pytest.mark.parametrize(
