@@ -31,8 +31,8 @@ COLUMNS = {
     "beta": "penalty β",
 }
 
-_LETTERS = dict(zip("rho kappa eta beta gamma theta alpha tau nu lambda".split(), "ρκηβγθατνλ"))
-_SYMBOL = re.compile(rf"(?<![\w./-])({'|'.join(_LETTERS)})(0?)(?![\w/-]|\.\w)(?: (?=\d))?")
+LETTERS = dict(zip("rho kappa eta beta gamma theta alpha tau nu lambda".split(), "ρκηβγθατνλ"))
+_SYMBOL = re.compile(rf"(?<![\w./-])({'|'.join(LETTERS)})(0?)(?![\w/-]|\.\w)(?: (?=\d))?")
 _COUNTS = {"n_grad": "gradients", "n_oracle": "oracle calls", "cpu_time": "CPU time"}
 _COUNT = re.compile(rf"(?<![\w./-])({'|'.join(_COUNTS)})(?![\w/-]|\.\w)")
 _METHOD = re.compile(rf"(?<![\w./-])({'|'.join(METHODS)})(?:-([\w.]*\w))?(?![\w/-]|\.\w)")
@@ -42,7 +42,7 @@ def with_symbols(text: str) -> str:
     """`rho = 1` and `rho 1` both read ρ = 1, and `beta0` β₀."""
 
     def symbol(found: re.Match[str]) -> str:
-        return _LETTERS[found[1]] + ("₀" if found[2] else "") + (" = " if found[0].endswith(" ") else "")
+        return LETTERS[found[1]] + ("₀" if found[2] else "") + (" = " if found[0].endswith(" ") else "")
 
     return _SYMBOL.sub(symbol, text)
 

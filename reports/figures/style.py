@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.colors import to_rgb
 
 from ...algorithms.registry import METHODS
-from ..names import COLUMNS, variant_of
+from ..names import COLUMNS, LETTERS, variant_of
 from ..view import View
 
 RC: dict[Any, Any] = {
@@ -80,7 +80,7 @@ _AXES = COLUMNS | {
     "gradient_map": r"$\|x - \Pi(x - \nabla L)\|$",
     "beta": r"penalty $\beta$",
 }
-_GREEK = "rho|kappa|eta|beta|gamma|theta|alpha|tau|nu|lambda"
+_GREEK = "|".join(LETTERS)
 _VALUES = {"l2": r"$\ell_2$", "linf": r"$\ell_\infty$", "scad": "SCAD", "mcp": "MCP"}
 
 
