@@ -2,7 +2,7 @@
 
 It surveys one parameter after another over its first range, and then brackets the best value of each on a
 logarithmic scale: outward while that is at an edge, and else by halving the wider gap beside it. It only ever
-asks whether a candidate beats the best, so one that cannot is cut off, as on a grid.
+asks whether a candidate comes close to the best, so one that cannot is cut off, as on a grid.
 """
 
 import itertools
@@ -26,13 +26,17 @@ _FIRST_SHARE = 3 / 8
 _LATER_SHARE = 3 / 16
 # A later parameter matters less, so its gaps count for this share of their width.
 _LATER_WEIGHT = 0.5
+# Where runs blow up, the best setting is usually next to that. Gaps elsewhere count for this share.
+_SETTLED_WEIGHT = 0.25
 # In decades: a gap that is not worth halving, and the longest step outward.
 _NARROW = 0.05
 _LONGEST_STEP = 2.0
 # A step outward that gains less than this share is the last.
 _LEVEL = 0.01
-# A run blew up if it ends with this many times the residuals of one on the best value's other side.
+# A run blew up if it ends with this many times the residuals of all on the best value's other side.
 _BLOWN_UP = 1e6
+# A few instances cannot tell apart costs within this factor.
+_CLOSE = 1.5
 _DIGITS = 2
 
 
@@ -63,6 +67,11 @@ def _differ_only_in(a: Candidate, b: Candidate, name: str) -> bool:
     return a.values | {name: None} == b.values | {name: None}
 
 
+def _wildness(candidate: Candidate) -> tuple[float, float]:
+    """Of two runs that diverged, the one that lasted longer is the calmer."""
+    return candidate.trials[0].log_residual(), -candidate.trials[0].value("iter")
+
+
 @dataclass
 class AdaptiveSearch(Search):
     """`axes` are the ladders, and `candidates` at first those along the first one.
@@ -76,10 +85,16 @@ class AdaptiveSearch(Search):
     whole: set[str] = field(default_factory=set)
     make: Callable[[Values], Candidate] = field(init=False)
     exhausted: bool = False
+    wild: int = 0  # the side of the first parameter on which runs blow up: -1, 1, or 0 for neither
+    calm: Values = field(default_factory=dict)  # the later parameters that best withstand that
 
     @property
     def size(self) -> int:
         return self._tried() if self.exhausted else self.count
+
+    @property
+    def first(self) -> str:
+        return next(iter(self.axes))
 
     def _tried(self) -> int:
         return sum(not candidate.refusal for candidate in self.candidates)
@@ -121,89 +136,143 @@ class AdaptiveSearch(Search):
         _, _, reached, total, _ = candidate.rank(self.by)
         return math.exp(reached / candidate.failures) if candidate.failures and self.by in COSTS else total
 
-    def _beside(self, best: Candidate, name: str) -> Iterator[tuple[float, float]]:
-        """A value on each side of the best one, with the width of the gap that it is in."""
+    def _weight(self, name: str, sign: int = 0) -> float:
+        """Of a decade of this parameter, on this side of the best value."""
+        weight = 1.0 if name == self.first else _LATER_WEIGHT
+        is_settled = name in self.calm or (name == self.first and sign * self.wild < 0)
+        return weight * (_SETTLED_WEIGHT if is_settled else 1.0) / self._stride(name)
+
+    def _beside(self, best: Candidate, name: str) -> Iterator[tuple[float, Values]]:
+        """A change to each side of the best value, with the weighted width of the gap that it is in."""
         value, seen = best.values[name], self._seen(name)
         below, above = [v for v in seen if v < value][-1:], [v for v in seen if v > value][:1]
         for sign, near, opposite in ((-1, below, above), (1, above, below)):
             if near:
-                yield _decades(value, near[0]), math.sqrt(value * near[0])
-            elif not self._is_level(best, name):
+                gap, following = _decades(value, near[0]), math.sqrt(value * near[0])
+            elif self._is_level(best, name):
+                continue
+            else:
                 last_step = _decades(value, opposite[0]) if opposite else 0.0
                 step = min(max(self._stride(name), 1.5 * last_step), _LONGEST_STEP)
-                yield math.inf, value * 10 ** (sign * step)
+                gap, following = math.inf, value * 10 ** (sign * step)
+            if gap > _NARROW:
+                others = self.calm if name == self.first and sign == self.wild else {}
+                yield gap * self._weight(name, sign), others | {name: self._rounded(name, following)}
 
-    def _proposals(self, best: Candidate) -> Iterator[tuple[str, Any]]:
-        """Changes to one parameter of the best candidate, the most promising first."""
+    def _proposals(self, best: Candidate) -> Iterator[Values]:
+        """Changes to the best candidate, the most promising first."""
         near, far = [], []
-        for position, name in enumerate(self.axes):
-            if name not in self.scaled:
-                continue
-            weight = (_LATER_WEIGHT if position else 1.0) / self._stride(name)
+        for name in (name for name in self.axes if name in self.scaled):
             if self._is_placed(best, name):
-                near += [
-                    (gap * weight, name, value) for gap, value in self._beside(best, name) if gap > _NARROW
-                ]
-            gaps = [(_decades(a, b), math.sqrt(a * b)) for a, b in itertools.pairwise(self._seen(name))]
-            far += [(gap * weight, name, value) for gap, value in gaps]
+                near += list(self._beside(best, name))
+            far += [
+                (_decades(a, b) * self._weight(name), {name: self._rounded(name, math.sqrt(a * b))})
+                for a, b in itertools.pairwise(self._seen(name))
+            ]
         for found in (near, far):
-            for _, name, value in sorted(found, key=lambda proposal: -round(proposal[0], 1)):
-                yield name, self._rounded(name, value)
-        yield from ((name, value) for name, values in self.axes.items() for value in values)
+            yield from (change for _, change in sorted(found, key=lambda proposal: -round(proposal[0], 1)))
+        yield from ({name: value} for name, values in self.axes.items() for value in values)
 
-    def _unstable(self, best: Candidate, name: str) -> float | None:
-        """The value beside the best one at which a run blew up, if it did so on one side only."""
-        if not self._is_placed(best, name):
+    def _unstable(self, best: Candidate) -> float | None:
+        """The first parameter's next value on the side where runs blew up, if they did on one side only."""
+        if not self._is_placed(best, self.first):
             return None
-        ran = [c for c in self.candidates if self._is_placed(c, name) and c.trials]
-        reached = {c.values[name]: c.trials[0].log_residual() for c in ran}
-        below, above = ([v for v in reached if sign * (v - best.values[name]) > 0] for sign in (-1, 1))
-        if not (below and above):
+        ran = [c for c in self.candidates if self._is_placed(c, self.first) and c.trials]
+        reached = {c.values[self.first]: c.trials[0].log_residual() for c in ran}
+        value = best.values[self.first]
+        sides = [v for v in reached if v < value], [v for v in reached if v > value]
+        if not all(sides):
             return None
-        calm, wild = sorted((max(below), min(above)), key=reached.__getitem__)
-        return wild if reached[wild] > reached[calm] + math.log(_BLOWN_UP) else None
+        calm, wild = sorted(sides, key=lambda side: max(map(reached.__getitem__, side)))
+        if max(reached[v] for v in wild) <= max(reached[v] for v in calm) + math.log(_BLOWN_UP):
+            return None
+        return min(wild, key=lambda v: _decades(v, value))
 
-    def _surveys(self, best: Candidate) -> Iterator[Values]:
-        """Each later parameter at the best setting so far, and its ends where the first one blew up.
+    def _is_match(self, candidate: Candidate, best: Candidate) -> bool:
+        """Whether it did about as well as the best one, converged or not."""
+        whole = len(candidate.trials) == len(self.instances) and candidate.failures == best.failures
+        return whole and self._merit(candidate) <= self._merit(best) + (_CLOSE - 1) * abs(self._merit(best))
+
+    def _survey(self, name: str, unstable: float | None) -> Trials:
+        """A later parameter at the best setting so far, and then where the first one blew up.
 
         A smaller penalty, say, may do nothing but allow a longer step.
         """
-        first, *later = self.axes
-        unstable = self._unstable(best, first)
-        for name in later:
-            ladder = self.axes[name]
-            yield from ({name: value} for value in ladder)
-            if unstable is not None:
-                yield from ({first: unstable, name: value} for value in (ladder[0], ladder[-1]))
+        assert self.best is not None
+        for value in self.axes[name]:
+            yield from self._attempt(self.best.values | {name: value})
+        if unstable is None:
+            return
+        best = self.best
+        matches = [c for c in self.candidates if _differ_only_in(c, best, name) and self._is_match(c, best)]
+        harmless = [value for value in self.axes[name] if any(c.values[name] == value for c in matches)]
+        for value in harmless[:1] + harmless[-1:]:
+            yield from self._attempt(best.values | {self.first: unstable, name: value})
+        retried = [c for c in self.candidates if c.values[self.first] == unstable and c.trials]
+        retried = [c for c in retried if c.values[name] in harmless]
+        if retried and self.best is best:
+            self.calm[name] = min(retried, key=_wildness).values[name]
 
     def _is_new(self, values: Values) -> bool:
         return all(candidate.values != values for candidate in self.candidates)
 
+    def _bound(self) -> float:
+        return _CLOSE * super()._bound()
+
+    def _plateau(self, best: Candidate) -> list[Candidate]:
+        """The unbroken row of candidates around the best one that cost about as little."""
+        if self._bound() == math.inf or not self._is_placed(best, self.first):
+            return []
+        placed = [c for c in self.candidates if self._is_placed(c, self.first)]
+        matches = [c for c in placed if self._is_match(c, best)]
+        line = {c.values[self.first] for c in placed if _differ_only_in(c, best, self.first)}
+        breaks = line - {c.values[self.first] for c in matches}
+        low = max((value for value in breaks if value < best.values[self.first]), default=0.0)
+        high = min((value for value in breaks if value > best.values[self.first]), default=math.inf)
+        return [c for c in matches if low < c.values[self.first] < high]
+
+    def _middle(self, plateau: list[Candidate]) -> tuple[float, Candidate]:
+        """Its middle value, and the candidate nearest to that."""
+        values = [candidate.values[self.first] for candidate in plateau]
+        middle = math.sqrt(min(values) * max(values))
+        return middle, min(plateau, key=lambda c: (_decades(c.values[self.first], middle), c.rank(self.by)))
+
     def _attempt(self, values: Values) -> Trials:
         assert self.best is not None
+        if self._tried() >= self.count or not self._is_new(values):
+            return
         self.candidates.append(candidate := self.make(values))
         if not candidate.refusal:
-            bounded = self.by in COSTS and not self.best.failures
-            yield from self._try(
-                candidate, self.best.failures, self.best.total(self.by) if bounded else math.inf
-            )
+            yield from self._try(candidate, self.best.failures, self._bound())
             self._consider(candidate)
+
+    def _following(self, best: Candidate) -> Values | None:
+        """The last trial goes to the middle of the plateau, unless one is near it."""
+        changes = list(self._proposals(best))
+        if self._tried() == self.count - 1 and (plateau := self._plateau(best)):
+            middle, nearest = self._middle(plateau)
+            if _decades(nearest.values[self.first], middle) > 2 * _NARROW:
+                changes.insert(0, {self.first: self._rounded(self.first, middle)})
+        return next(filter(self._is_new, (best.values | change for change in changes)), None)
 
     def trials(self) -> Trials:
         yield from super().trials()
         if self.best is None:
             return
-        for change in self._surveys(self.best) if self.axes else ():
-            if self._tried() < self.count and self._is_new(values := self.best.values | change):
-                yield from self._attempt(values)
+        if (unstable := self._unstable(self.best)) is not None:
+            self.wild = 1 if unstable > self.best.values[self.first] else -1
+        for name in list(self.axes)[1:]:
+            yield from self._survey(name, unstable)
         while self._tried() < self.count:
-            proposed = (self.best.values | {name: value} for name, value in self._proposals(self.best))
-            following = next(filter(self._is_new, proposed), None)
+            following = self._following(self.best)
             # Refusals are free, so they need a limit of their own.
             if following is None or len(self.candidates) > 10 * self.count:
                 self.exhausted = True
-                return
+                break
             yield from self._attempt(following)
+        # The least cost often lies at the brink of failure, which other instances reach sooner.
+        if plateau := self._plateau(self.best):
+            _, self.best = self._middle(plateau)
 
     def _edges(self, best: Candidate) -> Iterator[str]:
         for name in (name for name in self.axes if self._is_placed(best, name)):

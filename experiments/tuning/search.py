@@ -123,6 +123,11 @@ class Search:
                 raise InputError(f'tune: by is "{self.by}", but {self.label} logs only {columns}')
             candidate.trials.append(Trial(run, record, record["status"] == early))
 
+    def _bound(self) -> float:
+        """The total of `by` beyond which a candidate is out of the running."""
+        bounded = self.best and self.by in COSTS and not self.best.failures
+        return self.best.total(self.by) if self.best and bounded else math.inf
+
     def _consider(self, candidate: Candidate) -> None:
         whole = len(candidate.trials) == len(self.instances)
         if whole and (self.best is None or candidate.rank(self.by) < self.best.rank(self.by)):
@@ -141,8 +146,7 @@ class Search:
         waiting = list(allowed)
         while waiting:
             waiting.remove(candidate := min(waiting, key=self._priority))
-            bound = self.best.total(self.by) if self.best and self.by in COSTS else math.inf
-            yield from self._try(candidate, 0, bound)
+            yield from self._try(candidate, 0, self._bound())
             if not candidate.failures:
                 self._consider(candidate)
         if self.best:

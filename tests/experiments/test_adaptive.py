@@ -67,6 +67,25 @@ def test_a_parameter_that_only_allows_a_longer_step_is_found(folder):
     assert cost(searched(folder, "ppala", cost).best.method.parameters) <= 250  # 1,250 at the default beta
 
 
+def test_a_longer_step_is_found_also_short_of_the_next_one_surveyed(folder):
+    """No beta allows 0.016, and none changes the cost. But runs last longer with a larger one."""
+
+    def cost(p):
+        excess = p["eta"] / (0.01 * p["beta"] + 0.001)
+        return 1 / p["eta"] if excess < 1 else 1e12 * excess
+
+    assert cost(searched(folder, "ppala", cost).best.values) < 130  # 333 at the default beta
+
+
+def test_the_choice_keeps_away_from_the_brink_of_failure(folder):
+    def cost(p):
+        return 1000 * (p["beta0"] / 0.0033) ** 0.3 if p["beta0"] > 0.0033 else math.inf
+
+    search = searched(folder, "dpalm", cost)
+    assert min(c.values["beta0"] for c in search.candidates if not c.failures) < 0.004
+    assert search.best.values["beta0"] > 0.004 and cost(search.best.values) < 1200
+
+
 def test_it_goes_on_downhill_where_nothing_in_the_first_range_converges(folder):
     search = searched(folder, "dpalm", lambda p: 1000 * 10 ** abs(math.log10(p["beta0"] / 1e7)))
     assert not search.best.failures and 3e6 < search.best.values["beta0"] < 3e7
@@ -91,7 +110,11 @@ def test_cutting_off_does_not_change_the_choice(folder):
             lambda p: 1000 * bowl(p["eta"], 1e-3) / p["beta"],
             "beta is the greatest tried: the method refuses",
         ),
-        ("dpalm", lambda p: round(1e5 + 1e7 * p["beta0"]), "beta0 is the least tried: the result levels off"),
+        (
+            "gdpa",
+            lambda p: bowl(p["alpha0"], 0.01) * (1e5 + 1e4 * p["beta0"]),
+            "beta0 is the least tried: the result levels off",
+        ),
         ("dpalm", lambda p: 1e5 * p["beta0"] ** -0.1, "beta0 is the greatest tried: it still improved"),
     ],
 )
