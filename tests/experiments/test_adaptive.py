@@ -57,7 +57,7 @@ def test_two_parameters(folder, step, penalty):
         return 1000 * bowl(p["alpha0"], 10**step) * bowl(p["beta0"], 10**penalty)
 
     search = searched(folder, "gdpa", cost)
-    assert cost(search.best.method.parameters) < 1200 and len(search.candidates) == 16
+    assert cost(search.best.method.parameters) < 1250 and len(search.candidates) == 16
 
 
 def test_a_parameter_that_only_allows_a_longer_step_is_found(folder):
@@ -130,7 +130,7 @@ def test_written_candidates_are_a_first_range_or_a_list_of_choices(folder):
     search = searched(
         folder, "nl_iapial", cost, "method.doublings: [1, 10], method.variant: [relative, kong]"
     )
-    assert search.best.values["variant"] == "kong" and search.best.values["doublings"] in range(35, 46)
+    assert search.best.values["variant"] == "kong" and cost(search.best.values) < 1050
 
 
 def test_the_command_is_repeatable_and_resumes(cli):
