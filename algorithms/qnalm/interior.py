@@ -14,7 +14,7 @@ from .barrier import Form, Point
 from .filter_search import FilterSearch, longest_share
 from .hessians import Hessian, Secant
 from .newton_system import NewtonSystem
-from .progress import Visit
+from .progress import Progress, Visit
 
 _FIRST_MU = 0.1
 _SOLVED = 10.0  # a barrier problem is, once its error is within this multiple of mu
@@ -41,6 +41,7 @@ _SLOW = 0.95
 _DAMPING_CHANGE = 4.0
 _MOST_DAMPING = 1e10
 _PATIENCE = 30  # steps at the least mu, or steps too short to matter
+_CYCLE = 300  # steps at one mu in which neither the violation nor the barrier function sets a record
 
 
 class Interior:
@@ -50,7 +51,7 @@ class Interior:
         self.form: Form = start.form
         self.point, self.system, self.hessian = start, NewtonSystem(start.form), hessian
         self._values: deque[float] = deque(maxlen=_LEVEL_STEPS)
-        self.search, self._short_steps = FilterSearch(start.violation), 0
+        self.search, self._short_steps, self._progress = FilterSearch(start.violation), 0, Progress()
         self.mu, self.duals, self.multipliers = _FIRST_MU, np.ones(len(start.gaps)), np.zeros(start.form.m)
 
     def _estimate_multipliers(self) -> None:
@@ -91,6 +92,7 @@ class Interior:
             self.mu, forced = min(_MU_FALL * self.mu, max(fast, min(wanted, self.mu / 100))), False
             self.search.clear()
             self._values.clear()
+            self._progress = Progress()
             if self.mu <= wanted:
                 break
 
@@ -175,7 +177,7 @@ class Interior:
         self._estimate_multipliers()
         secant, idle, is_stuck, was_on_bounds = None, 0, False, False
         pull = self.point.slope + self.point.pull(self.multipliers)
-        while idle < _PATIENCE:
+        while idle < _PATIENCE and self._progress.idle < _CYCLE:
             self._lower_mu(pull, forced=is_stuck or was_on_bounds or self._has_levelled_off())
             point, following = self.point, self._step(secant, pull)
             is_stuck = following is None and np.abs(point.values).max(initial=0.0) <= 1e-3 * form.problem.tol
@@ -200,6 +202,7 @@ class Interior:
             else:
                 return
             idle += is_stuck or self.mu <= _LEAST_MU
+            self._progress.note(self.point.violation, self.point.barrier(self.mu), self.point.violation, 0.0)
             pull = self.point.slope + self.point.pull(self.multipliers)
             yield (visit := self._visit(pull))
             was_on_bounds = visit.at is not self.point.at

@@ -31,6 +31,7 @@ PLANS: dict[str, list[Stage]] = {
         Stages.convex_qp,
         Stages.sqp_from_nearby,
         Stages.sqp_on_another_path,
+        Stages.best_multipliers,
         Stages.newton,
     ],
     "costly gradients": [Stages.sqp_if_medium, *_NEWTON],

@@ -9,7 +9,9 @@ import numpy as np
 
 from ...problems.core.base import Evaluation, Structure
 from ...problems.core.linalg import norm
+from ...problems.core.regularizers import Box
 from ..core.oracle import Oracle
+from ..inner.multipliers import least_squares_multipliers
 from ..inner.quasi_newton import STEPS_A_CALL
 from .convex_qp import solve_convex
 from .curvature import Exact, QuasiNewtonMatrix, Spectral
@@ -114,6 +116,13 @@ class Stages:
 
     def sqp(self) -> Iterator[Visit]:
         return self._sqp(self.start)
+
+    def best_multipliers(self) -> Iterator[Visit]:
+        """Where constraints are nearly dependent, a point can be right while a step's multipliers are not."""
+        if self.is_feasible and isinstance(box := self.problem.h, Box):
+            y, z = np.split(least_squares_multipliers(self.best.at, box), [len(self.best.y)])
+            if (visit := self.best._replace(y=y, z=z)).residual(box) < self.best.residual(box):
+                yield visit
 
     def sqp_if_medium(self) -> Iterator[Visit]:
         if self.has_jacobian and max(self.problem.d, self.rows / 3) <= _MEDIUM:

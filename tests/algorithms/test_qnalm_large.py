@@ -12,7 +12,7 @@ from fomrun.algorithms.core.oracle import Oracle, Stop
 from fomrun.algorithms.qnalm.barrier import Form
 from fomrun.algorithms.qnalm.detection import Detection
 from fomrun.algorithms.qnalm.kkt import KKT
-from fomrun.problems import control, from_callables, from_jax, from_torch, quadratic_program
+from fomrun.problems import control, cutest, from_callables, from_jax, from_torch, quadratic_program
 
 D = 240
 
@@ -186,3 +186,10 @@ def test_the_factorisation_solves_and_reads_the_inertia(seed, shift):
     kkt.set(sparse.csr_array(H), sparse.csr_array(J))
     assert kkt.factorise(np.zeros(d), np.full(m, 1e-3)) == ((np.linalg.eigvalsh(whole) > 0).sum() == d)
     assert kkt.solve(right) == pytest.approx(np.linalg.solve(whole, right), rel=1e-6, abs=1e-8)
+
+
+def test_newton_steps_that_cycle_come_to_an_end():
+    """HS87's objective jumps, and the steps go to and fro across the jump."""
+    pytest.importorskip("optiprofiler")
+    result = solve(cutest(id="HS87"), "qnalm", steps="newton", tol=1e-5, relative=True, max_grad=20000)
+    assert result.status != "max_grad"
