@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..algorithms.core.judgement import worst
 from ..experiments.storing.parquet import read_table
 from .figures.curves import is_cost
 from .tables.grid import Built, Grid, cell
@@ -16,6 +17,8 @@ _SAMPLES = {
     "other problems": "on every second problem; the others are reported",
     "in-sample": "on the reported instances themselves",
 }
+
+MEASURES = {"unsolved": "instances not solved", "residual": "largest final residual"}
 
 
 def _where(choice: dict[str, Any]) -> str:
@@ -61,7 +64,8 @@ def choices(view: View) -> Built:
 def _candidates(trials: pd.DataFrame, by: str) -> pd.DataFrame:
     """A row a candidate, with its mean `value`, and a `state` that says what that value is worth.
 
-    One that was stopped early is set against the chosen one on the instances that it got to.
+    One that was stopped early is set against the chosen one on the instances that it got to. Where none
+    has a cost, they are told apart by `unsolved` and `residual`, over all instances if it is `whole`.
     """
     chosen, rows = trials[trials["chosen"]][by].astype(float).to_numpy(), []
     for _, own in trials.groupby("candidate"):
@@ -73,8 +77,37 @@ def _candidates(trials: pd.DataFrame, by: str) -> pd.DataFrame:
             state = "cut off" if own["cut_off"].any() else "measured"
         else:
             value, state = spent.mean(), "measured"
-        rows.append(own.iloc[0].to_dict() | {"value": value, "state": state})
+        counts = {"unsolved": failed.sum(), "solved": (own["status"] == "converged").sum()}
+        reached = {"residual": _residual(own), "whole": len(own) >= len(chosen)}
+        rows.append(own.iloc[0].to_dict() | {"value": value, "state": state} | counts | reached)
     return pd.DataFrame(rows)
+
+
+def _residual(trials: pd.DataFrame) -> float:
+    """The geometric mean of each run's largest residual at its end."""
+    if trials["status"].isin(["error", "diverged"]).any():
+        return np.nan
+    ends = np.array([worst(dict(row)) for _, row in trials.iterrows()])
+    return float(np.exp(np.log(np.maximum(ends, 1e-300)).mean())) if np.isfinite(ends).all() else np.nan
+
+
+def _measure(searches: list[pd.DataFrame]) -> str:
+    """What tells one method's candidates apart: their cost, else their failures, else their residuals."""
+    candidates = pd.concat(searches)
+    if candidates["value"].notna().any():
+        return "value"
+    return "unsolved" if candidates["solved"].any() else "residual"
+
+
+def _in_terms_of(measure: str, candidates: pd.DataFrame) -> pd.DataFrame:
+    """The best first. A mean residual over some of the instances bounds nothing, so it is left out."""
+    if measure == "unsolved":
+        state = np.where(candidates["whole"], "measured", "cut off")
+        candidates = candidates.assign(value=candidates["unsolved"].astype(float), state=state)
+    elif measure == "residual":
+        value = candidates["residual"].where(candidates["whole"])
+        candidates = candidates.assign(value=value, state=np.where(value.isna(), "failed", "measured"))
+    return candidates.assign(measure=measure).sort_values(["chosen", "value"], ascending=[False, True])
 
 
 def sensitivities(view: View) -> Iterator[tuple[str, str, list[tuple[str, pd.DataFrame]]]]:
@@ -84,12 +117,16 @@ def sensitivities(view: View) -> Iterator[tuple[str, str, list[tuple[str, pd.Dat
     except (OSError, ValueError):
         view.note("tuning.parquet is missing or damaged; repeat `fomrun tune` to draw its figure")
         return
-    lines: dict[tuple[str, str], list[tuple[str, pd.DataFrame]]] = {}
+    searches: dict[str, list[tuple[dict[str, Any], pd.DataFrame]]] = {}
     for index, choice in enumerate(view.experiment.manifest["tuning"]["choices"]):
-        if (own := trials[trials["choice"] == index]).empty or choice["by"] not in own:
-            continue
-        ranked = _candidates(own, choice["by"]).sort_values(["chosen", "value"], ascending=[False, True])
-        for name in choice["parameters"]:
-            line = ranked.assign(x=ranked[f"method.{name}"]).drop_duplicates("x").sort_values("x")
-            lines.setdefault((choice["label"], name), []).append((_where(choice), line))
-    yield from ((label, name, found) for (label, name), found in lines.items())
+        if not (own := trials[trials["choice"] == index]).empty and choice["by"] in own:
+            searches.setdefault(choice["label"], []).append((choice, _candidates(own, choice["by"])))
+    lines: dict[tuple[str, str], list[tuple[str, pd.DataFrame]]] = {}
+    for label, found in searches.items():
+        measure = _measure([candidates for _, candidates in found])
+        for choice, candidates in found:
+            ranked = _in_terms_of(measure, candidates)
+            for name in choice["parameters"]:
+                line = ranked.assign(x=ranked[f"method.{name}"]).drop_duplicates("x").sort_values("x")
+                lines.setdefault((label, name), []).append((_where(choice), line))
+    yield from ((label, name, drawn) for (label, name), drawn in lines.items())

@@ -132,9 +132,10 @@ def tuning_pages(painter: Painter) -> Iterator[Page]:
         if shown := [(where, line) for where, line in lines if where in points[: len(PALETTE)]]:
             draw = partial(special_panels.sensitivity, painter, shown)
             title = Typeset(legend_name(methods.get(label, ""), label))
-            panels.append(Panel(draw, title, symbols(parameter.replace("_", " ")), by))
+            measure = tuning.MEASURES.get(shown[0][1]["measure"].iloc[0], by)
+            panels.append(Panel(draw, title, symbols(parameter.replace("_", " ")), measure))
     width = 2 if len(panels) == 4 else 3 if len(panels) <= 9 else _MOST_COLUMNS
-    yield Page("tuning", "Cost on the tuning instances against each parameter", _rows(panels, width))
+    yield Page("tuning", "Each candidate on the tuning instances", _rows(panels, width))
 
 
 def pages(painter: Painter) -> Iterator[Page]:

@@ -22,6 +22,7 @@ _MARK: dict[str, Any] = {"color": "0.3", "linestyle": ":", "linewidth": 1.1}
 SUBOPTIMALITY = "suboptimality"  # |f - f*|, which a figure may use as if it were a log column
 
 _DOTS: dict[str, Any] = {"color": "k", "marker": ".", "linestyle": ""}
+_REMARK: dict[str, Any] = {"color": "0.3", "fontsize": 8, "va": "bottom", "wrap": True}
 _PLAIN = (1e-3, 1e5)  # the range in which a short logarithmic axis reads 30, not 3 x 10^1
 
 
@@ -45,7 +46,8 @@ class Painter:
         short = ends[1] <= (1.2 if logarithmic else 1.0) * ends[0]  # too short to be seen as a line
         lone: dict[str, Any] = {"marker": style["marker"] or "o"} if short else {}
         axes.plot(curve.x, curve.middle, **style | marks | lone)
-        self.legend[series] = Line2D([], [], **style)
+        if lone or series not in self.legend:
+            self.legend[series] = Line2D([], [], **style | lone)
         if curve.band:
             axes.fill_between(curve.x, *curve.band, color=style["color"], alpha=0.18, linewidth=0)
             line = "median" if band == "quartiles" else "mean"
@@ -70,7 +72,7 @@ class Painter:
     def curves(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
         x, mark = self.layout.x, self.layout.mark
         logarithmic = x not in self.layout.linear and (x != "iter" or self.view.runs["iter"].max() > 2000)
-        drawn = []
+        drawn, zero = [], []
         wanted = (x, "objective", *(self.layout.y or self.view.residuals()), *filter(None, [mark]))
         for series, rows in self.view.by_series(runs[runs["status"] != "error"]):
             found = []
@@ -93,6 +95,8 @@ class Painter:
             if found:
                 drawn.append(over_seeds(found, logarithmic))
                 self._line(axes, series, drawn[-1], logarithmic)
+                if not drawn[-1].middle.any():
+                    zero.append(self.styles[series]["label"])
         if not drawn:
             axes.text(0.5, 0.5, "nothing logged", ha="center", color="0.4", transform=axes.transAxes)
         elif logarithmic:
@@ -100,6 +104,8 @@ class Painter:
         else:
             axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=x == "iter"))
         self._y_scale(axes, column, drawn)
+        if zero and axes.get_yscale() == "log":  # on which such a line has no place
+            axes.text(0.03, 0.03, "zero: " + ", ".join(zero), transform=axes.transAxes, **_REMARK)
 
     def final(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
         drawn, runs = [], runs[(runs["status"] != "error") & runs[self.layout.x].notna()]

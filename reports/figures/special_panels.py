@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import LightSource
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from ...problems.spr import SPARSITY
@@ -23,7 +24,8 @@ _STATES: dict[str, dict[str, Any]] = {
     "failed": {"marker": "x", "markersize": 4.5},
     "chosen": {"marker": "o", "markersize": 9, "markerfacecolor": "none"},
 }
-_STATE_NAMES = {"cut off": "cut off: costs at least this", "failed": "did not converge"}
+_STATE_NAMES = {"cut off": "cut off: at least this", "failed": "did not converge"}
+_TOP, _ROW = 0.95, 0.055  # as shares of a panel's height: the first row of failures, and each further one
 _MARKERS = "os^vDPX"
 _EDGE_ON = -0.15  # the cosine below which a facet faces away, with a margin for the perspective
 
@@ -83,23 +85,32 @@ def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: A
             )
 
     points = tuning.points(painter.view)
-    for k, (where, line) in enumerate(lines):
+    failing = [where for where, line in lines if (line["state"] == "failed").any()]
+    for where, line in lines:
         colour, own = PALETTE[points.index(where) % len(PALETTE)], line[line["x"].notna()]
         x = own["x"].map(places).astype(float)
-        axes.plot(x, own["value"], color=colour, linewidth=1.0)
+        measured = own["state"] == "measured"
+        axes.plot(x[measured], own["value"][measured], color=colour, linewidth=1.0)
         for state in ("measured", "cut off"):
             mark(state, x[own["state"] == state], own["value"][own["state"] == state], colour)
-        failed = x[own["state"] == "failed"]
-        mark("failed", failed, [0.97 - 0.045 * k] * len(failed), colour, transform=axes.get_xaxis_transform())
-        mark("chosen", x[own["chosen"]], own["value"][own["chosen"]], colour)
+        failed, top = own["state"] == "failed", axes.get_xaxis_transform()
+        row = pd.Series(_TOP - _ROW * failing.index(where) if where in failing else _TOP, own.index)
+        mark("failed", x[failed], row[failed], colour, transform=top)
+        mark("chosen", x[own["chosen"] & failed], row[own["chosen"] & failed], colour, transform=top)
+        mark("chosen", x[own["chosen"] & ~failed], own["value"][own["chosen"] & ~failed], colour)
         for level in line["value"][line["x"].isna()].dropna():
             axes.axhline(level, color=colour, linestyle=":", linewidth=1.0)
             painter.legend["\1z"] = Line2D([], [], color="0.2", linestyle=":", label="the computed default")
         if where:
             painter.legend[f"\0{points.index(where):02}"] = Line2D([], [], color=colour, label=symbols(where))
     values = pd.concat([line["value"] for _, line in lines]).dropna()
-    if len(values) and values.min() > 0:
-        log_scale(axes.yaxis, values.min() / 1.1, values.max() * max(values.max() / values.min(), 4.0) ** 0.2)
+    if "measure" in lines[0][1] and (lines[0][1]["measure"] == "unsolved").all():
+        axes.set_ylim(0, 1.1 * values.max())
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    elif len(values) and values.min() > 0:
+        taken = min(_ROW * (len(failing) + 1), 0.5)  # the share of the height that the failures need
+        room = max(values.max() / values.min(), 2.0) ** (taken / (1 - taken))
+        log_scale(axes.yaxis, values.min() / 1.1, values.max() * room)
     elif values.empty:
         axes.set_yticks([])
         axes.text(0.5, 0.4, "no candidate converged", ha="center", color="0.4", transform=axes.transAxes)

@@ -185,6 +185,22 @@ def test_a_colour_means_one_problem_in_every_tuning_panel():
     assert len({colours[name] for name in ("lcqp", "qcqp", "robust_nls")}) == 3
 
 
+@pytest.mark.parametrize(
+    ("statuses", "measure", "values"),
+    [
+        (["converged", "converged", "converged", "max_grad"], "value", [15, np.nan]),
+        (["converged", "max_grad", "max_grad", "max_grad"], "unsolved", [1, 2]),
+        (["max_grad"] * 4, "residual", [10, 1000]),
+    ],
+)
+def test_candidates_without_a_cost_are_still_told_apart(statuses, measure, values):
+    trials = pd.DataFrame({"candidate": [0, 0, 1, 1], "status": statuses, "n_grad": [10, 20, 30, 40]})
+    trials = trials.assign(chosen=trials["candidate"] == 0, cut_off=False, compslack=0.0)
+    candidates = tuning._candidates(trials.assign(pres=[1, 2, 3, 1e4], dres=[0, 100, 100, 4]), "n_grad")
+    assert tuning._measure([candidates]) == measure
+    assert tuning._in_terms_of(measure, candidates)["value"].tolist() == pytest.approx(values, nan_ok=True)
+
+
 def test_a_run_that_took_no_time_does_not_stretch_a_profile():
     runs = pd.DataFrame({"cpu_time": [0.0, 0.02, 3.0], "status": "converged"})
     assert costs(runs, "cpu_time").tolist() == [0.02, 0.02, 3.0]
