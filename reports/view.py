@@ -86,12 +86,17 @@ class View:
         return int((self.runs.groupby(self.instance, dropna=False).size() > 1).sum())
 
     def optimum(self, run: pd.Series) -> float:
-        """The least objective that any run reached on this run's instance, where feasible to its `tol`."""
+        """The least objective that any run reached on this run's instance, where feasible to its `tol`.
+
+        A run that converged counts with its last point: on the way, a slight violation can undercut f*.
+        """
         return self._optima[run["run_id"]]
 
     @cached_property
     def _optima(self) -> dict[str, float]:
         def least(run: pd.Series) -> float:
+            if run["status"] == "converged":
+                return float(run["objective"])
             log = self.log(run["run_id"], ("objective", "pres")) if run["status"] != "error" else {}
             feasible = log["objective"][log["pres"] <= (run["stop.tol"] or _FEASIBLE)] if log else np.zeros(0)
             return float(np.fmin.reduce(feasible, initial=np.inf))

@@ -18,13 +18,15 @@ from .panels import SUBOPTIMALITY, Painter
 from .style import RC, series_styles, symbols
 
 _MOST_SERIES = 24
+_CROWDED, _ENLARGED = 8, 1.4  # with more series than this, a narrow figure is so many times as large
 _FROM_THE_SUMMARY = ("rate", "profile", "data_profile")  # kinds that need no logs
 
 
 def _draw(page: Page, painter: Painter) -> Figure:
     rows, columns = len(page.panels), max(map(len, page.panels))
-    width = max(2.75 * columns + 0.3, 6.0)
-    figure = Figure(figsize=(width, (2.1 if rows > 1 else 2.7) * rows + 0.9), layout="constrained")
+    size = _ENLARGED if len(painter.styles) > _CROWDED and columns <= 2 else 1.0
+    width = size * max(2.75 * columns + 0.3, 6.0)
+    figure = Figure(figsize=(width, size * (2.1 if rows > 1 else 2.7) * rows + 0.9), layout="constrained")
     painter.legend.clear()
     for i, row in enumerate(page.panels):
         for j, panel in enumerate(row):

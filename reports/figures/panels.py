@@ -23,6 +23,7 @@ SUBOPTIMALITY = "suboptimality"  # |f - f*|, which a figure may use as if it wer
 
 _DOTS: dict[str, Any] = {"color": "k", "marker": ".", "linestyle": ""}
 _REMARK: dict[str, Any] = {"color": "0.3", "fontsize": 8, "va": "bottom", "wrap": True}
+_MARKED = 8  # evenly spaced places on a line; all but its ends get a marker
 _PLAIN = (1e-3, 1e5)  # the range in which a short logarithmic axis reads 30, not 3 x 10^1
 
 
@@ -39,7 +40,7 @@ class Painter:
         self, axes: Axes, series: str, curve: Curve, logarithmic: bool, band: str = "quartiles"
     ) -> None:
         style, ends = self.styles[series], (curve.x[0], curve.x[-1])
-        places = (np.geomspace if logarithmic else np.linspace)(*ends, 8)[1:-1]
+        places = (np.geomspace if logarithmic else np.linspace)(*ends, _MARKED)[1:-1]
         marks: dict[str, Any] = {
             "markevery": np.searchsorted(curve.x, places).clip(max=len(curve.x) - 1).tolist()
         }
@@ -130,13 +131,16 @@ class Painter:
             log_scale(axes.xaxis, x.min(), x.max())
         self._y_scale(axes, column, drawn)
 
-    def _shares(self, values: dict[str, Array], start: float, end: float, axes: Axes) -> None:
+    def _shares(
+        self, runs: pd.DataFrame, values: dict[str, Array], ends: tuple[float, float], axes: Axes
+    ) -> None:
         """For each series, the share of its sorted values that are at most x."""
+        instances = len(runs[self.view.instance].drop_duplicates())
         for series in filter(values.__contains__, self.view.series):
-            x = np.unique([start, *values[series][np.isfinite(values[series])], end])
+            x = np.unique([*np.geomspace(*ends, _MARKED), *values[series][np.isfinite(values[series])]])
             share = np.searchsorted(values[series], x, "right") / len(values[series])
             self._line(axes, series, Curve(np.repeat(x, 2)[1:], np.repeat(share, 2)[:-1]), True)
-            if len(values[series]) < max(map(len, values.values())):
+            if len(values[series]) < instances:
                 label = f"{self.styles[series]['label']}, {len(values[series])} instances"
                 self.legend[series].set_label(label)
         axes.set_ylim(-0.03, 1.03)
@@ -145,10 +149,10 @@ class Painter:
         ratios = performance_ratios(runs, self.view.instance, cost)
         most = max(values[np.isfinite(values)].max(initial=1.0) for values in ratios.values())
         if is_cost(cost) or most > 10:
-            self._shares(ratios, 1.0, 2.0 * most, axes)
+            self._shares(runs, ratios, (1.0, 2.0 * most), axes)
             log_scale(axes.xaxis, 1.0, 2.0 * most)
         else:  # objectives differ by fractions of a per cent
-            self._shares(ratios, 1.0, 1.0 + (1.2 * (most - 1.0) or 0.01), axes)
+            self._shares(runs, ratios, (1.0, 1.0 + (1.2 * (most - 1.0) or 0.01)), axes)
             axes.xaxis.set_major_locator(MaxNLocator(4))
 
     def data_profile(self, runs: pd.DataFrame, cost: str, axes: Axes) -> None:
@@ -156,9 +160,8 @@ class Painter:
         spent = costs(runs, cost)
         solved = spent[spent < np.inf]
         start, end = (solved.min() / 1.5, solved.max() * 1.5) if len(solved) else (1.0, 10.0)
-        self._shares(
-            {str(name): np.sort(own) for name, own in spent.groupby(runs["series"])}, start, end, axes
-        )
+        values = {str(name): np.sort(own) for name, own in spent.groupby(runs["series"])}
+        self._shares(runs, values, (start, end), axes)
         log_scale(axes.xaxis, start, end)
 
 

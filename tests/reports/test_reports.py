@@ -201,6 +201,22 @@ def test_candidates_without_a_cost_are_still_told_apart(statuses, measure, value
     assert tuning._in_terms_of(measure, candidates)["value"].tolist() == pytest.approx(values, nan_ok=True)
 
 
+def test_a_profile_says_which_methods_ran_on_fewer_instances_than_it_has():
+    view = View(read(ROOT / "results/paper/shootout"))
+    painter = Painter(view, FigureLayout(name="profiles"), series_styles(view))
+    painter.profile(view.runs, "n_grad", Figure().add_subplot())
+    assert painter.legend["alm"].get_label() == "ALM, 50 instances"  # of 60: no method fits all
+
+
+def test_a_slightly_infeasible_point_on_the_way_does_not_set_the_optimum(cli):
+    changes = ("methods=[{name: dpalm, beta0: 1}]", "report.figures=[]", "seeds=1")
+    cli("sweep", "dpalm_general", "--out", "out", *(f"--set={change}" for change in changes))
+    view = View(read(Path("out")))
+    log = view.log(view.runs["run_id"][0], ("objective", "pres"))
+    assert log["objective"][log["pres"] <= 1e-2].min() < log["objective"][-1]
+    assert view.optimum(view.runs.iloc[0]) == log["objective"][-1]
+
+
 def test_a_run_that_took_no_time_does_not_stretch_a_profile():
     runs = pd.DataFrame({"cpu_time": [0.0, 0.02, 3.0], "status": "converged"})
     assert costs(runs, "cpu_time").tolist() == [0.02, 0.02, 3.0]
