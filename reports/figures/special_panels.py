@@ -43,9 +43,8 @@ def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
         ends, marker = np.array([fit.x.min(), fit.x.max()]), _MARKERS[k % len(_MARKERS)]
         axes.plot(fit.x, fit.y, marker, color=colour, markersize=3, alpha=0.55, markeredgewidth=0)
         axes.plot(ends, np.exp(fit.intercept) * ends**fit.exponent, color=colour)
-        handles.append(
-            Line2D([], [], color=colour, label=f"{fit.exponent:.2f} ({fit.interval})".replace("-", "−"))
-        )
+        slope = f"slope {fit.exponent:.2f} ({fit.interval})".replace("-", "−")
+        handles.append(Line2D([], [], color=colour, label=slope))
         name = painter.styles[fit.series]["label"] + symbols(fit.name.removeprefix(fit.series))
         if not fit.name.startswith(fit.series):  # one line over a method's own parameter
             method, label = runs.loc[runs["series"] == fit.series, ["method", "label"]].iloc[0]
