@@ -9,6 +9,8 @@ from ...problems.core.linalg import Array
 
 _GRID = 300
 _MOST_POINTS = 4000
+_ROUNDING = 1e-10
+_BAND_DEPTH = 100.0
 
 
 class Curve(NamedTuple):
@@ -49,6 +51,21 @@ def over_seeds(curves: list[Curve], logarithmic: bool) -> Curve:
         values = [_resampled(curve, grid, logarithmic) for curve in curves]
         low, middle, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
     return Curve(grid, middle, (low, high))
+
+
+def least_to_show(curve: Curve, high: float) -> float:
+    """Its least positive value, on a logarithmic axis that reaches up to `high`.
+
+    The rise from a start that is zero to rounding does not count, nor does a band far below its line.
+    """
+    is_large, start = curve.middle > _ROUNDING * min(high, 1.0), 0
+    if not is_large.any():
+        return np.inf
+    if not is_large[0]:
+        start = int(np.argmax(is_large & (np.diff(curve.middle, append=-np.inf) <= 0)))
+    line, edge = (v[start:] for v in (curve.middle, curve.band[0] if curve.band else curve.middle))
+    least = line[line > 0].min(initial=np.inf)
+    return float(max(edge[edge > 0].min(initial=least), least / _BAND_DEPTH))
 
 
 def is_cost(column: str) -> bool:

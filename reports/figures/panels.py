@@ -15,14 +15,14 @@ from ...experiments.reading.layout import FigureLayout
 from ...problems.core.linalg import Array
 from ...problems.spr import SPARSITY
 from ..view import View
-from .curves import Curve, costs, is_cost, over_seeds, performance_ratios, thinned
+from .curves import Curve, costs, is_cost, least_to_show, over_seeds, performance_ratios, thinned
 from .style import legend_name, literal
 
 _MARK: dict[str, Any] = {"color": "0.3", "linestyle": ":", "linewidth": 1.1}
 SUBOPTIMALITY = "suboptimality"  # |f - f*|, which a figure may use as if it were a log column
 
 _DOTS: dict[str, Any] = {"color": "k", "marker": ".", "linestyle": ""}
-_REMARK: dict[str, Any] = {"color": "0.3", "fontsize": 8, "va": "bottom", "wrap": True}
+_REMARK: dict[str, Any] = {"labelcolor": "0.3", "fontsize": 8, "handlelength": 0, "handletextpad": 0}
 _MARKED = 8  # evenly spaced places on a line; all but its ends get a marker
 _PLAIN = (1e-3, 1e5)  # the range in which a short logarithmic axis reads 30, not 3 x 10^1
 
@@ -60,9 +60,12 @@ class Painter:
         """Logarithmic if the values span a decade. Exact zeros then leave through the bottom edge."""
         values = np.concatenate([np.ravel([c.middle, *(c.band or ())]) for c in curves] or [np.zeros(0)])
         values = values[np.isfinite(values)]
-        low, high = values[values > 0].min(initial=np.inf), min(values.max(initial=0.0), 1e100)
+        high = min(values.max(initial=0.0), 1e100)
+        low = min((least_to_show(curve, high) for curve in curves), default=np.inf)
         if column not in self.layout.linear and (values >= 0).all() and high > 10 * low:
             log_scale(axes.yaxis, max(low, 1e-14 * high), high)
+        elif curves and not values.any():
+            axes.set_yticks([0])
 
     def _suboptimality(self, run: pd.Series, objective: Array) -> dict[str, Array]:
         """Nothing, if no f* is given and no run on this instance was ever feasible."""
@@ -73,7 +76,7 @@ class Painter:
     def curves(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
         x, mark = self.layout.x, self.layout.mark
         logarithmic = x not in self.layout.linear and (x != "iter" or self.view.runs["iter"].max() > 2000)
-        drawn, zero = [], []
+        drawn, names = [], []
         wanted = (x, "objective", *(self.layout.y or self.view.residuals()), *filter(None, [mark]))
         for series, rows in self.view.by_series(runs[runs["status"] != "error"]):
             found = []
@@ -96,8 +99,7 @@ class Painter:
             if found:
                 drawn.append(over_seeds(found, logarithmic))
                 self._line(axes, series, drawn[-1], logarithmic)
-                if not drawn[-1].middle.any():
-                    zero.append(self.styles[series]["label"])
+                names.append(self.styles[series]["label"])
         if not drawn:
             axes.text(0.5, 0.5, "nothing logged", ha="center", color="0.4", transform=axes.transAxes)
         elif logarithmic:
@@ -105,8 +107,10 @@ class Painter:
         else:
             axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=x == "iter"))
         self._y_scale(axes, column, drawn)
-        if zero and axes.get_yscale() == "log":  # on which such a line has no place
-            axes.text(0.03, 0.03, "zero: " + ", ".join(zero), transform=axes.transAxes, **_REMARK)
+        unseen = [name for name, curve in zip(names, drawn) if (curve.middle < axes.get_ylim()[0]).all()]
+        if unseen:  # as a legend, which finds a free place
+            remark = Line2D([], [], linestyle="", label="\n".join(["below the axis:", *unseen]))
+            axes.legend(handles=[remark], **_REMARK)
 
     def final(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
         drawn, runs = [], runs[(runs["status"] != "error") & runs[self.layout.x].notna()]

@@ -15,7 +15,7 @@ from support import DATA, ROOT, summary, write
 from fomrun.experiments.reading.layout import FigureLayout
 from fomrun.experiments.storing.summary import read
 from fomrun.reports import tuning
-from fomrun.reports.figures.curves import Curve, costs, over_seeds, performance_ratios
+from fomrun.reports.figures.curves import Curve, costs, least_to_show, over_seeds, performance_ratios
 from fomrun.reports.figures.panels import Painter
 from fomrun.reports.figures.special_panels import sensitivity
 from fomrun.reports.figures.style import series_styles, symbols
@@ -215,6 +215,14 @@ def test_a_slightly_infeasible_point_on_the_way_does_not_set_the_optimum(cli):
     log = view.log(view.runs["run_id"][0], ("objective", "pres"))
     assert log["objective"][log["pres"] <= 1e-2].min() < log["objective"][-1]
     assert view.optimum(view.runs.iloc[0]) == log["objective"][-1]
+
+
+@pytest.mark.parametrize(
+    ("values", "least"), [([1e-13, 1e-8, 1, 1e-3], 1e-3), ([1, 0, 1e-13], 1e-13), ([1e-15, 1e-16, 0], np.inf)]
+)
+def test_rounding_at_a_feasible_start_does_not_stretch_an_axis(values, least):
+    assert least_to_show(Curve(np.arange(len(values)), np.array(values)), 1.0) == least
+    assert least_to_show(Curve(np.arange(len(values)), np.array(values)), 1e12) == least  # one diverged
 
 
 def test_a_run_that_took_no_time_does_not_stretch_a_profile():
