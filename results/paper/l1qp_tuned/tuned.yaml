@@ -15,8 +15,8 @@ sweep:
   seeds: 10
 cases:
 - when: {problem.kappa: 2}
-  set: {methods.pg_rpd.tau: 3.6, methods.pg_rpd.restarts: 1, methods.admm.beta: 0.38, methods.admm.tau: 10.0, methods.palm.c: 0.27,
+  set: {methods.pg_rpd.tau: 3.6, methods.pg_rpd.restarts: 1, methods.admm.beta: 0.32, methods.admm.tau: 10.0, methods.palm.c: 0.23,
     methods.palm.weight: null}
 - when: {problem.kappa: 10000}
-  set: {methods.pg_rpd.tau: 4.0, methods.pg_rpd.restarts: 20, methods.admm.beta: 0.45, methods.admm.tau: 10.0, methods.palm.c: 0.32,
+  set: {methods.pg_rpd.tau: 6.3, methods.pg_rpd.restarts: 20, methods.admm.beta: 0.32, methods.admm.tau: 10.0, methods.palm.c: 0.32,
     methods.palm.weight: null}

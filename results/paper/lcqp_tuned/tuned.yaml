@@ -15,11 +15,11 @@ sweep:
   seeds: 10
 cases:
 - when: {problem.rho: 0.1}
-  set: {methods.hiapem.beta0: 0.057, methods.nl_iapial.beta0: 0.01, methods.nl_iapial-kong.beta0: 0.043, methods.nl_iapial-absolute.beta0: 0.016,
-    methods.limeal.beta: 0.0013, methods.limeal.gamma: 0.05, methods.dpalm.beta0: 0.01}
+  set: {methods.hiapem.beta0: 0.032, methods.nl_iapial.beta0: 0.01, methods.nl_iapial-kong.beta0: 0.032, methods.nl_iapial-absolute.beta0: 0.024,
+    methods.limeal.beta: 0.0025, methods.limeal.gamma: 0.05, methods.dpalm.beta0: 0.013}
 - when: {problem.rho: 1}
-  set: {methods.hiapem.beta0: 0.04, methods.nl_iapial.beta0: 0.032, methods.nl_iapial-kong.beta0: 0.04, methods.nl_iapial-absolute.beta0: 0.046,
-    methods.limeal.beta: 0.016, methods.limeal.gamma: 0.05, methods.dpalm.beta0: 0.0014}
+  set: {methods.hiapem.beta0: 0.04, methods.nl_iapial.beta0: 0.037, methods.nl_iapial-kong.beta0: 0.043, methods.nl_iapial-absolute.beta0: 0.075,
+    methods.limeal.beta: 0.016, methods.limeal.gamma: 0.05, methods.dpalm.beta0: 0.0018}
 - when: {problem.rho: 10}
-  set: {methods.hiapem.beta0: 1.3, methods.nl_iapial.beta0: 40.0, methods.nl_iapial-kong.beta0: 28.0, methods.nl_iapial-absolute.beta0: 43.0,
-    methods.limeal.beta: 28.0, methods.limeal.gamma: null, methods.dpalm.beta0: 7.0}
+  set: {methods.hiapem.beta0: 1.3, methods.nl_iapial.beta0: 57.0, methods.nl_iapial-kong.beta0: 28.0, methods.nl_iapial-absolute.beta0: 57.0,
+    methods.limeal.beta: 40.0, methods.limeal.gamma: null, methods.dpalm.beta0: 7.5}
