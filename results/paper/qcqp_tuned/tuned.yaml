@@ -14,11 +14,11 @@ sweep:
   seeds: 10
 cases:
 - when: {problem.rho: 0.1}
-  set: {methods.hiapem.beta0: 0.001, methods.nl_iapial.beta0: 0.0021, methods.nl_iapial-kong.beta0: 0.00093, methods.nl_iapial-absolute.beta0: 0.00075,
-    methods.dpalm.beta0: 0.0012}
+  set: {methods.hiapem.beta0: 0.001, methods.nl_iapial.beta0: 0.001, methods.nl_iapial-kong.beta0: 0.0018, methods.nl_iapial-absolute.beta0: 0.00075,
+    methods.dpalm.beta0: 0.001}
 - when: {problem.rho: 1}
-  set: {methods.hiapem.beta0: 0.00057, methods.nl_iapial.beta0: 0.001, methods.nl_iapial-kong.beta0: 0.0021, methods.nl_iapial-absolute.beta0: 0.00028,
-    methods.dpalm.beta0: 0.00037}
+  set: {methods.hiapem.beta0: 0.00032, methods.nl_iapial.beta0: 0.0013, methods.nl_iapial-kong.beta0: 0.0021, methods.nl_iapial-absolute.beta0: 0.00018,
+    methods.dpalm.beta0: 0.00032}
 - when: {problem.rho: 10}
-  set: {methods.hiapem.beta0: 0.0043, methods.nl_iapial.beta0: 0.0032, methods.nl_iapial-kong.beta0: 0.1, methods.nl_iapial-absolute.beta0: 0.00018,
-    methods.dpalm.beta0: 0.00043}
+  set: {methods.hiapem.beta0: 0.001, methods.nl_iapial.beta0: 0.0037, methods.nl_iapial-kong.beta0: 0.18, methods.nl_iapial-absolute.beta0: 0.00018,
+    methods.dpalm.beta0: 0.00032}
