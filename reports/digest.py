@@ -16,6 +16,7 @@ from ..problems.core.linalg import Array
 from .view import View
 
 Log = dict[str, Array]
+RESIDUAL_FLOOR = 1e-3
 
 
 def _first(values: Array) -> float:
@@ -23,8 +24,8 @@ def _first(values: Array) -> float:
 
 
 def _typical(values: Array) -> float:
-    """The geometric mean over the run, counting anything below 1e-3 as 1e-3."""
-    return float(np.exp(np.log(np.maximum(values, 1e-3)).mean()))
+    """The geometric mean over the run, counting anything below the floor as the floor."""
+    return float(np.exp(np.log(np.maximum(values, RESIDUAL_FLOOR)).mean()))
 
 
 def _reached(columns: list[str], digits: int, log: Log) -> float:

@@ -66,6 +66,12 @@ def label_name(method: str, label: str) -> str:
     return METHODS[method].title + (f" ({with_symbols(rest)})" if rest else "")
 
 
+def with_variant(name: str, label: str, variant: str) -> str:
+    """One pair of brackets for what we add to a label's name. A user's own label stands as it is."""
+    is_ours = name.endswith(")") and not label.endswith(")")
+    return f"{name[:-1]}, {variant[2:]}" if is_ours and variant.startswith(" (") else name + variant
+
+
 def column_name(column: str) -> str:
     return COLUMNS.get(column) or prose(column.removeprefix("problem."))
 

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from ..experiments.storing.summary import Experiment
 from ..problems.core.linalg import Array
-from .names import label_name, with_symbols
+from .names import label_name, with_symbols, with_variant
 
 OWN_METHODS = ("qnalm",)  # this project's: in none of the papers' comparisons
 OWN_MARK = "(this project)"
@@ -125,7 +125,10 @@ class View:
         runs = pd.concat([self.runs, self.skipped]).drop_duplicates("series")
         names = {label: label_name(method, label) for method, label in zip(runs["method"], runs["label"])}
         parts = zip(runs["series"], runs["label"], runs["variant"])
-        return names | {series: names[label] + with_symbols(variant) for series, label, variant in parts}
+        return names | {
+            series: with_variant(names[label], label, with_symbols(variant))
+            for series, label, variant in parts
+        }
 
     @property
     def title(self) -> str:

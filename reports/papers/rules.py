@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from ..digest import RESIDUAL_FLOOR
 from .evidence import compared, growth, mean_cost, mean_ratio, ratios
 
 Outcome: TypeAlias = tuple[bool, str]  # whether the claim holds, and the evidence
@@ -147,8 +148,10 @@ def ppala_close(runs: pd.DataFrame, rivals: Sequence[str]) -> Outcome:
 
 def ppala_ahead(runs: pd.DataFrame, residual: str = "dres", rival: str = "gdpa") -> Outcome:
     """Over the run, the geometric mean of GDPA's residual is at least a tenth above PPALA's. Values below
-    1e-3 count as 1e-3."""
-    means = runs.groupby("label")[f"typical_{residual}"].mean()
+    1e-3 count as 1e-3, and so does a run that has converged, until the longest ends."""
+    share = (runs["iter"] / runs["iter"].max()).where(runs["status"] == "converged", 1.0)
+    typical = runs[f"typical_{residual}"] ** share * RESIDUAL_FLOOR ** (1 - share)
+    means = typical.groupby(runs["label"]).mean()
     said = f"ppala {means['ppala']:.3g}, gdpa {means[rival]:.3g}, on {runs['samples'].min():,.0f} images"
     return means[rival] >= 1.1 * means["ppala"], said
 

@@ -19,7 +19,7 @@ from fomrun.reports.figures.curves import Curve, costs, least_to_show, over_seed
 from fomrun.reports.figures.panels import Painter
 from fomrun.reports.figures.special_panels import sensitivity
 from fomrun.reports.figures.style import series_styles, symbols
-from fomrun.reports.names import prose
+from fomrun.reports.names import prose, with_variant
 from fomrun.reports.tables import formats
 from fomrun.reports.view import View
 
@@ -171,6 +171,11 @@ def test_an_incomplete_set_of_logs_does_not_replace_the_figures(cli):
 def test_a_page_has_the_names_of_the_figures():
     said = "rho 0.1: nl_iapial-kong 2,487 in n_grad, beta0 = 1; see alm.mps and rates_dpalm"
     assert prose(said) == "ρ = 0.1: NL-IAPIAL (kong) 2,487 in gradients, β₀ = 1; see alm.mps and rates_dpalm"
+
+
+def test_a_name_gets_one_pair_of_brackets_unless_it_is_the_users():
+    assert with_variant("GDPA (default)", "gdpa-default", " (estimated)") == "GDPA (default, estimated)"
+    assert with_variant("f(x)", "f(x)", " (estimated)") == "f(x) (estimated)"
 
 
 def test_a_colour_means_one_problem_in_every_tuning_panel():

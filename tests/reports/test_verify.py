@@ -12,6 +12,7 @@ from support import ROOT, summary
 from fomrun.experiments.reading.config import shipped
 from fomrun.experiments.storing.summary import read
 from fomrun.reports.papers.claims import CLAIMS
+from fomrun.reports.papers.rules import ppala_ahead
 from fomrun.reports.papers.theorems import THEOREMS
 from fomrun.reports.papers.verify import VERDICTS, configs_of, examine
 
@@ -111,3 +112,10 @@ def test_report_without_logs_keeps_the_figures(cli):
     assert {path: path.read_bytes() for path in before} == before and "spr/report.html" in Path(
         "index.html"
     ).read_text()
+
+
+def test_a_run_that_converges_sooner_is_not_judged_by_its_start_alone():
+    """Both fall geometrically from 10 to 1e-3, PPALA in half the steps."""
+    runs = pd.DataFrame({"label": ["ppala", "gdpa"], "iter": [100, 200], "typical_dres": 0.1})
+    holds, said = ppala_ahead(runs.assign(status="converged", samples=400))
+    assert holds and said.startswith("ppala 0.01, gdpa 0.1,")
