@@ -2,8 +2,9 @@
 
 import csv
 import importlib.util
+import re
 import sys
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -19,6 +20,7 @@ from .s2mpj_functions import Functions, Member
 _SMALL = 40_000  # entries of a Jacobian that is kept dense
 _MOST_ENTRIES = 10**7  # of a Hessian's pattern
 _LARGE = 100  # variables above which functions of one type share a call
+_TRIPLETS = "(?:ir|ic|val)[AH]"  # the rows, columns and values of the linear and the quadratic part
 _KINDS = {"u": "none", "b": "bounds", "l": "linear", "n": "nonlinear"}
 
 
@@ -61,11 +63,22 @@ def catalogue() -> dict[str, Entry]:
         return {row["problem_name"]: _listed(row) for row in csv.DictReader(stream)}
 
 
+def _extended(entries: list[Any], more: Any) -> list[Any]:
+    entries += more if isinstance(more, list) else [more]
+    return entries
+
+
+def _with_lists(code: str) -> str:
+    """A problem's file copies a matrix's triplets to append each entry, which takes hours for a million."""
+    code = re.sub(rf"\b({_TRIPLETS} *= *)np\.array\(\[\],dtype=\w+\)", r"\1[]", code)
+    return re.sub(rf"np\.append\(({_TRIPLETS}),", r"_extended(\1,", code)
+
+
+@lru_cache(maxsize=4)
 def _module(name: str, path: Path) -> ModuleType:
-    spec = importlib.util.spec_from_file_location(name, path)
-    assert spec and spec.loader
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
+    module = ModuleType(name)
+    vars(module)["_extended"] = _extended
+    exec(compile(_with_lists(path.read_text(encoding="utf-8")), path, "exec"), vars(module))
     return module
 
 
@@ -106,6 +119,7 @@ class Groups:
         self.count = count = 1 + max([-1, *self.objective, *self.constraints])
         linear = sparse.coo_array(getattr(problem, "A", (count, self.d)), dtype=float)
         self.A = sparse.csr_array((linear.data, linear.coords), shape=(count, self.d))
+        self.A.eliminate_zeros()
         constants, scales = (
             [_entry(problem, name, i) for i in range(count)] for name in ("gconst", "gscale")
         )

@@ -33,12 +33,15 @@ def _following(known: dict[int, int], d: int) -> float:
 def _largest(name: str, entry: s2mpj.Entry) -> float:
     """The variables at which it would have too many elements, by their growth between two small sizes."""
     value = min(entry.sizes, key=lambda size: abs(math.log(size[1] / _GAUGED_AT)))[0]
-    try:
-        small, large = (s2mpj.load(name, (*entry.leading, each)) for each in (_like(value, value / 2), value))
-        power = math.log(len(large.elftype) / len(small.elftype)) / math.log(large.n / small.n)
-    except Exception:  # it has no elements, or not half that size
-        return math.inf
-    return large.n * (_MOST_ELEMENTS / len(large.elftype)) ** (1 / power) if power > 1.3 else math.inf
+    for factor in (0.5, 2):
+        try:
+            sizes = (value, _like(value, factor * value))
+            one, other = (s2mpj.load(name, (*entry.leading, each)) for each in sizes)
+            power = math.log(len(one.elftype) / len(other.elftype)) / math.log(one.n / other.n)
+        except Exception:  # it has no elements, or not that size
+            continue
+        return one.n * (_MOST_ELEMENTS / len(one.elftype)) ** (1 / power) if power > 1.3 else math.inf
+    return math.inf
 
 
 def load_near(name: str, d: int) -> tuple[Any, tuple[float, ...]]:

@@ -1,9 +1,11 @@
+import runpy
+
 import numpy as np
 import pytest
 
 from fomrun.algorithms import solve
 from fomrun.problems import PROBLEMS, CUTEst, InputError, Structure, check_gradients, cutest
-from fomrun.problems.readers import s2mpj
+from fomrun.problems.readers import s2mpj, s2mpj_sizes
 
 pytest.importorskip("optiprofiler")
 
@@ -54,6 +56,25 @@ def test_near_d_chooses_the_size(name):
     problem = cutest(id=name, near_d=450)
     sizes = [float(word) for word in problem.facts["size"].split()]
     assert 450 / 1.2 < problem.d < 450 * 1.2 and cutest(id=name, size=sizes).d == problem.d
+
+
+def test_elements_for_each_pair_limit_the_size_also_where_half_a_listed_size_does_not_load():
+    # KISSING has 3 n (n + 1) / 2 elements for 3 n + 1 variables, so 30,000 at 424.
+    assert 350 < s2mpj_sizes._largest("KISSING", s2mpj.catalogue()["KISSING"]) < 550
+
+
+@pytest.mark.parametrize(("name", "size"), [("MADSSCHJ", (8,)), ("HS118", ()), ("STREG", ()), ("HS71", ())])
+def test_matrices_built_from_lists_are_those_of_the_unchanged_file(name, size):
+    ours = s2mpj.load(name, size)
+    theirs = runpy.run_path(s2mpj._folder() / "src" / "python_problems" / f"{name}.py")[name](*size)
+    assert vars(theirs).keys() <= vars(ours).keys()
+    for key in {"A", "H"} & vars(theirs).keys():
+        assert np.array_equal(getattr(ours, key).toarray(), getattr(theirs, key).toarray())
+
+
+def test_a_matrix_written_with_all_its_zeros_is_sparse():
+    problem = cutest(id="EIGMAXA", near_d=300)
+    assert problem.jacobian_pattern.nnz <= 3 * problem.d
 
 
 def test_near_d_selects_the_problems_that_can_be_scaled():
