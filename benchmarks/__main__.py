@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 NAMES = (
-    *("kernels", "sweeps", "growth", "sparsity", "reading", "explore", "shootout"),
-    *("test_set", "through_scipy", "large_set", "control", "qps", "tuning"),
+    *("large_set", "control", "qps", "test_set", "through_scipy", "shootout"),
+    *("tuning", "growth", "sparsity", "reading", "kernels", "sweeps", "explore"),
 )
 
 

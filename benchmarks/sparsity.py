@@ -22,6 +22,8 @@ from fomrun.problems import (
 from .target import Target
 
 SIZES = (10**4, 10**5)
+# MUMPS's default ordering takes quadratic time on a dense row, such as a free final time's. QAMD does not.
+_FOR_DENSE_ROWS = {"mumps_pivot_order": 6}
 
 
 def _band(rows: int, d: int, offsets: list[int]) -> sparse.csr_array:
@@ -76,7 +78,8 @@ SOURCES: dict[str, Callable[[int], Problem]] = {
 def _use(make: Callable[[int], Problem], d: int) -> int:
     """Both patterns, the estimates, and two steps of IPOPT and of PPALA. Returns the patterns' nonzeros."""
     problem = make(d)
-    solve(problem, "ipopt", max_iter=2, hessian="limited_memory" if make is _callables else "exact")
+    hessian = "limited_memory" if make is _callables else "exact"
+    solve(problem, "ipopt", max_iter=2, hessian=hessian, options=_FOR_DENSE_ROWS)
     solve(estimated(problem), "ppala", max_iter=2)
     return int(problem.jacobian_pattern.nnz + problem.hessian_pattern.nnz)
 

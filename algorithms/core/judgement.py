@@ -26,7 +26,10 @@ def worst(row: Row) -> float:
 
 
 def has_diverged(row: Row, x: Array, first: Row, start: Array) -> bool:
-    """Not finite, or both the point and its residuals a million times those at the start."""
+    """Not finite, or both the point and its residuals a million times those at the start.
+
+    The second is excused while the violation is below the start's: the feasible set may lie that far out.
+    """
     if not math.isfinite(row["objective"] + row["pres"] + row["compslack"]):
         return True
     if row["iter"] == 0:
@@ -34,6 +37,8 @@ def has_diverged(row: Row, x: Array, first: Row, start: Array) -> bool:
     growth = norm(x) / max(1.0, norm(start))
     if math.isnan(row["dres"]) or not growth < _ESCAPE:
         return True
+    if row["pres"] < first["pres"]:
+        return False
     return growth > _BLOW_UP and worst(row) > _BLOW_UP * max(1.0, first["pres"], first["dres"])
 
 

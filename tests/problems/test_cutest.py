@@ -27,6 +27,11 @@ def test_published_optima(name, best):
     assert solve(cutest(id=name.lower()), tol=1e-7).last["objective"] == pytest.approx(best, rel=1e-6)
 
 
+def test_a_long_way_to_the_feasible_set_is_no_divergence():
+    result = solve(cutest(id="HS99EXP"), tol=1e-5, relative=True)
+    assert result.status == "converged" and np.linalg.norm(result.x) > 1e6
+
+
 def test_structure_is_declared():
     linear, curved = cutest(id="HS35").structure, cutest(id="HS71").structure
     assert {Structure.LINEAR_CONSTRAINTS, Structure.NO_EQUALITIES, Structure.QUADRATIC} <= linear - curved
