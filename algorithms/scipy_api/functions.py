@@ -14,6 +14,7 @@ from ...problems.core.regularizers import Box
 
 # A keep_feasible limit is tightened by this share of its terms, so that rounding stays inside.
 _INSIDE = 1e-11
+_UNDEFINED = object()  # None is what a function without a return gives, which is an error
 
 
 def _real(value: Any) -> Array:
@@ -54,6 +55,7 @@ class Function:
         self.step: Any = None
         self.relative_step: Any = None
         self.calls = self.gradients = self.m = 0
+        self._is_sparse = False  # whether the latest Jacobian was
         self._latest: tuple[bytes, Array, Any] = (b"", np.zeros(0), None)
 
     def start(self) -> "Function":
@@ -82,11 +84,18 @@ class Function:
                 raise
         return np.full(self.m, np.nan)
 
+    def _undefined_jacobian(self, d: int) -> Matrix:
+        """NaN in every row. It is sparse if the function's own are."""
+        if not self._is_sparse or self.m == 1:
+            return np.full((self.m, d), np.nan)
+        rows = np.arange(self.m)
+        return sparse.csr_array((np.full(self.m, np.nan), (rows, rows % d)), shape=(self.m, d))
+
     def given_jacobian(self, x: Array) -> Matrix:
         if self.matrix is not None:
             return self.matrix
         self.gradients += 1
-        found: Any = np.full((self.m, len(x)), np.nan)
+        found: Any = _UNDEFINED
         try:
             if self.jac is True and np.isfinite(self(x)).all():
                 found = self._latest[2]
@@ -95,7 +104,10 @@ class Function:
         except Exception as error:
             if not _left_the_domain(error):
                 raise
-        J = sparse.csr_array(found, dtype=float) if sparse.issparse(found) else _real(found)
+        if found is _UNDEFINED:
+            return self._undefined_jacobian(len(x))
+        self._is_sparse = sparse.issparse(found)
+        J = sparse.csr_array(found, dtype=float) if self._is_sparse else _real(found)
         if np.prod(J.shape) != self.m * len(x) or (J.ndim == 2 and min(J.shape) > 1 and J.shape[0] != self.m):
             raise InputError(
                 f"the derivative of {self.name} has shape {J.shape}; expected {(self.m, len(x))}"

@@ -10,6 +10,7 @@ from ...problems.core.estimates import estimate_constants
 from ...problems.core.linalg import Array, Matrix, dense, row_norms
 from ...problems.core.ranges import scaled_rows
 from ...problems.core.regularizers import Box
+from ..qnalm.method import SMALL
 from .survey import Surveyor
 
 _NEARBY = 1e-3  # in units: the move over which curvature is estimated, and linear constraints are recognised
@@ -92,7 +93,8 @@ class ScaledProblem(Problem):
         @cache
         def rows() -> Matrix:
             if not is_finite:
-                return np.zeros((len(values), self.d))
+                shape = (len(values), self.d)
+                return sparse.csr_array(shape) if self.d > SMALL else np.zeros(shape)
             J = scaled_rows(surveyor.constraints.stacked(derivatives()[1:]), 1.0 / self.row_units)
             if not sparse.issparse(J):
                 return J * self.units

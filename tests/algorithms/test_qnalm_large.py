@@ -1,5 +1,7 @@
 """qnalm above 100 variables, against IPOPT, HiGHS and closed forms."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -97,6 +99,26 @@ def test_scipy_method_is_the_same_solver_in_any_units(spread, chain_optimum):
         method=scipy_method,
     )
     assert result.success and result.fun == pytest.approx(chain_optimum, rel=1e-6) and result.njev < 200
+
+
+@pytest.mark.parametrize("failing_call", [None, 20])
+def test_scipy_method_makes_no_sparse_jacobian_dense(failing_call):
+    m, calls = 3000, []
+
+    def jacobian(x):
+        calls.append(1)
+        if len(calls) == failing_call:
+            raise ZeroDivisionError
+        return sparse.hstack([sparse.diags_array(2 * x[:m]), sparse.diags_array(2 * x[m:])])
+
+    circles = NonlinearConstraint(lambda x: x[:m] ** 2 + x[m:] ** 2, 1, 1, jac=jacobian)
+    start = -np.random.default_rng(0).uniform(0.2, 2, 2 * m)
+    tracemalloc.start()
+    result = minimize(np.sum, start, jac=np.ones_like, constraints=circles, method=scipy_method)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert len(calls) > 20 and peak < 8 * m * len(start) / 4
+    assert result.success and result.fun == pytest.approx(-np.sqrt(2) * m)
 
 
 def test_rounding_dust_in_a_large_start_is_no_solution():
