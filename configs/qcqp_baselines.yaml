@@ -8,6 +8,6 @@ stop: {tol: 1e-3, max_iter: 10000}
 sweep:
   problem.rho: [0.1, 1, 10]
   seeds: 10
-quick: {problem.d: 60, sweep.seeds: 2}
+quick: {problem.d: 60, stop.max_grad: 20000, sweep.seeds: 2}
 report:
   title: Other groups' NL-IAPIAL on QCQP (DPALM, section 4.2)

@@ -13,6 +13,6 @@ cases:
     set: {methods.dpalm.rho: 0.2, methods.dpalm.inner_tol: 4.47e-4}
   - when: {problem.rho: 10}
     set: {methods.dpalm.rho: 20, methods.nl_iapial-absolute.beta0: 1e-3}
-quick: {problem.d: 60, sweep.seeds: 2}
+quick: {problem.d: 60, stop.max_grad: 20000, sweep.seeds: 2}
 report:
   title: QCQP as the script of DPALM's authors runs it
