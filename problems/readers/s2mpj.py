@@ -69,7 +69,7 @@ def _extended(entries: list[Any], more: Any) -> list[Any]:
 
 
 def _with_lists(code: str) -> str:
-    """A problem's file copies a matrix's triplets to append each entry, which takes hours for a million."""
+    """A problem's file copies a matrix's triplets to append each entry, which takes quadratic time."""
     code = re.sub(rf"\b({_TRIPLETS} *= *)np\.array\(\[\],dtype=\w+\)", r"\1[]", code)
     return re.sub(rf"np\.append\(({_TRIPLETS}),", r"_extended(\1,", code)
 
