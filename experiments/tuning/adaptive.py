@@ -274,6 +274,13 @@ class AdaptiveSearch(Search):
         if plateau := self._plateau(self.best):
             _, self.best = self._middle(plateau)
 
+    def _settings_of(self, best: Candidate, name: str) -> list[Candidate]:
+        """The choice, and the least costly candidate with its value: the other values were tried at that."""
+        alike = [
+            c for c in self.candidates if c.values[name] == best.values[name] and self._is_match(c, best)
+        ]
+        return [best, min(alike, key=lambda c: c.rank(self.by), default=best)]
+
     def _edges(self, best: Candidate) -> Iterator[str]:
         for name in (name for name in self.axes if self._is_placed(best, name)):
             ran = [c.values[name] for c in self.candidates if self._is_placed(c, name) and not c.refusal]
@@ -283,7 +290,7 @@ class AdaptiveSearch(Search):
             side, beyond = ("least", seen[0]) if value == min(ran) else ("greatest", seen[-1])
             if beyond != value or (name in self.whole and value == 1):
                 why = "the method refuses the next one"
-            elif self._is_level(best, name):
+            elif any(self._is_level(c, name) for c in self._settings_of(best, name)):
                 why = "the result levels off there"
             else:
                 why = "it still improved when the trials ran out"

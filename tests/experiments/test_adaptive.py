@@ -115,6 +115,11 @@ def test_cutting_off_does_not_change_the_choice(folder):
             lambda p: bowl(p["alpha0"], 0.01) * (1e5 + 1e4 * p["beta0"]),
             "beta0 is the least tried: the result levels off",
         ),
+        (  # the choice backs off from the brink at which beta0 was tried
+            "gdpa",
+            lambda p: (1e4 + 1e3 * p["beta0"]) * (0.03 / p["alpha0"] if p["alpha0"] < 0.03 else 1e3),
+            "beta0 is the least tried: the result levels off",
+        ),
         ("dpalm", lambda p: 1e5 * p["beta0"] ** -0.1, "beta0 is the greatest tried: it still improved"),
     ],
 )
