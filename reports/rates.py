@@ -17,6 +17,9 @@ WITHIN, EXCEEDS, UNDECIDED = "within the bound", "exceeds the bound", "too few r
 NOT_SHOWN = "not shown to exceed"
 
 _FEWEST_VALUES = 3  # of x
+_FEWEST_INSTANCES = 3
+# Two groups of exponents are distinct with this gap, if it is also so many times their own ranges.
+_LEAST_GAP, _GAP_OVER_RANGES = 0.5, 3.0
 _ROUNDING = 1e-15  # a value that is this close to its limit, relatively, has converged
 
 
@@ -67,6 +70,23 @@ def is_tolerance(key: str) -> bool:
     return key.rpartition(".")[2] in ("tol", "eps")
 
 
+def _own_exponents(x: Array, y: Array, seeds: Array) -> pd.Series:
+    """By seed, of the instances that have enough values of x."""
+    whole = [seed for seed in np.unique(seeds) if len(np.unique(x[seeds == seed])) >= _FEWEST_VALUES]
+    slopes = [np.polyfit(np.log(x[seeds == seed]), np.log(y[seeds == seed]), 1)[0] for seed in whole]
+    return pd.Series(slopes, whole, float)
+
+
+def _distinct_groups(exponents: pd.Series) -> list[pd.Index]:
+    """The seeds of two groups whose exponents lie far apart, the greater first. None if there are no such."""
+    ordered = exponents.sort_values(ascending=False)
+    for count in range(_FEWEST_INSTANCES, len(ordered) - _FEWEST_INSTANCES + 1):
+        upper, lower = ordered.iloc[:count], ordered.iloc[count:]
+        if upper.min() - lower.max() > max(_LEAST_GAP, _GAP_OVER_RANGES * (np.ptp(upper) + np.ptp(lower))):
+            return [upper.index, lower.index]
+    return []
+
+
 def power_law(x: Array, y: Array, seeds: Array) -> tuple[float, float, float, float]:
     """The exponent, its 95% interval and the intercept, by least squares on logarithms.
 
@@ -78,10 +98,9 @@ def power_law(x: Array, y: Array, seeds: Array) -> tuple[float, float, float, fl
     if len(np.unique(x)) < _FEWEST_VALUES:
         return np.nan, np.nan, np.nan, np.nan
     u, v = np.log(x), np.log(y)
-    whole = [seeds == seed for seed in np.unique(seeds) if len(np.unique(x[seeds == seed])) >= _FEWEST_VALUES]
-    if len(whole) >= 3:
-        slopes = [np.polyfit(u[own], v[own], 1)[0] for own in whole]
-        slope, error, freedom = float(np.mean(slopes)), stats.sem(slopes), len(slopes) - 1
+    slopes = _own_exponents(x, y, seeds)
+    if len(slopes) >= _FEWEST_INSTANCES:
+        slope, error, freedom = float(slopes.mean()), slopes.sem(), len(slopes) - 1
     else:
         line = stats.linregress(u, v)
         slope, error, freedom = line.slope, np.nan_to_num(line.stderr), len(u) - 2
@@ -116,7 +135,8 @@ def _under_way(runs: pd.DataFrame, layout: FigureLayout, column: str) -> pd.Data
     return runs[~had_most | (iterations.transform("min") == most)]
 
 
-def _fit(name: str, runs: pd.DataFrame, layout: FigureLayout, column: str, position: int) -> Fit:
+def _fits(name: str, runs: pd.DataFrame, layout: FigureLayout, column: str, position: int) -> Iterator[Fit]:
+    """One fit, or one for each of two distinct groups of instances: the easy ones would hide the others."""
     proven = layout.proven[position] if position < len(layout.proven) else np.nan
     ended = runs["status"] == "converged" if is_cost(column) else ~runs["status"].isin(["error", "diverged"])
     kept = runs[ended].sort_values(layout.x, ascending=not is_tolerance(layout.x))
@@ -132,8 +152,14 @@ def _fit(name: str, runs: pd.DataFrame, layout: FigureLayout, column: str, posit
     x, y, allowed = x.to_numpy()[usable], y.to_numpy()[usable], proven
     if any(layout.log_factor[position : position + 1]) and len(np.unique(x)) > 1:
         allowed += np.polyfit(np.log(x), np.log(np.log(np.maximum(x, math.e))), 1)[0]
-    law = power_law(x, y, kept["seed"].to_numpy()[usable])
-    return Fit(name, runs["series"].iloc[0], column, x, y, *law, proven, allowed, int((~ended).sum()))
+    seeds, series, left_out = kept["seed"].to_numpy()[usable], runs["series"].iloc[0], int((~ended).sum())
+    parts = {
+        f"{name}, {word} {len(group)} instances": np.isin(seeds, group)
+        for word, group in zip(("the harder", "the easier"), _distinct_groups(_own_exponents(x, y, seeds)))
+    }
+    for title, own in (parts or {name: np.full(len(x), True)}).items():
+        law = power_law(x[own], y[own], seeds[own])
+        yield Fit(title, series, column, x[own], y[own], *law, proven, allowed, left_out)
 
 
 def layouts(view: View) -> list[FigureLayout]:
@@ -148,10 +174,11 @@ def fits(view: View, layout: FigureLayout) -> list[Fit]:
     for column in set(columns) - set(view.runs):
         view.note(f'no run has the column "{column}" that the figure "{layout.name}" asks for')
     return [
-        _fit(name, runs, layout, column, position)
+        fit
         for position, column in enumerate(columns)
         if column in view.runs
         for name, runs in _lines(view, layout)
+        for fit in _fits(name, runs, layout, column, position)
     ]
 
 

@@ -12,11 +12,15 @@ from fomrun.reports.rates import EXCEEDS, NOT_SHOWN, UNDECIDED, WITHIN, fits
 from fomrun.reports.view import View
 
 
-def fitted(rows, **layout):
+def all_fitted(rows, **layout):
     """`rows` are last log rows with a seed, a status and the swept key."""
     runs = pd.DataFrame(rows).assign(label="m", method="m", problem="p")
     view = View(Experiment(None, {"axes": [layout["x"]]}, runs))
-    (fit,) = fits(view, FigureLayout(name="rate", kind="rate", **layout))
+    return fits(view, FigureLayout(name="rate", kind="rate", **layout))
+
+
+def fitted(rows, **layout):
+    (fit,) = all_fitted(rows, **layout)
     return fit
 
 
@@ -129,3 +133,18 @@ def test_an_error_that_is_lost_in_rounding_is_left_out():
     values = {10: 1 + 1e-6, 100: 1 + 1e-9, 1000: 1 + 1e-12, 10_000: np.nextafter(1, 2), 100_000: 1.0}
     rows = [{"seed": 0, "status": "max_iter", "steps": steps, "f": f} for steps, f in values.items()]
     assert fitted(rows, x="steps", y="f", to_limit=True).exponent == pytest.approx(-3, abs=1e-3)
+
+
+def test_easy_instances_do_not_hide_a_group_that_exceeds_the_bound():
+    def growing(powers):
+        return counts([[10 * 2 ** (power * k) for k in range(3)] for power in powers])
+
+    layout = {"x": "stop.tol", "y": "iter", "proven": 2}
+    hard, easy = all_fitted(growing([2.9, 3, 3.1] + [0.5, 0.6] * 5), **layout)
+    assert (hard.name, hard.exponent, hard.verdict) == (
+        "m, the harder 3 instances",
+        pytest.approx(3),
+        EXCEEDS,
+    )
+    assert (easy.exponent, easy.verdict) == (pytest.approx(0.55), WITHIN)
+    assert fitted(growing(np.linspace(0.5, 3, 13)), **layout).exponent == pytest.approx(1.75)
