@@ -31,10 +31,20 @@ COLUMNS = {
     "beta": "penalty β",
 }
 
+FAMILIES = {
+    "lcqp": "LCQP",
+    "qcqp": "QCQP",
+    "l1qp": "ℓ₁ QP",
+    "robust_nls": "robust least squares",
+    "spr": "sparse phase retrieval",
+    "mnpc": "Neyman-Pearson",
+}
+
 LETTERS = dict(zip("rho kappa eta beta gamma theta alpha tau nu lambda".split(), "ρκηβγθατνλ"))
 _SYMBOL = re.compile(rf"(?<![\w./-])({'|'.join(LETTERS)})(0?)(?![\w/-]|\.\w)(?: (?=\d))?")
 _COUNTS = {"n_grad": "gradients", "n_oracle": "oracle calls", "cpu_time": "CPU time"}
 _COUNT = re.compile(rf"(?<![\w./-])({'|'.join(_COUNTS)})(?![\w/-]|\.\w)")
+_FAMILY = re.compile(rf"(?:^|(?<=[,:] ))({'|'.join(FAMILIES)})(?=$|,)")
 _METHOD = re.compile(rf"(?<![\w./-])({'|'.join(METHODS)})(?:-([\w.]*\w))?(?![\w/-]|\.\w)")
 
 
@@ -49,6 +59,11 @@ def with_symbols(text: str) -> str:
 
 def with_counts(text: str) -> str:
     return _COUNT.sub(lambda found: _COUNTS[found[1]], text)
+
+
+def with_families(text: str) -> str:
+    """`lcqp` reads LCQP where it names a grid point. In a sentence it may be a config's name, and stays."""
+    return _FAMILY.sub(lambda found: FAMILIES[found[1]], text)
 
 
 def variant_of(method: str, label: str) -> str | None:

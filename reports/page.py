@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 import yaml
 
-from .names import COLUMNS, column_name, prose, with_counts, with_symbols
+from .names import COLUMNS, column_name, prose, with_counts, with_families, with_symbols
 from .papers.verify import Findings, cell_grid, paper_says
 from .tables.formats import Grid, Table, html_table
 from .view import View
@@ -39,7 +39,8 @@ def _named(grid: Grid, names: Mapping[str, str]) -> Grid:
     """With the names that the figures use. `names` are those of the series."""
 
     def name(cell: str) -> str:
-        return names.get(cell) or COLUMNS.get(cell) or (with_symbols(cell) if " = " in cell else cell)
+        point = with_families(with_symbols(cell) if " = " in cell else cell)
+        return names.get(cell) or COLUMNS.get(cell) or point
 
     header = [names.get(cell) or column_name(cell) for cell in grid.header]
     groups = grid.groups and list(map(name, grid.groups))

@@ -100,18 +100,21 @@ def _measure(searches: list[pd.DataFrame]) -> str:
 
 
 def _in_terms_of(measure: str, candidates: pd.DataFrame) -> pd.DataFrame:
-    """The best first. A mean residual over some of the instances bounds nothing, so it is left out."""
+    """The least first. A mean residual over some of the instances bounds nothing, so it is left out."""
     if measure == "unsolved":
         state = np.where(candidates["whole"], "measured", "cut off")
         candidates = candidates.assign(value=candidates["unsolved"].astype(float), state=state)
     elif measure == "residual":
         value = candidates["residual"].where(candidates["whole"])
         candidates = candidates.assign(value=value, state=np.where(value.isna(), "failed", "measured"))
-    return candidates.assign(measure=measure).sort_values(["chosen", "value"], ascending=[False, True])
+    return candidates.assign(measure=measure).sort_values(["value", "chosen"], ascending=[True, False])
 
 
 def sensitivities(view: View) -> Iterator[tuple[str, str, list[tuple[str, pd.DataFrame]]]]:
-    """(label, parameter, a line for each grid point). A line has the best candidate at each value `x`."""
+    """(label, parameter, a line for each grid point).
+
+    A line has the best candidate at each value `x`, followed by the chosen one where that is another.
+    """
     try:
         trials = read_table(view.experiment.folder / "tuning.parquet")
     except (OSError, ValueError):
@@ -127,6 +130,7 @@ def sensitivities(view: View) -> Iterator[tuple[str, str, list[tuple[str, pd.Dat
         for choice, candidates in found:
             ranked = _in_terms_of(measure, candidates)
             for name in choice["parameters"]:
-                line = ranked.assign(x=ranked[f"method.{name}"]).drop_duplicates("x").sort_values("x")
+                line = ranked.assign(x=ranked[f"method.{name}"])
+                line = line[~line["x"].duplicated() | line["chosen"]].sort_values("x", kind="stable")
                 lines.setdefault((label, name), []).append((_where(choice), line))
     yield from ((label, name, drawn) for (label, name), drawn in lines.items())

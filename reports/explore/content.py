@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from ...experiments.storing.summary import LOG_COLUMNS
 from ..figures.curves import is_cost
 from ..figures.style import series_styles
-from ..names import column_name, with_symbols
+from ..names import column_name, with_families, with_symbols
 from ..view import View, point_name
 from .logs import SUBOPTIMALITY, thinned_logs
 
@@ -50,6 +50,10 @@ def _number(value: Any) -> float | str | None:
     return float(value) if math.isfinite(value) else "Infinity" if value > 0 else "-Infinity"
 
 
+def _point_title(where: str) -> str:
+    return with_families(with_symbols(where)).removeprefix("id = ") or "the only one"
+
+
 def _missing(view: View, logs: dict[str, Any]) -> str:
     ran = view.runs["run_id"][view.runs["status"] != "error"].nunique()
     if len(logs) == ran:
@@ -82,7 +86,7 @@ def content(view: View) -> dict[str, Any]:
         "missing": _missing(view, logs),
         "isTestSet": view.is_test_set,
         "series": _series(view),
-        "points": [with_symbols(where).removeprefix("id = ") or "the only one" for where in points],
+        "points": list(map(_point_title, points)),
         "columns": [*columns, *swept],
         "logged": logged,
         "costs": list(filter(is_cost, columns)),

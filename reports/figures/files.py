@@ -48,7 +48,7 @@ def _draw(page: Page, painter: Painter) -> Figure:
         figure.legend(handles, labels, loc="outside lower center", ncols=math.ceil(len(labels) / lines))
         figure.set_figheight(figure.get_figheight() + 0.22 * (lines - 1))
     figure.suptitle(symbols(page.title) + painter.view.tags, fontsize=11, wrap=True)
-    figure.align_ylabels()
+    figure.align_labels()
     return figure
 
 

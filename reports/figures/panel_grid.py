@@ -135,7 +135,7 @@ def tuning_pages(painter: Painter) -> Iterator[Page]:
             measure = tuning.MEASURES.get(shown[0][1]["measure"].iloc[0], by)
             panels.append(Panel(draw, title, symbols(parameter.replace("_", " ")), measure))
     width = 2 if len(panels) == 4 else 3 if len(panels) <= 9 else _MOST_COLUMNS
-    yield Page("tuning", "Each candidate on the tuning instances", _rows(panels, width))
+    yield Page("tuning", "The best candidate at each value, on the tuning instances", _rows(panels, width))
 
 
 def pages(painter: Painter) -> Iterator[Page]:

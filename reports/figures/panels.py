@@ -24,7 +24,10 @@ SUBOPTIMALITY = "suboptimality"  # |f - f*|, which a figure may use as if it wer
 _DOTS: dict[str, Any] = {"color": "k", "marker": ".", "linestyle": ""}
 _REMARK: dict[str, Any] = {"labelcolor": "0.3", "fontsize": 8, "handlelength": 0, "handletextpad": 0}
 _MARKED = 8  # evenly spaced places on a line; all but its ends get a marker
-_PLAIN = (1e-3, 1e5)  # the range in which a short logarithmic axis reads 30, not 3 x 10^1
+_PLAIN = (1e-3, 2e5)  # the range in which a short logarithmic axis reads 30, not 3 x 10^1
+_LADDERS = ((1, 3), (1, 2, 5), (1, 2, 3, 4, 6), (1, 1.5, 2, 3, 4, 5, 6, 8))  # its ticks in a decade
+_FEWEST_TICKS = 3
+_SOLID_LEVEL = 1.9  # Matplotlib's lines are at 2: a solid one goes below the dashes that it would hide
 
 
 @dataclass
@@ -44,6 +47,8 @@ class Painter:
         marks: dict[str, Any] = {
             "markevery": np.searchsorted(curve.x, places).clip(max=len(curve.x) - 1).tolist()
         }
+        if style["linestyle"] == "-":
+            marks["zorder"] = _SOLID_LEVEL
         short = ends[1] <= (1.2 if logarithmic else 1.0) * ends[0]  # too short to be seen as a line
         lone: dict[str, Any] = {"marker": style["marker"] or "o"} if short else {}
         axes.plot(curve.x, curve.middle, **style | marks | lone)
@@ -169,6 +174,16 @@ class Painter:
         log_scale(axes.xaxis, start, end)
 
 
+def _round_ticks(low: float, high: float) -> list[float]:
+    """Of the coarsest ladder that has enough rungs in this range. None if the range is too short."""
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    for ladder in _LADDERS:
+        rungs = [step * 10.0**power for power in decades for step in ladder]
+        if len(ticks := [rung for rung in rungs if low <= rung <= high]) >= _FEWEST_TICKS:
+            return ticks
+    return []
+
+
 def log_scale(axis: Any, low: float, high: float) -> None:
     """A logarithmic axis around this range, with a few ticks however wide it is."""
     margin = max(high / low, 10.0) ** 0.04
@@ -176,14 +191,12 @@ def log_scale(axis: Any, low: float, high: float) -> None:
     axis.axes.set(**{f"{axis.axis_name}scale": "log", f"{axis.axis_name}lim": (low, high)})
     if math.floor(math.log10(high)) > math.ceil(math.log10(low)):  # two powers of ten in view
         axis.set_major_locator(LogLocator(numticks=6))
-    elif high > 5 * low:  # so that two of these ticks are in view
-        steps = (1, 3) if high > 30 * low else (1, 2, 5)
-        decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
-        axis.set_major_locator(FixedLocator([step * 10.0**power for power in decades for step in steps]))
+    elif ticks := _round_ticks(low, high):
+        axis.set_major_locator(FixedLocator(ticks))
         is_plain = low > _PLAIN[0] and high < _PLAIN[1]
         axis.set_major_formatter("{x:g}" if is_plain else LogFormatterSciNotation(minor_thresholds=(9, 9)))
     else:
-        axis.set_major_locator(MaxNLocator(4))
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axis.set_major_formatter("{x:g}")
     axis.set_minor_locator(NullLocator())
 

@@ -15,9 +15,9 @@ from .. import tuning
 from ..rates import Fit
 from ..view import show
 from .panels import Painter, log_scale
-from .style import PALETTE, legend_name, symbols
+from .style import DASHES, PALETTE, legend_name, symbols
 
-_BOUND: dict[str, Any] = {"color": "0.35", "linestyle": (0, (4, 2)), "linewidth": 1.0}
+_BOUND: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 1.2}
 _STATES: dict[str, dict[str, Any]] = {
     "measured": {"marker": "o", "markersize": 3.5},
     "cut off": {"marker": "^", "markersize": 4.5, "markerfacecolor": "white"},
@@ -42,14 +42,15 @@ def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
         colour = painter.styles[fit.series]["color"] if len(fits) == methods else PALETTE[k % len(PALETTE)]
         ends, marker = np.array([fit.x.min(), fit.x.max()]), _MARKERS[k % len(_MARKERS)]
         axes.plot(fit.x, fit.y, marker, color=colour, markersize=3, alpha=0.55, markeredgewidth=0)
-        axes.plot(ends, np.exp(fit.intercept) * ends**fit.exponent, color=colour)
+        line: dict[str, Any] = {"color": colour, "linestyle": DASHES[k % len(DASHES)]}  # fits may coincide
+        axes.plot(ends, np.exp(fit.intercept) * ends**fit.exponent, **line)
         slope = f"slope {fit.exponent:.2f} ({fit.interval})".replace("-", "−")
-        handles.append(Line2D([], [], color=colour, label=slope))
+        handles.append(Line2D([], [], label=slope, **line))
         name = painter.styles[fit.series]["label"] + symbols(fit.name.removeprefix(fit.series))
         if not fit.name.startswith(fit.series):  # one line over a method's own parameter
             method, label = runs.loc[runs["series"] == fit.series, ["method", "label"]].iloc[0]
             name = legend_name(method, label) + symbols(fit.name.removeprefix(label))
-        painter.legend[f"\0{k:02}"] = Line2D([], [], color=colour, marker=marker, markersize=3, label=name)
+        painter.legend[f"\0{k:02}"] = Line2D([], [], marker=marker, markersize=3, label=name, **line)
     x, y = np.concatenate([fit.x for fit in fits]), np.concatenate([fit.y for fit in fits])
     low, high, first = y.min(), y.max(), max(fits, key=lambda fit: fit.y[0])
     if not np.isnan(first.proven + first.exponent):
@@ -62,10 +63,20 @@ def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
     room = max(high / low, 10.0) ** (0.13 * len(handles))  # for the legend
     log_scale(axes.xaxis, x.min(), x.max())
     log_scale(axes.yaxis, low / (room if falling else 1.0), high * (1.0 if falling else room))
-    style: dict[str, Any] = {"fontsize": 8, "handlelength": 1.6, "labelspacing": 0.2, "edgecolor": "none"}
+    style: dict[str, Any] = {"fontsize": 8, "handlelength": 2.4, "labelspacing": 0.2, "edgecolor": "none"}
     axes.legend(
         handles=handles, loc="lower left" if falling else "upper left", frameon=True, framealpha=1, **style
     )
+
+
+def _add_rows(axes: Axes, count: int) -> None:
+    """Room for rows of failures above a logarithmic axis. They have no value, so the axis ends below them."""
+    if count:
+        low, high = axes.get_ylim()
+        taken = min(_ROW * (count + 0.5), 0.5)  # as a share of the height
+        axes.set_yticks([tick for tick in axes.get_yticks() if low <= tick <= high])
+        axes.spines["left"].set_bounds(low, high)
+        axes.set_ylim(low, high * (high / low) ** (taken / (1 - taken)))
 
 
 def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: Axes) -> None:
@@ -88,7 +99,7 @@ def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: A
     for where, line in lines:
         colour, own = PALETTE[points.index(where) % len(PALETTE)], line[line["x"].notna()]
         x = own["x"].map(places).astype(float)
-        measured = own["state"] == "measured"
+        measured = (own["state"] == "measured") & ~x.duplicated()
         axes.plot(x[measured], own["value"][measured], color=colour, linewidth=1.0)
         for state in ("measured", "cut off"):
             mark(state, x[own["state"] == state], own["value"][own["state"] == state], colour)
@@ -97,9 +108,11 @@ def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: A
         mark("failed", x[failed], row[failed], colour, transform=top)
         mark("chosen", x[own["chosen"] & failed], row[own["chosen"] & failed], colour, transform=top)
         mark("chosen", x[own["chosen"] & ~failed], own["value"][own["chosen"] & ~failed], colour)
-        for level in line["value"][line["x"].isna()].dropna():
+        for level in line["value"][line["x"].isna()].dropna().tail(1):
             axes.axhline(level, color=colour, linestyle=":", linewidth=1.0)
             painter.legend["\1z"] = Line2D([], [], color="0.2", linestyle=":", label="the computed default")
+        kept = line["value"][line["x"].isna() & line["chosen"]].dropna()  # ringed at the end of its level
+        mark("chosen", [1.0] * len(kept), kept, colour, transform=axes.get_yaxis_transform(), clip_on=False)
         if where:
             painter.legend[f"\0{points.index(where):02}"] = Line2D([], [], color=colour, label=symbols(where))
     values = pd.concat([line["value"] for _, line in lines]).dropna()
@@ -107,9 +120,8 @@ def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: A
         axes.set_ylim(0, 1.1 * values.max())
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     elif len(values) and values.min() > 0:
-        taken = min(_ROW * (len(failing) + 1), 0.5)  # the share of the height that the failures need
-        room = max(values.max() / values.min(), 2.0) ** (taken / (1 - taken))
-        log_scale(axes.yaxis, values.min() / 1.1, values.max() * room)
+        log_scale(axes.yaxis, values.min() / 1.1, values.max() * 1.1)
+        _add_rows(axes, len(failing))
     elif values.empty:
         axes.set_yticks([])
         axes.text(0.5, 0.4, "no candidate converged", ha="center", color="0.4", transform=axes.transAxes)

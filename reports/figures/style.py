@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.colors import to_rgb
 
 from ...algorithms.registry import METHODS
-from ..names import COLUMNS, LETTERS, variant_of, with_variant
+from ..names import COLUMNS, LETTERS, variant_of, with_families, with_variant
 from ..view import View
 
 RC: dict[Any, Any] = {
@@ -21,7 +21,7 @@ RC: dict[Any, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.formatter.use_mathtext": True,
-    "axes.formatter.limits": (-3, 4),
+    "axes.formatter.limits": (-3, 5),
     "grid.color": "0.9",
     "grid.linewidth": 0.6,
     "xtick.labelsize": 9,
@@ -44,7 +44,7 @@ _BLUE, _VERMILION, _GREEN, _ORANGE, _PINK, _SKY = (
 )
 _INDIGO, _WINE, _OLIVE = "#332288", "#882255", "#999933"
 PALETTE = (_BLUE, _VERMILION, _GREEN, _PINK, _ORANGE, _INDIGO, _SKY, _OLIVE)
-_DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)), (0, (3, 1, 1, 1, 1, 1))]
+DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)), (0, (3, 1, 1, 1, 1, 1))]
 _MARKERS, _SHADES = "os^vDPX", (1.0, 0.7, 0.4, 0.85, 0.55)
 
 # Methods that a paper compares differ in colour and in dashes.
@@ -98,10 +98,10 @@ def symbols(text: str) -> str:
     text = re.sub(rf"\b({_GREEK}) (?=\d)", r"\1 = ", literal(text))
     text = re.sub(rf"\b({_GREEK})\b(?= = | from |$)", r"$\\\1$", text)
     text = re.sub(r"\b(alpha|beta)0(?= = |$)", r"$\\\1_0$", text)
-    text = re.sub(r"(?<!\S)l1(?=qp\b|\b)", r"$\\ell_1$", text)
+    text = re.sub(r"(?<!\S)(l1\b|ℓ₁)", r"$\\ell_1$", with_families(text))
     text = re.sub(r"(?<== )\w+(?=,|\)|$)", lambda found: _VALUES.get(found[0], found[0]), text)
     text = re.sub(r"(?<=[a-z])_(?=[a-z]+ = )", " ", text)
-    return re.sub(r"(?<![\w\\])([dmnp])(?= = |$)", r"$\1$", text)
+    return re.sub(r"(?<![\w\\])([cdmnpq])(?= = |$)", r"$\1$", text)
 
 
 def legend_name(method: str, label: str) -> str:
@@ -130,7 +130,7 @@ def series_styles(view: View) -> dict[str, dict[str, Any]]:
         taken.add((colour, dash))
         styles[series] = {
             "color": tuple(_SHADES[k % len(_SHADES)] * part for part in to_rgb(colour)),
-            "linestyle": _DASHES[(dash + k) % len(_DASHES)],
+            "linestyle": DASHES[(dash + k) % len(DASHES)],
             "marker": _MARKERS[(rank - 1) % len(_MARKERS)] if rank else None,
             "markersize": 4,
             "markerfacecolor": "white",

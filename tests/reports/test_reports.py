@@ -16,7 +16,7 @@ from fomrun.experiments.reading.layout import FigureLayout
 from fomrun.experiments.storing.summary import read
 from fomrun.reports import tuning
 from fomrun.reports.figures.curves import Curve, costs, least_to_show, over_seeds, performance_ratios
-from fomrun.reports.figures.panels import Painter
+from fomrun.reports.figures.panels import Painter, log_scale
 from fomrun.reports.figures.special_panels import sensitivity
 from fomrun.reports.figures.style import series_styles, symbols
 from fomrun.reports.names import prose, with_variant
@@ -187,7 +187,7 @@ def test_a_colour_means_one_problem_in_every_tuning_panel():
             assert colours.setdefault(handle.get_label(), handle.get_color()) == handle.get_color()
         if len(colours) > 6:
             break
-    assert len({colours[name] for name in ("lcqp", "qcqp", "robust_nls")}) == 3
+    assert len({colours[name] for name in ("LCQP", "QCQP", "robust least squares")}) == 3
 
 
 @pytest.mark.parametrize(
@@ -242,6 +242,8 @@ def test_a_run_that_took_no_time_does_not_stretch_a_profile():
         ("regularizer = scad, tau 0.1", r"regularizer = SCAD, $\tau$ = 0.1"),
         ("with beta from (24)", r"with $\beta$ from (24)"),
         ("file = scad.mps", "file = scad.mps"),
+        ("Tuned alike: l1qp, q = 1", r"Tuned alike: $\ell_1$ QP, $q$ = 1"),
+        ("file = lcqp, lcqp_tuned", "file = lcqp, lcqp_tuned"),
     ],
 )
 def test_symbols_are_typeset(text, typeset):
@@ -251,3 +253,35 @@ def test_symbols_are_typeset(text, typeset):
 def test_methods_of_one_colour_differ_in_their_markers():
     styles = series_styles(View(read(ROOT / "results/paper/shootout"))).values()
     assert len({(style["color"], style["marker"]) for style in styles}) == len(styles) == 16
+
+
+@pytest.mark.parametrize(
+    ("ends", "ticks"),
+    [((1, 3.8), [1, 2, 3, 4]), ((4e4, 1.4e5), [4e4, 6e4, 1e5]), ((250, 480), [300, 400, 500])],
+)
+def test_a_short_logarithmic_axis_has_round_ticks_all_along(ends, ticks):
+    axes = Figure().add_subplot()
+    log_scale(axes.xaxis, *ends)
+    assert axes.get_xticks().tolist() == ticks
+
+
+def tuning_panel(folder, label, parameter):
+    view, axes = View(read(ROOT / "results/paper" / folder)), Figure().add_subplot()
+    (lines,) = [lines for *names, lines in tuning.sensitivities(view) if names == [label, parameter]]
+    sensitivity(Painter(view, FigureLayout(name="tuning"), series_styles(view)), lines, axes)
+    return axes, [line for line in axes.lines if line.get_markerfacecolor() == "none"]
+
+
+def test_a_choice_that_is_not_the_least_leaves_the_line_level():
+    axes, (ring,) = tuning_panel("mnpc_fashion_tuned", "gdpa", "tau")
+    least = axes.lines[0].get_ydata()
+    assert max(least) < 1.01 * min(least) and ring.get_ydata()[0] > 1.1 * min(least)
+    (failures,) = [line for line in axes.lines if line.get_marker() == "x"]
+    row = failures.get_transform().transform(failures.get_xydata())[0, 1]
+    assert axes.transData.transform([1, axes.get_yticks().max()])[1] < row  # it has no value to read off
+
+
+def test_a_default_that_was_chosen_is_ringed():
+    axes, (ring,) = tuning_panel("cutest_linear_tuned", "pg_rpd", "tau")
+    (level,) = [line for line in axes.lines if line.get_linestyle() == ":"]
+    assert ring.get_ydata()[0] == level.get_ydata()[0]
