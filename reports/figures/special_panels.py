@@ -31,7 +31,7 @@ _EDGE_ON = -0.15  # the cosine below which a facet faces away, with a margin for
 
 
 def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
-    """Each instance's values, the fitted line, and the proven slope from where the first line starts."""
+    """Each instance's values, the fitted line, and the proven slope from the greatest first value."""
     fits = [fit for fit in fits if len(fit.x) and fit.series in painter.styles]
     if not fits:
         axes.text(0.5, 0.5, "no run converged", ha="center", color="0.4", transform=axes.transAxes)
@@ -54,7 +54,7 @@ def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
     x, y = np.concatenate([fit.x for fit in fits]), np.concatenate([fit.y for fit in fits])
     low, high, first = y.min(), y.max(), max(fits, key=lambda fit: fit.y[0])
     if not np.isnan(first.proven + first.exponent):
-        start, ends = np.exp(first.intercept) * x.min() ** first.exponent, np.array([x.min(), x.max()], float)
+        start, ends = y[x == x.min()].max(), np.array([x.min(), x.max()], float)
         if first.proven > 0 and high > start:  # it ends below the legend
             ends[1] = min(ends[1], x.min() * (high / start) ** (1 / first.proven))
         axes.plot(ends, start * (ends / x.min()) ** first.proven, **_BOUND)
