@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..core.extras import MissingExtra, require
+from ..core.extras import MissingExtra, how_to_install, require
 from ..core.linalg import Array, Matrix
 from ..core.sparsity import pattern_of, rows_of
 from .s2mpj_functions import Functions, Member
@@ -44,7 +44,7 @@ def _folder() -> Path:
     spec = importlib.util.find_spec("optiprofiler") or require("optiprofiler", "cutest", "cutest").__spec__
     folder = Path(spec.origin or "").parent / "problem_libs" / "s2mpj"
     if not (folder / "probinfo_python.csv").is_file():
-        raise MissingExtra('this optiprofiler has no S2MPJ; upgrade it with: pip install ".[cutest]"', "name")
+        raise MissingExtra(f"this optiprofiler has no S2MPJ; upgrade it {how_to_install('cutest')}", "name")
     return folder
 
 

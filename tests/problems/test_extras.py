@@ -1,0 +1,23 @@
+"""What a user is told when an optional library is missing."""
+
+import shlex
+
+import pytest
+from support import ROOT
+
+from fomrun.problems.core import extras
+
+
+def advice():
+    with pytest.raises(extras.MissingExtra, match="a page needs no_such_library") as raised:
+        extras.require("no_such_library.part", "explore", "a page")
+    return shlex.split(str(raised.value).partition("with: ")[2])
+
+
+def test_a_checkout_stays_editable():
+    assert advice() == ["pip", "install", "-e", f"{ROOT.resolve()}[explore]"]
+
+
+def test_an_installed_copy_is_installed_again(monkeypatch, tmp_path):
+    monkeypatch.setattr(extras, "_ROOT", tmp_path)
+    assert advice() == ["pip", "install", ".[explore]"]
