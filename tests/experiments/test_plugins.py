@@ -83,4 +83,5 @@ def test_the_tutorial_runs_as_written(cli):
     }
     assert Path("results/compare/figures/profiles.png").exists()
     assert Path("results/tuned/figures/tuning.png").exists() and len(summary("results/tuned")) == 18
+    assert set(summary("results/tuned").status) == {"converged"}  # the budget starves no rival
     assert runpy.run_path("own_problem.py", run_name="__main__")["result"].status == "converged"
