@@ -1,7 +1,9 @@
 """explore.html for 3,000 runs with long logs: its size, and how long Chromium takes to show it."""
 
 import json
+import re
 import shutil
+import statistics
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -18,6 +20,28 @@ CONFIG = {
     "sweep": {"problem.rho": [0.1 * k for k in range(1, 21)], "seeds": 50},
     "report": {"figures": [], "tables": []},
 }
+
+_TRIALS = 5
+# Run as the page's last script, it leaves nothing but the count of curves and the milliseconds so far.
+_PROBE = """<script>
+const drawn = document.querySelectorAll(".js-line").length, height = document.body.offsetHeight;
+document.documentElement.textContent = `${drawn} curves after ${performance.now()} ms`;
+</script>"""
+
+
+def _seconds_to_open(chromium: str, file: Path) -> float:
+    """By the page's own clock, from the request until it is drawn and laid out, in a new browser.
+
+    No debugger is attached: with one, Chromium parses Plotly's script a second time to give stack traces.
+    """
+    with tempfile.TemporaryDirectory() as name:
+        probed = Path(name, file.name)
+        probed.write_bytes(file.read_bytes() + _PROBE.encode())
+        options = ["--headless", "--no-sandbox", f"--user-data-dir={name}", "--dump-dom"]
+        shown = subprocess.run([chromium, *options, probed.as_uri()], check=True, capture_output=True).stdout
+    if not (found := re.search(rb"[1-9]\d* curves after ([\d.]+) ms", shown[:1000])):
+        raise RuntimeError(f"{file} drew no curve")
+    return float(found[1]) / 1000
 
 
 def _show(browser: Any, file: Path) -> None:
@@ -40,5 +64,10 @@ def measure() -> Iterator[Target]:
         command = [FOMRUN, "explore", str(out), "--no-open"]
         print(f"writing it takes {seconds(lambda: subprocess.run(command, check=True)):.1f} s")
         yield Target("megabytes", (out / "explore.html").stat().st_size / 1e6, 15)
-        show = partial(_show, playwright.chromium.launch(executable_path=chromium), out / "explore.html")
-        yield Target("seconds until its curves show", best_of(3, partial(seconds, show))[0], 3)
+        browser = playwright.chromium.launch(executable_path=chromium)
+        show = partial(_show, browser, out / "explore.html")
+        print(f"under Playwright's debugger it opens in {best_of(3, partial(seconds, show))[0]:.1f} s")
+        browser.close()
+        times = [_seconds_to_open(chromium, out / "explore.html") for _ in range(_TRIALS)]
+        print(f"without, in {min(times):.1f} to {max(times):.1f} s")
+        yield Target("seconds until its curves show", statistics.median(times), 3)
