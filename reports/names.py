@@ -42,9 +42,11 @@ FAMILIES = {
 
 LETTERS = dict(zip("rho kappa eta beta gamma theta alpha tau nu lambda".split(), "ρκηβγθατνλ"))
 _SYMBOL = re.compile(rf"(?<![\w./-])({'|'.join(LETTERS)})(0?)(?![\w/-]|\.\w)(?: (?=\d))?")
-_COUNTS = {"n_grad": "gradients", "n_oracle": "oracle calls", "cpu_time": "CPU time"}
-_COUNT = re.compile(rf"(?<![\w./-])({'|'.join(_COUNTS)})(?![\w/-]|\.\w)")
-_FAMILY = re.compile(rf"(?:^|(?<=[,:] ))({'|'.join(FAMILIES)})(?=$|,)")
+_COUNTS = {"n_grad": "gradients", "cpu_time": "CPU time", "against max_iter": "against iterations"}
+_COUNTS |= {name: COLUMNS[name] for name in "iter n_oracle pres dres mean_square mean_square_gap".split()}
+_COUNTS |= {"condition_number": "κ", "inner_steps": "inner steps", "1/tol": "1/ε", "eps": "ε", "eps^2": "ε²"}
+_COUNT = re.compile(rf"(?<![\w./-])({'|'.join(map(re.escape, _COUNTS))})(?![\w/^-]|\.\w)")
+_FAMILY = re.compile(rf"(?:^|(?<=[,:] ))({'|'.join(FAMILIES)})(?=$|[,:] )")
 _METHOD = re.compile(rf"(?<![\w./-])({'|'.join(METHODS)})(?:-([\w.]*\w))?(?![\w/-]|\.\w)")
 
 
@@ -81,6 +83,11 @@ def label_name(method: str, label: str) -> str:
     return METHODS[method].title + (f" ({with_symbols(rest)})" if rest else "")
 
 
+def spaced(variant: str) -> str:
+    """`(inner_steps=10)` reads (inner steps = 10)."""
+    return re.sub(r"(\w+)=", lambda found: f"{found[1].replace('_', ' ')} = ", variant)
+
+
 def with_variant(name: str, label: str, variant: str) -> str:
     """One pair of brackets for what we add to a label's name. A user's own label stands as it is."""
     is_ours = name.endswith(")") and not label.endswith(")")
@@ -94,4 +101,4 @@ def column_name(column: str) -> str:
 def prose(text: str) -> str:
     """Our own sentences, with each label, count and symbol under its proper name."""
     text = _METHOD.sub(lambda found: label_name(found[1], found[0]), text)
-    return with_symbols(with_counts(text))
+    return with_families(with_symbols(with_counts(text)))

@@ -20,6 +20,7 @@ _SIGNS = dict.fromkeys(("reproduced", "holds", "within the bound"), "✓") | {
 }
 _SIGNS |= dict.fromkeys(("not reproduced", "fails", "exceeds the bound"), "✗")
 _MOST_POINTS_LISTED = 40
+_SENTENCES = ("measured", "remarks")  # columns whose cells are our own words
 
 
 def document(title: str, parts: list[str]) -> str:
@@ -38,13 +39,20 @@ def said(text: str) -> str:
 def _named(grid: Grid, names: Mapping[str, str]) -> Grid:
     """With the names that the figures use. `names` are those of the series."""
 
-    def name(cell: str) -> str:
+    def name(cell: str, column: str = "") -> str:
+        if column in _SENTENCES:
+            return prose(cell)
+        label, comma, rest = cell.partition(", ")
+        if cell not in names and label in names:  # a fitted line, with its grid point
+            return names[label] + comma + name(rest)
         point = with_families(with_symbols(cell) if " = " in cell else cell)
         return names.get(cell) or COLUMNS.get(cell) or point
 
     header = [names.get(cell) or column_name(cell) for cell in grid.header]
     groups = grid.groups and list(map(name, grid.groups))
-    return replace(grid, header=header, rows=[list(map(name, row)) for row in grid.rows], groups=groups)
+    return replace(
+        grid, header=header, rows=[list(map(name, row, grid.header)) for row in grid.rows], groups=groups
+    )
 
 
 def prose_table(grid: Grid) -> str:
@@ -81,7 +89,7 @@ def _readings(findings: Findings, config: str) -> list[str]:
 
 def _table(table: Table, heading: str, names: Mapping[str, str]) -> list[str]:
     links = ", ".join(f'<a href="tables/{table.name}.{kind}">{kind}</a>' for kind in ("md", "tex", "csv"))
-    title = f"<{heading}>{escape(with_counts(table.title))}</{heading}>"
+    title = f"<{heading}>{escape(with_symbols(with_counts(table.title)))}</{heading}>"
     return [title, html_table(_named(table.narrow, names)), f'<p class="muted">Also as {links}.</p>']
 
 
@@ -98,15 +106,14 @@ def report_page(view: View, tables: list[Table], figures: list[Path], findings: 
         parts.append('<p class="warning">Reduced size (--quick): these are not the full-size results.</p>')
     if findings.claims:
         parts += ["<h2>Published claims</h2>", *_readings(findings, manifest["name"])]
-    parts += [
-        f'<p class="warning">{escape(note)}.</p>' for note in manifest.get("tuning", {}).get("notes", ())
-    ]
+    parts += [f'<p class="warning">{said(note)}.</p>' for note in manifest.get("tuning", {}).get("notes", ())]
     leading = [table for table in tables if table.name in ("solved", "tuning", "rates")]
     parts += [part for table in leading for part in _table(table, "h2", view.names)]
     parts.append("<h2>Figures</h2>")
     for path in figures:
         link, name = f"figures/{quote(path.name)}", escape(path.stem)
-        parts.append(f'<figure><img src="{link}" alt="{name}"><figcaption>{name}</figcaption></figure>')
+        caption = f'<figcaption><a href="{link}">figures/{escape(path.name)}</a></figcaption>'
+        parts.append(f'<figure><img src="{link}" alt="{name}">{caption}</figure>')
     parts.append("<h2>Tables</h2>")
     parts += [
         part
@@ -124,4 +131,4 @@ def report_page(view: View, tables: list[Table], figures: list[Path], findings: 
             '<p class="muted">The other points are in <a href="experiment.json">experiment.json</a>.</p>'
         )
     parts += ["<h2>Environment</h2>", _listing(manifest["environments"])]
-    return document(view.title + view.tags, parts)
+    return document(with_symbols(view.title) + view.tags, parts)

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from ..experiments.storing.summary import Experiment
 from ..problems.core.linalg import Array
-from .names import label_name, with_symbols, with_variant
+from .names import label_name, spaced, with_symbols, with_variant
 
 OWN_METHODS = ("qnalm",)  # this project's: in none of the papers' comparisons
 OWN_MARK = "(this project)"
@@ -126,7 +126,7 @@ class View:
         names = {label: label_name(method, label) for method, label in zip(runs["method"], runs["label"])}
         parts = zip(runs["series"], runs["label"], runs["variant"])
         return names | {
-            series: with_variant(names[label], label, with_symbols(variant))
+            series: with_variant(names[label], label, with_symbols(spaced(variant)))
             for series, label, variant in parts
         }
 

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.colors import to_rgb
 
 from ...algorithms.registry import METHODS
-from ..names import COLUMNS, LETTERS, variant_of, with_families, with_variant
+from ..names import COLUMNS, LETTERS, spaced, variant_of, with_families, with_variant
 from ..view import View
 
 RC: dict[Any, Any] = {
@@ -134,8 +134,6 @@ def series_styles(view: View) -> dict[str, dict[str, Any]]:
             "marker": _MARKERS[(rank - 1) % len(_MARKERS)] if rank else None,
             "markersize": 4,
             "markerfacecolor": "white",
-            "label": with_variant(
-                legend_name(method, label), label, symbols(re.sub(r"(?<=\w)=", " = ", variant))
-            ),
+            "label": with_variant(legend_name(method, label), label, symbols(spaced(variant))),
         }
     return styles

@@ -11,6 +11,7 @@ from urllib.parse import quote
 from ...experiments.storing import summary
 from ...experiments.storing.store import replace_text
 from ...experiments.storing.summary import Experiment
+from ..names import with_symbols
 from ..page import badge, document, said
 from ..view import View
 from .catalogue import PAPERS, Paper
@@ -58,14 +59,15 @@ def _claim(found: Verdict) -> list[str]:
 
 
 def _bound(bound: Bound) -> list[str]:
-    what = f'{escape(bound.theorem)}<br><span class="muted">{said(bound.what)}</span>'
+    what = f'{said(bound.theorem)}<br><span class="muted">{said(bound.what)}</span>'
     return [what, escape(bound.measured), escape(bound.proven), badge(bound.verdict)]
 
 
 def _links(experiments: list[Experiment], skipped: Mapping[str, str]) -> str:
     items = [
         f'<li><a href="{quote(e.folder.name)}/report.html">{escape(e.folder.name)}</a>: '
-        f'{escape(view.title + view.tags)} <span class="muted">({len(view.runs)} runs)</span></li>'
+        f"{escape(with_symbols(view.title) + view.tags)} "
+        f'<span class="muted">({len(view.runs)} runs)</span></li>'
         for e, view in zip(experiments, map(View, experiments))
     ]
     items += [

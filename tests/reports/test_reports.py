@@ -20,7 +20,10 @@ from fomrun.reports.figures.panels import Painter, log_scale
 from fomrun.reports.figures.special_panels import sensitivity
 from fomrun.reports.figures.style import series_styles, symbols
 from fomrun.reports.names import prose, with_variant
+from fomrun.reports.page import report_page
+from fomrun.reports.papers.verify import examine
 from fomrun.reports.tables import formats
+from fomrun.reports.tables.summaries import tables
 from fomrun.reports.view import View
 
 LABEL = "a_b & 50% $x <b> ../y =1+1"
@@ -171,6 +174,19 @@ def test_an_incomplete_set_of_logs_does_not_replace_the_figures(cli):
 def test_a_page_has_the_names_of_the_figures():
     said = "rho 0.1: nl_iapial-kong 2,487 in n_grad, beta0 = 1; see alm.mps and rates_dpalm"
     assert prose(said) == "ρ = 0.1: NL-IAPIAL (kong) 2,487 in gradients, β₀ = 1; see alm.mps and rates_dpalm"
+
+
+@pytest.mark.parametrize(
+    ("folder", "cells"),
+    [
+        ("rates_dpalm", ["DPALM, LCQP", "gradients against 1/ε", "outer iterations against 1/ε"]),
+        ("rates_pgssm_inner", ["PGSSM, the harder 18 instances", "PGSSM (inner steps = 1000)"]),
+    ],
+)
+def test_a_pages_tables_have_them_too(folder, cells):
+    view = View(read(ROOT / "results/paper" / folder))
+    page = report_page(view, tables(view), [], examine([view.experiment]))
+    assert [cell for cell in cells if f">{cell}<" not in page] == []
 
 
 def test_a_name_gets_one_pair_of_brackets_unless_it_is_the_users():
