@@ -47,7 +47,7 @@ cases:
 - when: {problem.name: lcqp}
   set: {methods.dpalm.beta0: 0.032, methods.hiapem.beta0: 11.0, methods.nl_iapial.beta0: 0.18, methods.limeal.beta: 0.079,
     methods.limeal.gamma: 0.05, methods.meal.beta: 0.16, methods.meal.gamma: 0.05, methods.imeal.beta: 0.079, methods.imeal.gamma: 0.05,
-    methods.prox_ialm.beta: 0.13, methods.alm.beta: 1.8, methods.pg_rpd.tau: 15.0, methods.admm.beta: 1.3, methods.admm.tau: null,
+    methods.prox_ialm.beta: 0.13, methods.alm.beta: 2.1, methods.pg_rpd.tau: 15.0, methods.admm.beta: 1.3, methods.admm.tau: null,
     methods.palm.c: 2.5, methods.palm.weight: null, methods.ppala.eta: 0.002, methods.ppala.beta: 0.9, methods.gdpa.alpha0: 0.1,
     methods.gdpa.beta0: 0.032, methods.qnalm.beta0: null}
 - when: {problem.name: qcqp}
@@ -56,7 +56,7 @@ cases:
     methods.qnalm.beta0: null}
 - when: {problem.name: robust_nls}
   set: {methods.dpalm.beta0: 5.7, methods.prox_linear.nu: 1.0, methods.alm.beta: 0.0057, methods.ppala.eta: 0.0001,
-    methods.ppala.beta: 0.1, methods.gdpa.alpha0: 0.002, methods.gdpa.beta0: 0.32, methods.qnalm.beta0: 17.0}
+    methods.ppala.beta: 0.1, methods.gdpa.alpha0: 0.02, methods.gdpa.beta0: 0.0042, methods.qnalm.beta0: 17.0}
 - when: {problem.name: l1qp}
   set: {methods.dpalm.beta0: 0.32, methods.hiapem.beta0: 0.1, methods.nl_iapial.beta0: 0.032, methods.limeal.beta: 0.16,
     methods.limeal.gamma: null, methods.meal.beta: 0.16, methods.meal.gamma: null, methods.imeal.beta: 0.16, methods.imeal.gamma: null,
