@@ -126,8 +126,9 @@ def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: A
         axes.set_yticks([])
         axes.text(0.5, 0.4, "no candidate converged", ha="center", color="0.4", transform=axes.transAxes)
     if not numeric:
-        axes.set_xticks(list(places.values()), [symbols(show(value)) for value in places])
-        axes.set_xlim(-0.5, len(places) - 0.5)
+        names = [symbols(show(value)) for value in places] or ["default"]  # if nothing else was tried
+        axes.set_xticks(range(len(names)), names)
+        axes.set_xlim(-0.5, len(names) - 0.5)
     elif len(given) and given.min() > 0:
         log_scale(axes.xaxis, given.min(), given.max())
 

@@ -301,3 +301,11 @@ def test_a_default_that_was_chosen_is_ringed():
     axes, (ring,) = tuning_panel("cutest_linear_tuned", "pg_rpd", "tau")
     (level,) = [line for line in axes.lines if line.get_linestyle() == ":"]
     assert ring.get_ydata()[0] == level.get_ydata()[0]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_parameter_that_kept_its_default_untried_has_that_as_its_tick():
+    view, axes = View(read(ROOT / "results/paper/cutest_linear_tuned")), Figure().add_subplot()
+    line = pd.DataFrame({"x": [np.nan], "value": 50.0, "state": "measured", "chosen": True})
+    sensitivity(Painter(view, FigureLayout(name="tuning"), series_styles(view)), [("", line)], axes)
+    assert [tick.get_text() for tick in axes.get_xticklabels()] == ["default"]
