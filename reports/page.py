@@ -42,11 +42,12 @@ def _named(grid: Grid, names: Mapping[str, str]) -> Grid:
     def name(cell: str, column: str = "") -> str:
         if column in _SENTENCES:
             return prose(cell)
-        label, comma, rest = cell.partition(", ")
-        if cell not in names and label in names:  # a fitted line, with its grid point
-            return names[label] + comma + name(rest)
-        point = with_families(with_symbols(cell) if " = " in cell else cell)
-        return names.get(cell) or COLUMNS.get(cell) or point
+        if cell in names:
+            return names[cell]
+        label, _, rest = cell.partition(", ")
+        if label in names:  # a fitted line, with its grid point
+            return f"{names[label]}, {name(rest)}"
+        return COLUMNS.get(cell) or with_families(with_symbols(cell) if " = " in cell else cell)
 
     header = [names.get(cell) or column_name(cell) for cell in grid.header]
     groups = grid.groups and list(map(name, grid.groups))

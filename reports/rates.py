@@ -78,7 +78,7 @@ def _own_exponents(x: Array, y: Array, seeds: Array) -> pd.Series:
 
 
 def _distinct_groups(exponents: pd.Series) -> list[pd.Index]:
-    """The seeds of two groups whose exponents lie far apart, the greater first. None if there are no such."""
+    """The seeds of two groups whose exponents lie far apart, the greater first. Empty if there are none."""
     ordered = exponents.sort_values(ascending=False)
     for count in range(_FEWEST_INSTANCES, len(ordered) - _FEWEST_INSTANCES + 1):
         upper, lower = ordered.iloc[:count], ordered.iloc[count:]

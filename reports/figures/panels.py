@@ -175,7 +175,7 @@ class Painter:
 
 
 def _round_ticks(low: float, high: float) -> list[float]:
-    """Of the coarsest ladder that has enough rungs in this range. None if the range is too short."""
+    """Of the coarsest ladder that has enough rungs in this range. Empty if the range is too short."""
     decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     for ladder in _LADDERS:
         rungs = [step * 10.0**power for power in decades for step in ladder]
