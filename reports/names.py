@@ -40,6 +40,9 @@ FAMILIES = {
     "mnpc": "Neyman-Pearson",
 }
 
+_VALUES = {"l2": "ℓ₂", "linf": "ℓ∞", "scad": "SCAD", "mcp": "MCP"}
+_L1 = re.compile(r"(?<!\S)l1\b(?!/|\.\w)")  # not the start of a file's name
+
 LETTERS = dict(zip("rho kappa eta beta gamma theta alpha tau nu lambda".split(), "ρκηβγθατνλ"))
 _SYMBOL = re.compile(rf"(?<![\w./-])({'|'.join(LETTERS)})(0?)(?![\w/-]|\.\w)(?: (?=\d))?")
 _COUNTS = {"n_grad": "gradients", "cpu_time": "CPU time", "against max_iter": "against iterations"}
@@ -51,12 +54,18 @@ _METHOD = re.compile(rf"(?<![\w./-])({'|'.join(METHODS)})(?:-([\w.]*\w))?(?![\w/
 
 
 def with_symbols(text: str) -> str:
-    """`rho = 1` and `rho 1` both read ρ = 1, and `beta0` β₀."""
+    """`rho = 1` and `rho 1` both read ρ = 1, `beta0` β₀, and `l1` ℓ₁."""
 
     def symbol(found: re.Match[str]) -> str:
         return LETTERS[found[1]] + ("₀" if found[2] else "") + (" = " if found[0].endswith(" ") else "")
 
-    return _SYMBOL.sub(symbol, text)
+    return _L1.sub("ℓ₁", _SYMBOL.sub(symbol, text))
+
+
+def with_settings(text: str) -> str:
+    """`inner_steps = 3, outer = l2` reads inner steps = 3, outer = ℓ₂."""
+    text = re.sub(r"(?<== )\w+(?=,|\)|$)", lambda found: _VALUES.get(found[0], found[0]), text)
+    return re.sub(r"(?<=[a-z])_(?=[a-z_]+ = )", " ", _L1.sub("ℓ₁", with_families(text)))
 
 
 def with_counts(text: str) -> str:

@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 import yaml
 
-from .names import COLUMNS, column_name, prose, with_counts, with_families, with_symbols
+from .names import COLUMNS, column_name, prose, with_counts, with_families, with_settings, with_symbols
 from .papers.verify import Findings, cell_grid, paper_says
 from .tables.formats import Grid, Table, html_table
 from .view import View
@@ -47,7 +47,9 @@ def _named(grid: Grid, names: Mapping[str, str]) -> Grid:
         label, _, rest = cell.partition(", ")
         if label in names:  # a fitted line, with its grid point
             return f"{names[label]}, {name(rest)}"
-        return COLUMNS.get(cell) or with_families(with_symbols(cell) if " = " in cell else cell)
+        if " = " in cell:
+            return with_settings(with_symbols(cell))
+        return COLUMNS.get(cell) or with_families(cell)
 
     header = [names.get(cell) or column_name(cell) for cell in grid.header]
     groups = grid.groups and list(map(name, grid.groups))

@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex
 from ...experiments.storing.summary import LOG_COLUMNS
 from ..figures.curves import is_cost
 from ..figures.style import series_styles
-from ..names import column_name, with_families, with_symbols
+from ..names import column_name, with_settings, with_symbols
 from ..view import View, point_name
 from .logs import SUBOPTIMALITY, thinned_logs
 
@@ -51,7 +51,7 @@ def _number(value: Any) -> float | str | None:
 
 
 def _point_title(where: str) -> str:
-    return with_families(with_symbols(where)).removeprefix("id = ") or "the only one"
+    return with_settings(with_symbols(where)).removeprefix("id = ") or "the only one"
 
 
 def _missing(view: View, logs: dict[str, Any]) -> str:

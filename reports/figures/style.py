@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.colors import to_rgb
 
 from ...algorithms.registry import METHODS
-from ..names import COLUMNS, LETTERS, spaced, variant_of, with_families, with_variant
+from ..names import COLUMNS, LETTERS, spaced, variant_of, with_settings, with_variant
 from ..view import View
 
 RC: dict[Any, Any] = {
@@ -81,7 +81,7 @@ _AXES = COLUMNS | {
     "beta": r"penalty $\beta$",
 }
 _GREEK = "|".join(LETTERS)
-_VALUES = {"l2": r"$\ell_2$", "linf": r"$\ell_\infty$", "scad": "SCAD", "mcp": "MCP"}
+_NORMS = {"ℓ₁": r"$\ell_1$", "ℓ₂": r"$\ell_2$", "ℓ∞": r"$\ell_\infty$"}
 
 
 def literal(text: str) -> str:
@@ -98,9 +98,7 @@ def symbols(text: str) -> str:
     text = re.sub(rf"\b({_GREEK}) (?=\d)", r"\1 = ", literal(text))
     text = re.sub(rf"\b({_GREEK})\b(?= = | from |$)", r"$\\\1$", text)
     text = re.sub(r"\b(alpha|beta)0(?= = |$)", r"$\\\1_0$", text)
-    text = re.sub(r"(?<!\S)(l1\b|ℓ₁)", r"$\\ell_1$", with_families(text))
-    text = re.sub(r"(?<== )\w+(?=,|\)|$)", lambda found: _VALUES.get(found[0], found[0]), text)
-    text = re.sub(r"(?<=[a-z])_(?=[a-z]+ = )", " ", text)
+    text = re.sub("|".join(_NORMS), lambda found: _NORMS[found[0]], with_settings(text))
     return re.sub(r"(?<![\w\\])([cdmnpq])(?= = |$)", r"$\1$", text)
 
 

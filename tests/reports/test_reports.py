@@ -181,6 +181,10 @@ def test_a_page_has_the_names_of_the_figures():
     [
         ("rates_dpalm", ["DPALM, LCQP", "gradients against 1/ε", "outer iterations against 1/ε"]),
         ("rates_pgssm_inner", ["PGSSM, the harder 18 instances", "PGSSM (inner steps = 1000)"]),
+        ("robust_nls", ["constraint scale = 1"]),
+        ("l1qp_norms", ["outer = ℓ₁", "outer = ℓ₂", "outer = ℓ∞"]),
+        ("meal_penalties", ["regularizer = SCAD", "regularizer = MCP"]),
+        ("l1qp", ["Quadratic programs with an ℓ₁ term (PG-RPD, section 4)"]),
     ],
 )
 def test_a_pages_tables_have_them_too(folder, cells):
@@ -258,6 +262,7 @@ def test_a_run_that_took_no_time_does_not_stretch_a_profile():
         ("regularizer = scad, tau 0.1", r"regularizer = SCAD, $\tau$ = 0.1"),
         ("with beta from (24)", r"with $\beta$ from (24)"),
         ("file = scad.mps", "file = scad.mps"),
+        ("file = l1.mps", "file = l1.mps"),
         ("Tuned alike: l1qp, q = 1", r"Tuned alike: $\ell_1$ QP, $q$ = 1"),
         ("file = lcqp, lcqp_tuned", "file = lcqp, lcqp_tuned"),
     ],
