@@ -63,9 +63,10 @@ def with_symbols(text: str) -> str:
 
 
 def with_settings(text: str) -> str:
-    """`inner_steps = 3, outer = l2` reads inner steps = 3, outer = ℓ₂."""
+    """`inner_steps = 3, outer = l2` reads inner steps = 3, outer = ℓ₂. A dotted key stays as typed."""
     text = re.sub(r"(?<== )\w+(?=,|\)|$)", lambda found: _VALUES.get(found[0], found[0]), text)
-    return re.sub(r"(?<=[a-z])_(?=[a-z_]+ = )", " ", _L1.sub("ℓ₁", with_families(text)))
+    text = re.sub(r"(?<![\w.])[a-z]\w*(?= = )", lambda found: found[0].replace("_", " "), text)
+    return _L1.sub("ℓ₁", with_families(text))
 
 
 def with_counts(text: str) -> str:

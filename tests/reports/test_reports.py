@@ -262,6 +262,7 @@ def test_a_run_that_took_no_time_does_not_stretch_a_profile():
         ("regularizer = scad, tau 0.1", r"regularizer = SCAD, $\tau$ = 0.1"),
         ("with beta from (24)", r"with $\beta$ from (24)"),
         ("file = scad.mps", "file = scad.mps"),
+        ("stop.max_iter = 5, inner_steps = 3", "stop.max_iter = 5, inner steps = 3"),
         ("file = l1.mps", "file = l1.mps"),
         ("Tuned alike: l1qp, q = 1", r"Tuned alike: $\ell_1$ QP, $q$ = 1"),
         ("file = lcqp, lcqp_tuned", "file = lcqp, lcqp_tuned"),
