@@ -1,21 +1,25 @@
 """Files in CPLEX's LP format. Every section and term is honoured, or refused by name."""
 
 import math
+import re
 from typing import NamedTuple
 
-from .lp_tokens import Section, Token, split_sections
+from .lp_tokens import Section, Token, is_gurobis, names_in, split_sections
 from .model_file import Model, Refusal, number
 
 SUFFIXES = (".lp", ".lp.gz")
 
 _SIDES = {"<": ("upper",), ">": ("lower",), "=": ("lower", "upper")}
 _TURNED = {"<": ">", ">": "<", "=": "="}
+_INFINITY = ("inf", "infinity")
+_OPERATOR_IN_A_WORD = re.compile(r"(?<!\S)[^\s\d.+\-]\S*?[+\-*^]")
 
 
 class _Stream:
     """The tokens of one section, taken from the front."""
 
-    def __init__(self, section: Section) -> None:
+    def __init__(self, section: Section, has_constants: bool = True) -> None:
+        self.has_constants = has_constants
         last = section.tokens[-1].line if section.tokens else section.line
         self.tokens, self.position = [*section.tokens, Token("end", "", last)], 0
 
@@ -49,8 +53,25 @@ class _Stream:
             sign = -sign if token.text == "-" else sign
         return sign
 
+    def _limit_word(self) -> Token | None:
+        """A number, or infinity, which elsewhere is a name like any other."""
+        is_infinite = self.next.kind == "name" and self.next.text.lower() in _INFINITY
+        return self.accept("name" if is_infinite else "number")
+
     def limit(self) -> float:
-        return self.sign() * number(self.expect("number", "a number"), infinite=True)
+        sign = self.sign()
+        if not (token := self._limit_word()):
+            raise self.unexpected("a number")
+        return sign * number(token.text, infinite=True)
+
+    def _is_last_limit(self) -> bool:
+        """Whether a number follows, and then the line ends."""
+        start = self.position
+        self.sign()
+        token = self.accept("number")
+        ends = token is not None and (self.next.line != token.line or self.next.kind == "end")
+        self.position = start
+        return ends
 
     def relation(self) -> str:
         """One of <, > and =."""
@@ -60,8 +81,11 @@ class _Stream:
     def leading_limit(self) -> list[tuple[str, float]]:
         """The `2 <=` of `2 <= x`, turned round to (>, 2); nothing where the statement has none."""
         start, sign = self.position, self.sign()
-        if (token := self.accept("number")) and self.next.kind == "relation":
-            return [(_TURNED[self.relation()], sign * number(token.text, infinite=True))]
+        if (token := self._limit_word()) and self.next.kind == "relation":
+            relation = self.relation()
+            may_be_a_name = token.kind == "name" or not self.has_constants
+            if not (may_be_a_name and self._is_last_limit()):
+                return [(_TURNED[relation], sign * number(token.text, infinite=True))]
         self.position = start
         return []
 
@@ -104,8 +128,14 @@ def _expression(stream: _Stream, model: Model, is_objective: bool) -> _Expressio
         elif token := stream.accept("number"):
             if variable := stream.accept("name"):
                 linear.append((model.index(variable.text), sign * number(token.text)))
-            else:
+            elif stream.has_constants or is_objective:
                 constant += sign * number(token.text)
+            else:
+                token = stream.accept("number") or token
+                raise ValueError(
+                    f'"{token.text}" could be a constant or a variable, and Gurobi writes no constant. '
+                    "Rename the variable, or remove Gurobi's comment from the top of the file"
+                )
         else:
             linear.append((model.index(stream.expect("name", "a term")), sign))
         more = stream.next.kind == "sign"
@@ -168,8 +198,8 @@ def _read_section(section: Section, stream: _Stream, model: Model) -> None:
         raise ValueError(f"fomrun does not read a section {section.keyword}")
 
 
-def parse_lp(lines: list[str]) -> Model:
-    sections, model = split_sections(lines), Model()
+def _parse(lines: list[str], by_words: bool) -> Model:
+    sections, model = split_sections(lines, by_words), Model()
     kinds = [section.kind for section in sections]
     if "end" not in kinds:
         raise Refusal("it has no End line, so it is truncated or no LP file")
@@ -177,9 +207,54 @@ def parse_lp(lines: list[str]) -> Model:
         if before.kind == "end" or (section.kind == "constraints" and before is not sections[0]):
             raise Refusal(f"{section.keyword} comes after {before.keyword}", section.line)
     for section in sections:
-        stream = _Stream(section)
+        stream = _Stream(section, has_constants=not is_gurobis(lines))
         try:
             _read_section(section, stream, model)
         except ValueError as error:
             raise Refusal(str(error), stream.next.line) from None
     return model
+
+
+def _attempt(lines: list[str], by_words: bool) -> Model | Refusal:
+    try:
+        return _parse(lines, by_words)
+    except Refusal as refusal:
+        return refusal
+
+
+def _joined(model: Model) -> list[str]:
+    """The names that could also be read as expressions."""
+    return [name for name in model.variables if names_in(name) != [name]]
+
+
+def _has_its_parts(model: Model, name: str) -> bool:
+    return all(part in model.variables for part in names_in(name))
+
+
+def parse_lp(lines: list[str]) -> Model:
+    """`a-b` is one variable to Gurobi and a difference to CPLEX. The file must settle which is meant.
+
+    Gurobi's opening comment does. So does a file that can be read in only one of the two ways, and one in
+    which `a` and `b` also stand alone.
+    """
+    if is_gurobis(lines):
+        model = _parse(lines, by_words=True)
+        doubtful = [name for name in _joined(model) if _has_its_parts(model, name)]
+        model.notes += [f'"{name}" is read as one name, as Gurobi reads it' for name in doubtful[:1]]
+        return model
+    by_operators = _attempt(lines, by_words=False)
+    has_doubt = any(_OPERATOR_IN_A_WORD.search(line.partition("\\")[0]) for line in lines)
+    by_words = _attempt(lines, by_words=True) if has_doubt else None
+    if isinstance(by_words, Model):
+        names = [name for name in _joined(by_words) if not _has_its_parts(by_words, name)]
+        if names and isinstance(by_operators, Model):
+            raise Refusal(
+                f'"{names[0]}" could be one variable, as Gurobi reads it, or several, as CPLEX does. '
+                "Put spaces around its operators, or rename the variable"
+            )
+        if names:
+            by_words.notes.append(f'"{names[0]}" is read as one name, since nothing else fits the file')
+            return by_words
+    if isinstance(by_operators, Refusal):
+        raise by_operators
+    return by_operators

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from ._lp_words import words
 from .model_file import Refusal
 
 _SECTIONS = {
@@ -21,17 +22,22 @@ _KEYWORD = re.compile(
     re.IGNORECASE,
 )
 _TOKEN = re.compile(
-    r"""(?P<label>[^\s:<>=]+\s*::?)
-    |(?P<number>(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?(?![^\s<>=]))
+    r"""(?P<label>(?<![^\s:<>=])[^\s:<>=]++\s*+::?)  # only where a word starts, or the scan is quadratic
+    |(?P<number>(\d+\.?\d*|\.\d+)(e[+-]?\d+)?)
     |(?P<arrow><?->)
     |(?P<relation>[<>]=?|=[<>=]?)
     |(?P<sign>[+-])
     |(?P<halved>\]\s*/\s*2(\.0*)?(?![\d.]))
     |(?P<symbol>[\[\]*^:])
-    |(?P<name>[^\s+\-*^<>=:\[\]]+(\[[^\s\]]*\])*)""",
+    |(?P<name>[^\s+\-*^<>=:\[\]]+(\[[^\s\]]*\][^\s+\-*^<>=:\[\]]*)*)""",
     re.IGNORECASE | re.VERBOSE,
 )
 _LP_SOLVE = re.compile(r"\s*(/\*|//|(min|max)[a-z]*\s*:)", re.IGNORECASE)
+# The comments with which two solvers begin their files. Both indent every line but a keyword's.
+_GUROBI = "\\ LP format - for model browsing"
+_CPLEX = "\\ENCODING="
+_HEAD = 5  # lines
+_SPACED_COMMENT = re.compile(r"^\s*\\|(?<=\s)\\(?=\s|$)")
 
 
 class Token(NamedTuple):
@@ -61,18 +67,45 @@ def _keyword(line: str, sections: list[Section]) -> re.Match[str] | None:
     return found
 
 
-def split_sections(lines: list[str]) -> list[Section]:
+def _begins_with(lines: list[str], comment: str) -> bool:
+    return any(line.startswith(comment) for line in lines[:_HEAD])
+
+
+def is_gurobis(lines: list[str]) -> bool:
+    return _begins_with(lines, _GUROBI)
+
+
+def _tokens(line: str, number: int, by_words: bool, gurobis: bool) -> list[Token]:
+    if not by_words:
+        return [Token(str(found.lastgroup), found[0], number) for found in _TOKEN.finditer(line)]
+    try:
+        return [Token(kind, text, number) for kind, text in words(line, gurobis)]
+    except ValueError as error:
+        raise Refusal(str(error), number) from None
+
+
+def split_sections(lines: list[str], by_words: bool = False) -> list[Section]:
+    """With `by_words`, only spaces separate tokens."""
     sections: list[Section] = []
+    gurobis = is_gurobis(lines)
+    indents_data = gurobis or _begins_with(lines, _CPLEX)
     for number, whole in enumerate(lines, 1):
-        line = whole.partition("\\")[0]
+        line = _SPACED_COMMENT.split(whole)[0] if gurobis else whole.partition("\\")[0]
         if not line.strip():
             continue
-        if found := _keyword(line, sections):
+        is_data = indents_data and bool(sections) and line[0].isspace()
+        if not is_data and (found := _keyword(line, sections)):
+            indents_data &= not line[0].isspace()
             sections.append(Section(str(found.lastgroup), found[0].strip(), number, []))
             line = line[found.end() :]
         if not sections and _LP_SOLVE.match(line):
             raise Refusal("this is lp_solve's LP format, and fomrun reads CPLEX's; export it as MPS", number)
         if not sections or sections[0].kind not in ("minimise", "maximise"):
             raise Refusal(f'an LP file starts with Minimize or Maximize, not "{whole.strip()[:40]}"', number)
-        sections[-1].tokens.extend(Token(str(t.lastgroup), t[0], number) for t in _TOKEN.finditer(line))
+        sections[-1].tokens.extend(_tokens(line, number, by_words, gurobis))
     return sections
+
+
+def names_in(word: str) -> list[str]:
+    """The variables in a word, if it is read as an expression."""
+    return [found[0] for found in _TOKEN.finditer(word) if found.lastgroup == "name"]

@@ -286,3 +286,52 @@ def test_a_damaged_file_is_read_or_refused(tmp_path_factory, data):
         assert re.search(r"a\.(mps|lp)", str(error)) and "unpack" not in str(error)
     else:
         assert np.isfinite(problem.evaluate(problem.x0).f)
+
+
+GUROBI = "\\ LP format - for model browsing. Use MPS format to capture full model detail.\n"
+ROUTES = "Minimize\n  NAME + 5 y\nSubject To\n r_NAME: 2 NAME + y >= 10\nBounds\nBOUND\nEnd\n"
+
+
+def routes(tmp_path, name, heading="", bound=""):
+    (tmp_path / "a.lp").write_text(heading + ROUTES.replace("BOUND", bound).replace("NAME", name))
+    return qp(file=tmp_path / "a.lp")
+
+
+def is_routes(problem):
+    at = problem.evaluate(np.array([3.0, 1.0]))
+    return (at.f, at.g.tolist()) == (8, [3])
+
+
+@pytest.mark.parametrize(
+    "name",
+    "go_a-b a+b a*b a^2 a<b a>=b a->b a[1]b a] x(1,-2) 2x .x /2 e1 inf free st bin end a\\b x1e-3".split(),
+)
+def test_gurobis_names_are_read_as_gurobi_reads_them(tmp_path, name):
+    assert is_routes(routes(tmp_path, name, GUROBI))
+    assert routes(tmp_path, name, GUROBI, f" {name} <= 7").h.upper[0] == 7
+
+
+@pytest.mark.parametrize("name", ["a!b", 'a"b', "a#0", "a$%&", "(a,b)", "a/b.c;", "a?@_`'{}|~", "inf", "st"])
+def test_cplexs_names(tmp_path, name):
+    assert is_routes(routes(tmp_path, name, "\\ENCODING=ISO-8859-1\n", f" 0 <= {name} <= 7"))
+
+
+@pytest.mark.parametrize(
+    ("name", "heading"), [("go_a-b", ""), ("item-1", ""), ("12", GUROBI), ("-x", GUROBI)]
+)
+def test_a_name_that_could_be_read_two_ways_is_refused_by_that_name(tmp_path, name, heading):
+    with pytest.raises(InputError, match=f'"{name}" could be'):
+        routes(tmp_path, name, heading)
+
+
+def test_the_rest_of_a_file_can_settle_what_a_word_means(tmp_path):
+    bounded = routes(tmp_path, "a-b", bound=" a-b <= 7")
+    assert is_routes(bounded) and "read as one name" in bounded.notes[0]
+    assert routes(tmp_path, "a-b", bound=" a <= 7\n b <= 7").d == 3
+    assert routes(tmp_path, "a-b", bound=" y<=7").d == 3  # which Gurobi could not read
+
+
+def test_a_line_without_spaces(tmp_path):
+    terms = "+".join(f"{k % 7 + 2}y{k}" for k in range(20_000))  # a quadratic scan takes a minute
+    (tmp_path / "a.lp").write_text(f"Minimize\n cost: {terms}\nSubject To\n need:y0+y1>=2\nEnd\n")
+    assert qp(file=tmp_path / "a.lp").c.tolist() == [k % 7 + 2 for k in range(20_000)]
