@@ -6,8 +6,8 @@ from typing import Any
 
 from ..problems.core.base import Iterate, Problem
 from ..problems.core.parameters import InputError
+from .core._sealed import shown_to
 from .core.driver import Result, Row, drive
-from .core.judgement import start_note
 from .core.method import Method
 from .core.oracle import Stop
 from .registry import fitting, make_method, require_fit
@@ -22,6 +22,7 @@ def solve(
     max_grad: int | None = None,
     max_time: float | None = None,
     relative: bool = False,
+    to_budget: bool = False,
     seed: int = 0,
     callback: Callable[[Row, Iterate], Any] | None = None,
     **parameters: Any,
@@ -30,16 +31,16 @@ def solve(
 
     Without `method`, the first that fits is taken: `qnalm` on a smooth problem. Other keywords are
     the method's parameters. `callback(row, iterate)` is called, off the clock, for each log row.
-    Without any budget, `max_iter` is 10000. `relative` is as in `Stop`, and `seed` is that of the
-    method's `problem.rng`.
+    Without any budget, `max_iter` is 10000. `relative` and `to_budget` are as in `Stop`, and `seed` is
+    that of the method's `problem.rng`.
     """
     budgets = {"max_iter": max_iter, "max_grad": max_grad, "max_time": max_time}
-    stop = Stop.parse({"tol": tol, "relative": relative, **budgets}, "solve")
+    stop = Stop.parse({"tol": tol, "relative": relative, "to_budget": to_budget, **budgets}, "solve")
     if not isinstance(method, Method):
         method = make_method(method or [*fitting(problem, as_stated=True), "qnalm"][0], parameters)
     elif parameters:
         raise InputError(f"give {', '.join(parameters)} to the method object, or pass the method by name")
-    form = require_fit(method, problem)
+    form = shown_to(method, require_fit(method, problem))
     method.check(form)
     for note in filter(None, [*problem.notes, method.advice(form, stop)]):
         warnings.warn(note, stacklevel=2)
@@ -51,7 +52,7 @@ def solve(
             callback(row, iterate)
 
     result = drive(problem, method, stop, record, seed=seed)
-    if remark := start_note(rows[0], stop, result.measure):
-        warnings.warn(remark, stacklevel=2)
+    for note in result.notes:
+        warnings.warn(note, stacklevel=2)
     result.rows = rows
     return result

@@ -32,6 +32,7 @@ class DPALM(Method):
     title = "DPALM"
     needs = frozenset({Structure.SUBGRADIENTS, Structure.CONVEX_CONSTRAINTS, Structure.CONVEX_REGULARIZER})
     tunable = {"beta0": Span(1e-5, 1e2)}
+    solves_proximal_subproblems = True
 
     beta0: float | None = Field(
         None, gt=0, description="penalty: beta_k = beta0 sqrt(k + 1); by default 100 rho / |J(x0)|^2"

@@ -79,6 +79,7 @@ class PGSSM(Method):
     title = "PGSSM"
     needs = frozenset({Structure.SUBGRADIENTS, Structure.NO_EQUALITIES, Structure.SIMPLE_SET})
     tunable = {"inner_steps": Span(30, 1e5)}
+    solves_proximal_subproblems = True
 
     inner_steps: int = Field(1000, ge=2, le=_MOST_STEPS, description="T, subgradient steps a subproblem")
     rho: float | None = Field(None, gt=0, description="weak convexity; by default the problem's, or 3")
@@ -153,7 +154,7 @@ class PGSSM(Method):
 
     def _compilable(self, problem: Problem) -> bool:
         wanted = self.kernel == "auto" and self.inner == "switching"
-        return wanted and type(problem) is PhaseRetrieval and isinstance(problem.sensing, np.ndarray)
+        return wanted and problem.__class__ is PhaseRetrieval and isinstance(problem.sensing, np.ndarray)
 
     def _inner(self, problem: Problem) -> Callable[[Oracle, Array, float, float, Array], Sums]:
         if self._compilable(problem) and not numba_trouble():

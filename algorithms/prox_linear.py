@@ -20,6 +20,7 @@ class ProxLinear(Method):
         {Structure.COMPOSITE, Structure.AFFINE_CONSTRAINTS, Structure.CONVEX_REGULARIZER, Structure.KNOWN_RHO}
     )
     tunable = {"nu": Span(1e-6, 10)}
+    solves_proximal_subproblems = True
 
     nu: float = Field(1e-3, gt=0, description="smoothing, of the objective and of the constraints")
     rho: float | None = Field(None, gt=0, description="proximal weight; by default the problem's rho")

@@ -7,6 +7,7 @@ from ..problems.core.base import Problem
 from ..problems.core.parameters import InputError, canonical, suggest
 from .admm import ADMM
 from .alm import ALM
+from .core._sealed import shown_to
 from .core.fit import formulation
 from .core.method import Method, Misfit
 from .dpalm import DPALM
@@ -72,7 +73,8 @@ def require_fit(method: Method, problem: Problem, problem_name: str = "this prob
     """The formulation that the method runs on."""
     if form := formulation(method, problem):
         return form
-    missing = sorted(tag.value for tag in method.requires(problem) - problem.structure)
+    needs = method.requires(shown_to(method, problem))
+    missing = sorted(tag.value for tag in needs - problem.structure)
     raise Misfit(
         f"{method.name or type(method).__name__} does not fit {problem_name}: it needs "
         f"{' and '.join(missing)}. Methods that fit: {', '.join(fitting(problem)) or 'none'}",

@@ -1,5 +1,6 @@
 """`list` and `init`: what ships with fomrun."""
 
+import importlib.util
 import inspect
 import shutil
 from pathlib import Path
@@ -11,6 +12,7 @@ from ..experiments.reading import yaml_reader
 from ..experiments.reading.config import shipped
 from ..problems import PROBLEMS
 from ..problems.core.base import Problem
+from ..problems.core.extras import EXTRA_OF, how_to_install
 from ..problems.core.parameters import InputError, Parameters, canonical, suggest
 from ..reports.papers.catalogue import PAPERS
 
@@ -126,4 +128,7 @@ def copy_here(word: str) -> str:
     for source in sources:
         if not Path(source.name).exists():
             shutil.copyfile(source, source.name)
-    return f"Wrote {', '.join(source.name for source in sources)}. Try: fomrun run {sources[-1].name}"
+    said = f"Wrote {', '.join(source.name for source in sources)}. Try: fomrun run {sources[-1].name}"
+    if name in EXTRA_OF and name in _TEMPLATES and importlib.util.find_spec(name) is None:
+        said += f"\nIt needs {name}; install it {how_to_install(EXTRA_OF[name])}"
+    return said

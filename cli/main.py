@@ -59,6 +59,12 @@ Wait = Annotated[
     ),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Recompute runs that are already stored.")]
+Overwrite = Annotated[
+    bool,
+    typer.Option(
+        "--overwrite", help="Replace another experiment's results, or files that fomrun did not write."
+    ),
+]
 DryRun = Annotated[
     bool, typer.Option("--dry-run", help="List the runs, and which are done; compute nothing.")
 ]
@@ -117,15 +123,15 @@ def run(
     force: Force = False,
     dry_run: DryRun = False,
     wait: Wait = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Run the config's base point; print the table; write logs, tables and figures."""
     with _exit_status():
         from ..experiments.reading.config import load
         from .running import execute
 
-        raise typer.Exit(
-            execute(load(config, quick=quick, sets=sets or ()), out, jobs, scheduler, force, dry_run, wait)
-        )
+        base = load(config, quick=quick, sets=sets or ())
+        raise typer.Exit(execute(base, out, jobs, scheduler, force, dry_run, wait, overwrite))
 
 
 @app.command()
@@ -140,6 +146,7 @@ def sweep(
     force: Force = False,
     dry_run: DryRun = False,
     wait: Wait = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """The same over the config's sweep."""
     with _exit_status():
@@ -147,7 +154,7 @@ def sweep(
         from .running import execute
 
         swept = load(config, sweep=True, quick=quick, sets=sets or (), grids=grids or ())
-        raise typer.Exit(execute(swept, out, jobs, scheduler, force, dry_run, wait))
+        raise typer.Exit(execute(swept, out, jobs, scheduler, force, dry_run, wait, overwrite))
 
 
 @app.command()
@@ -162,6 +169,7 @@ def tune(
     force: Force = False,
     dry_run: DryRun = False,
     wait: Wait = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Tune every method alike on other instances, then sweep with the choices.
 
@@ -173,12 +181,20 @@ def tune(
         from .running import execute_tuning
 
         swept = load(config, sweep=True, quick=quick, sets=sets or (), grids=grids or (), tune=True)
-        raise typer.Exit(execute_tuning(swept, out, Workers(jobs, scheduler, wait), force, dry_run))
+        raise typer.Exit(
+            execute_tuning(swept, out, Workers(jobs, scheduler, wait), force, dry_run, overwrite)
+        )
 
 
-def report(folders: list[Path] | None = None, out: Path | None = None, *, folder: Path | None = None) -> None:
+def report(
+    folders: list[Path] | None = None,
+    out: Path | None = None,
+    *,
+    folder: Path | None = None,
+    overwrite: bool = False,
+) -> None:
     """`fomrun report`, from Python. `folder` stands for a list of one."""
-    _report([folder] if folder else folders or [], out)
+    _report([folder] if folder else folders or [], out, overwrite)
 
 
 @app.command("report")
@@ -189,6 +205,7 @@ def _report(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Make one report over all their runs, in this folder.")
     ] = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Redraw tables, figures and report.html from stored results."""
     with _exit_status():
@@ -196,9 +213,9 @@ def _report(
 
         folders = [folders] if isinstance(folders, Path) else folders
         if out is None and len(folders) == 1:
-            running.report(folders[0])
+            running.report(folders[0], overwrite)
         else:
-            running.report_together(folders, out)
+            running.report_together(folders, out, overwrite)
 
 
 @app.command()
@@ -226,6 +243,7 @@ def verify(
 def explore(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="An experiment's results.")],
     open_it: Annotated[bool, typer.Option("--open/--no-open", help="Show it in the browser.")] = True,
+    overwrite: Overwrite = False,
 ) -> None:
     """Write DIR/explore.html, an interactive page that works offline."""
     with _exit_status():
@@ -233,7 +251,7 @@ def explore(
 
         from ..reports.explore.page import write_page
 
-        page, notes = write_page(folder)
+        page, notes = write_page(folder, overwrite)
         for note in notes:
             print(f"note: {note}", file=sys.stderr)
         print(f"Wrote {page}")
@@ -250,14 +268,14 @@ def figures(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     wait: Wait = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Sweep every shipped config, and write an index over the reports."""
     with _exit_status():
         from .running import everything
 
-        raise typer.Exit(
-            everything(out or Path("results", "paper" if paper else "quick"), paper, jobs, scheduler, wait)
-        )
+        folder = out or Path("results", "paper" if paper else "quick")
+        raise typer.Exit(everything(folder, paper, jobs, scheduler, wait, overwrite))
 
 
 @app.command("list")

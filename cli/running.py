@@ -8,10 +8,12 @@ from functools import partial
 from pathlib import Path
 
 from ..experiments.reading.config import Config, load, shipped
+from ..experiments.reading.layout import Layout
 from ..experiments.reading.plan import Plan, make_plan
 from ..experiments.reading.yaml_reader import ConfigError
 from ..experiments.running import sweep
 from ..experiments.running.sweep import Workers
+from ..experiments.storing._ownership import RESULT_FILES, TUNING_FILES, Ledger
 from ..experiments.storing.store import Record, Store
 from ..experiments.tuning.adaptive import AdaptiveSearch
 from ..experiments.tuning.design import Design, make_design
@@ -20,7 +22,7 @@ from ..problems.core.parameters import InputError
 from ..problems.readers.datasets import DataUnavailable
 from .progress import Progress
 
-_MOST_RUN_NOTES = 3
+_MOST_RUN_NOTES = 5
 
 
 def say(text: str) -> None:
@@ -46,17 +48,21 @@ def _list_runs(plan: Plan, store: Store, force: bool) -> None:
     say(f"{sweep.counted(len(plan.runs))}: {len(done)} done, {len(plan.runs) - len(done)} to compute")
 
 
-def _render(folder: Path) -> None:
+def _render(folder: Path, overwrite: bool) -> None:
     from ..reports.render import render
 
-    rendered = render(folder)
+    rendered = render(folder, overwrite)
     print(rendered.text)
     for note in rendered.notes:
         say(f"note: {note}")
     print(f"Figures: {folder / 'figures'}\nTables:  {folder / 'tables'}\nReport:  {folder / 'report.html'}")
 
 
-def _locked(store: Store, folder: Path) -> AbstractContextManager[None]:
+def _locked(store: Store, folder: Path, overwrite: bool) -> AbstractContextManager[None]:
+    ledger = Ledger(folder, overwrite)
+    ledger.require_ours([".lock"])  # locking may empty that file
+    if not ledger.is_ours(".lock"):
+        (folder / ".lock").write_bytes(b"")
     return store.locked(
         partial(say, f"another fomrun command is using {folder}; waiting for it to finish"),
         partial(say, f"note: the file system of {folder} has no locks; run one command at a time on it"),
@@ -70,20 +76,49 @@ def _result_folder(out: Path | None, name: str) -> Path:
     return folder
 
 
+def _files_of(layout: Layout) -> list[str]:
+    """Those that a report is sure to write. The others are checked when it has been drawn."""
+    tables = ["summary"] if layout.tables is None else [table.name for table in layout.tables]
+    figures = ["residuals"] if layout.figures is None else [figure.name for figure in layout.figures]
+    names = [f"tables/{name}.{kind}" for name in tables for kind in ("md", "tex", "csv")]
+    names += [f"figures/{name}.{kind}" for name in figures for kind in ("png", "pdf")]
+    return ["report.html", *RESULT_FILES, *names]
+
+
+def _take_over(folder: Path, name: str | None, overwrite: bool) -> None:
+    """See to the results that the folder holds. The caller holds its lock."""
+    if overwrite or not (folder / "summary.parquet").exists():
+        return
+    from ..experiments.storing._earlier import protect_results
+
+    _say_notes(filter(None, [protect_results(folder, name)]))
+
+
 def _say_notes(notes: Iterable[str]) -> None:
     for note in notes:
         say(f"note: {note}")
 
 
-def _finish(plan: Plan, store: Store, folder: Path, workers: Workers, force: bool, extra: Record) -> int:
+def _say_run_notes(records: Iterable[Record]) -> None:
+    notes = list(
+        dict.fromkeys(note for record in records for note in (record.get("note") or "").splitlines())
+    )
+    _say_notes(notes[:_MOST_RUN_NOTES])
+    if len(notes) > _MOST_RUN_NOTES:
+        say(f"note: the runs have {len(notes) - _MOST_RUN_NOTES} more notes, each in its run.json")
+
+
+def _finish(
+    plan: Plan, store: Store, folder: Path, workers: Workers, force: bool, overwrite: bool, extra: Record
+) -> int:
     """Compute what is missing, and report. The exit status: 1 if a run raised, else 0."""
     with closing(Progress(plan, store)) as progress:
         records = sweep.carry_out(plan, store, progress, force=force, **asdict(workers))
     from ..experiments.storing import summary
 
-    _say_notes(list(dict.fromkeys(r["note"] for r in records.values() if r.get("note")))[:_MOST_RUN_NOTES])
+    _say_run_notes(records.values())
     summary.write(store, plan, records, extra)
-    _render(folder)
+    _render(folder, overwrite)
     if failed := sum(record["status"] == "error" for record in records.values()):
         say(f"error: {failed} of {len(records)} runs failed; repeating the command retries them")
     return 1 if failed else 0
@@ -97,6 +132,7 @@ def execute(
     force: bool = False,
     dry_run: bool = False,
     wait: float | None = None,
+    overwrite: bool = False,
 ) -> int:
     """The exit status: 1 if a run raised, else 0."""
     plan = make_plan(config, local=scheduler is None)
@@ -106,8 +142,10 @@ def execute(
     if dry_run:
         _list_runs(plan, store, force)
         return 0
-    with _locked(store, folder):
-        return _finish(plan, store, folder, Workers(jobs, scheduler, wait), force, {})
+    Ledger(folder, overwrite).require_ours(_files_of(plan.layout))
+    with _locked(store, folder, overwrite):
+        _take_over(folder, config.name, overwrite)
+        return _finish(plan, store, folder, Workers(jobs, scheduler, wait), force, overwrite, {})
 
 
 def _list_searches(design: Design) -> None:
@@ -120,7 +158,9 @@ def _list_searches(design: Design) -> None:
             print(f"  {name}: {', '.join('default' if value is None else str(value) for value in values)}")
 
 
-def execute_tuning(config: Config, out: Path | None, workers: Workers, force: bool, dry_run: bool) -> int:
+def execute_tuning(
+    config: Config, out: Path | None, workers: Workers, force: bool, dry_run: bool, overwrite: bool = False
+) -> int:
     """Choose the parameters, then run the config's own instances with them. The status is `execute`'s."""
     from ..experiments.tuning import tune
 
@@ -134,19 +174,21 @@ def execute_tuning(config: Config, out: Path | None, workers: Workers, force: bo
     if dry_run:
         _list_searches(design)
         return 0
-    with _locked(store, folder):
+    Ledger(folder, overwrite).require_ours([*_files_of(untuned.layout), *TUNING_FILES])
+    with _locked(store, folder, overwrite):
+        _take_over(folder, config.name, overwrite)
         with closing(Progress(untuned, store)) as progress:
             tune.search(design, store, progress, workers, force)
         for search in design.searches:
             point = "".join(f", {key} = {value}" for key, value in search.point.items())
             _say_notes(f"{search.label}{point}: {remark}" for remark in search.remarks())
-        plan, extra = tune.conclude(design, store, local=local)
-        status = _finish(plan, store, folder, workers, force, extra)
+        plan, extra = tune.conclude(design, store, local=local, overwrite=overwrite)
+        status = _finish(plan, store, folder, workers, force, overwrite, extra)
     print(f"Choices: {folder / 'tuned.yaml'}")
     return status
 
 
-def report(folder: Path) -> None:
+def report(folder: Path, overwrite: bool = False) -> None:
     """Redraw one experiment, or each experiment in a folder and an index over them."""
     from ..experiments.storing.summary import read
     from ..reports.papers.index import write_index
@@ -155,13 +197,13 @@ def report(folder: Path) -> None:
     experiments = experiments_in(folder)
     for experiment in experiments:
         read(experiment)  # refuses a folder without results before a lock file is made in it
-        with _locked(Store(experiment), experiment):
-            _render(experiment)
+        with _locked(Store(experiment), experiment, overwrite):
+            _render(experiment, overwrite)
     if experiments != [folder]:
-        print(f"Index:   {write_index(folder)}")
+        print(f"Index:   {write_index(folder, overwrite=overwrite)}")
 
 
-def report_together(folders: list[Path], out: Path | None) -> None:
+def report_together(folders: list[Path], out: Path | None, overwrite: bool = False) -> None:
     """One report over the runs of all these folders, which are left as they are."""
     from ..experiments.storing.merge import check_target, merge
     from ..experiments.storing.summary import read
@@ -170,14 +212,21 @@ def report_together(folders: list[Path], out: Path | None) -> None:
     if out is None:
         raise InputError("give --out, the folder for the report over these")
     experiments = [read(path) for folder in folders for path in experiments_in(folder)]
-    check_target(experiments, _result_folder(out, ""))
-    with _locked(store := Store(out), out):
+    Ledger(_result_folder(out, ""), overwrite).require_ours(["report.html", *RESULT_FILES])
+    check_target(experiments, out, overwrite)
+    with _locked(store := Store(out), out, overwrite):
+        _take_over(out, None, overwrite)
         merge(experiments, store)
-        _render(out)
+        _render(out, overwrite)
 
 
 def everything(
-    folder: Path, paper: bool, jobs: int | None, scheduler: str | None, wait: float | None = None
+    folder: Path,
+    paper: bool,
+    jobs: int | None,
+    scheduler: str | None,
+    wait: float | None = None,
+    overwrite: bool = False,
 ) -> int:
     """Sweep each shipped config, or tune it if it has a `tune` block.
 
@@ -185,21 +234,23 @@ def everything(
     """
     from ..reports.papers.index import write_index
 
+    Ledger(folder, overwrite).require_ours(["index.html", "skipped.json"])
     status, skipped = 0, {}
     for name, path in shipped().items():
         say(f"\n== {name}")
         try:
             config = load(str(path), sweep=True, quick=not paper)
             if config.base["tune"]:
-                status |= execute_tuning(config, folder / name, Workers(jobs, scheduler, wait), False, False)
+                workers = Workers(jobs, scheduler, wait)
+                status |= execute_tuning(config, folder / name, workers, False, False, overwrite)
             else:
-                status |= execute(config, folder / name, jobs, scheduler, wait=wait)
+                status |= execute(config, folder / name, jobs, scheduler, wait=wait, overwrite=overwrite)
         except ConfigError as error:
             if not isinstance(error.__cause__, DataUnavailable | MissingExtra):
                 raise
             say(f"skipped: {error.__cause__}")
             skipped[name] = str(error.__cause__).replace(str(Path.home()), "~")
-    print(f"\nIndex:   {write_index(folder, skipped)}")
+    print(f"\nIndex:   {write_index(folder, skipped, overwrite)}")
     for name, reason in skipped.items():
         print(f"Skipped: {name}: {reason}")
     return status

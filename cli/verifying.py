@@ -46,7 +46,7 @@ def _repeat(experiments: list[Experiment], seconds: float) -> Repetition:
 
 
 def verify(folders: Sequence[Path], minutes: float | None, run_id: str | None = None) -> int:
-    """The exit status: 1 if a repeated run came out otherwise, else 0."""
+    """The exit status: 1 if a repeated run came out otherwise or none could be repeated, else 0."""
     if minutes is not None and not 0 < minutes < math.inf:
         raise InputError(f"--repeat needs a positive number of minutes; it is {minutes:g}")
     if run_id is None:
@@ -58,4 +58,7 @@ def verify(folders: Sequence[Path], minutes: float | None, run_id: str | None = 
     outcomes = _repeat(chosen, 60.0 * minutes if minutes else _UNLIMITED).outcomes
     if run_id is not None and not outcomes:
         raise InputError(f"run {run_id}, stored as {chosen[0].summary['status'].iloc[0]}, was not repeated")
+    if not outcomes:
+        print("error: no stored run could be repeated, so nothing was checked", file=sys.stderr)
+        return 1
     return 1 if outcomes[DIFFERS] else 0

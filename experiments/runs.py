@@ -1,6 +1,7 @@
 """One run, frozen: all that decides its result, as plain values."""
 
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from ..problems.core.base import Problem, Structure
 from ..problems.core.generator import Generator
 from .fingerprint import digest, source_digests
 from .reading import plugins
+from .reading._mentioned import path_defaults, with_text_replaced
 
 # What a config says of its problem's constants stands among that problem's parameters, under names that no
 # family or plug-in can have.
@@ -29,6 +31,16 @@ class Input:
 
 
 @dataclass(frozen=True)
+class Mention:
+    """A file that `text` may name, which a plug-in's `parameter` holds as a default or in a list."""
+
+    parameter: str
+    text: str
+    files: Input
+    is_sent: bool = False  # whether this is a copy on another machine, where the text does not lead to it
+
+
+@dataclass(frozen=True)
 class Component:
     """A problem or a method, by name and resolved parameters.
 
@@ -38,6 +50,7 @@ class Component:
     name: str
     parameters: dict[str, Any]
     inputs: dict[str, Input]
+    mentions: tuple[Mention, ...] = ()
 
     @property
     def short_name(self) -> str:
@@ -59,7 +72,24 @@ class Component:
         name = self.name.rpartition(":")[2]
         values = {"name": name, **self.parameters}
         files = {key: sorted(files.digests.values()) for key, files in self.inputs.items()}
-        return values | {key: [name, *found] if key == "name" else found for key, found in files.items()}
+        values |= {key: [name, *found] if key == "name" else found for key, found in files.items()}
+        mentioned = [value for mention in self.mentions for value in mention.files.digests.values()]
+        return values | ({"mentioned files": mentioned} if mentioned else {})
+
+    @property
+    def files(self) -> list[Input]:
+        return [*self.inputs.values(), *(mention.files for mention in self.mentions)]
+
+    def plugin_arguments(self) -> dict[str, Any]:
+        """A copy of `arguments`, in which a text that names a file that was sent here leads to that file."""
+        values = copy.deepcopy(self.arguments)
+        for mention in (mention for mention in self.mentions if mention.is_sent):
+            value = (path_defaults(plugins.load(self.name)) | values)[mention.parameter]
+            (name,) = mention.files.digests
+            values[mention.parameter] = with_text_replaced(
+                value, mention.text, str(mention.files.folder / name)
+            )
+        return values
 
     def resolved(self) -> dict[str, Any]:
         return {"name": self.name, **self.parameters}
@@ -70,7 +100,7 @@ class Component:
         for key, files in self.inputs.items():
             values[key] = str(folders[key] / Path(values[key]).relative_to(files.folder))
         inputs = {key: Input(folders[key], files.digests) for key, files in self.inputs.items()}
-        return Component(values.pop("name"), values, inputs)
+        return replace(self, name=values.pop("name"), parameters=values, inputs=inputs)
 
 
 def generator_of(problem: Component) -> Generator:
@@ -87,13 +117,13 @@ def with_constants(problem: Component, instance: Problem) -> Problem:
 
 def build_problem(problem: Component, seed: int) -> Problem:
     if plugins.is_plugin(problem.name):
-        return with_constants(problem, plugins.make_problem(problem.name, problem.arguments, seed))
+        return with_constants(problem, plugins.make_problem(problem.name, problem.plugin_arguments(), seed))
     return with_constants(problem, generator_of(problem).make(seed))
 
 
 def build_method(method: Component, seed: int = 0) -> Method:
     if plugins.is_plugin(method.name):
-        return plugins.make_method(method.name, method.parameters, seed)
+        return plugins.make_method(method.name, method.plugin_arguments(), seed)
     return make_method(method.name, method.parameters)
 
 
@@ -121,7 +151,7 @@ class Run:
 
     @property
     def inputs(self) -> list[Input]:
-        return [*self.problem.inputs.values(), *self.method.inputs.values()]
+        return [*self.problem.files, *self.method.files]
 
     @property
     def dependencies(self) -> dict[str, str]:

@@ -1,33 +1,44 @@
 """Nonlinear programs from the .nl files that Pyomo, JuMP and AMPL write."""
 
 import codecs
-import gzip
 import zlib
 from pathlib import Path
 
 import numpy as np
 from pydantic import Field
 
-from .adapters.casadi import from_casadi
+from .adapters.casadi import CasadiProblem, from_casadi
+from .core._memory import read_whole
 from .core.base import Problem
 from .core.extras import require
 from .core.generator import Generator
 from .core.parameters import InputError
 from .readers import nl as reader
-
-_GZIP = b"\x1f\x8b"
+from .readers.model_file import read_lines
 
 
 def _content(path: Path) -> bytes:
     """Unpacked, and without what an editor or a shell may have added to a text file."""
     try:
-        content = path.read_bytes()
-        content = gzip.decompress(content) if content.startswith(_GZIP) else content
+        content = read_whole(path)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"it cannot be read ({getattr(error, 'strerror', None) or error})") from None
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16", errors="replace").encode()
     return content.removeprefix(codecs.BOM_UTF8)
+
+
+def _names(model: Path, suffix: str, counts: tuple[int, ...], notes: list[str]) -> list[str]:
+    """From the .row or .col file beside the model, which must have one of these numbers of lines."""
+    path = model.with_name(model.name.removesuffix(".gz")).with_suffix(suffix)
+    try:
+        names = [line.strip() for line in read_lines(path) if line.strip()]
+    except (OSError, EOFError, ValueError, zlib.error):
+        return []
+    if len(names) not in counts:
+        notes.append(f"{path.name} has {len(names)} names, which do not fit this model, and is not used")
+        return []
+    return names
 
 
 class NL(Generator):
@@ -44,7 +55,12 @@ class NL(Generator):
             problem = from_casadi(program.nlp, program.x0, **program.limits)
         except InputError as error:
             raise InputError(f"{self.file.name}: {error}", "file") from None
-        problem.notes += [f"{self.file.name}: {note}" for note in program.notes]
+        assert isinstance(problem, CasadiProblem)
+        rows = len(program.limits["lbg"])  # the objective's name may follow theirs
+        problem.variable_names = _names(self.file, ".col", (problem.d,), program.notes)
+        problem.row_names = _names(self.file, ".row", (rows, rows + 1), program.notes)
+        # The reader names the kinks in the file's own terms.
+        problem.notes = [f"{self.file.name}: {note}" for note in program.notes]
         return problem
 
 

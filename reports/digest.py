@@ -17,6 +17,7 @@ from .view import View
 
 Log = dict[str, Array]
 RESIDUAL_FLOOR = 1e-3
+CHECKPOINTED = ("dres", "dres_lower")  # under the measure `moreau`, they are NaN between checkpoints
 
 
 def _first(values: Array) -> float:
@@ -56,7 +57,10 @@ def _at(log: Log, column: str, n_grad: int, status: str) -> float:
     """The last value within this many gradients. A run that stopped short has one only if it converged."""
     if column not in log or (log["n_grad"][-1] < n_grad and status != "converged"):
         return np.nan
-    return float(log[column][np.searchsorted(log["n_grad"], n_grad, side="right") - 1])
+    values = log[column][: np.searchsorted(log["n_grad"], n_grad, side="right")]
+    if "dres_lower" in log and column in CHECKPOINTED:
+        values = values[~np.isnan(values)]
+    return float(values[-1]) if len(values) else np.nan
 
 
 def write(view: View) -> None:
@@ -73,7 +77,13 @@ def write(view: View) -> None:
             if run["problem"] in problem.split() and pd.notna(run.get(column))
         }
         row = {"run_id": run["run_id"]}
-        needed = (*(column for column, _ in [*wanted, *facts.values()]), "iter", "n_grad", "pres", "dres")
+        needed = (
+            *(column for column, _ in [*wanted, *facts.values()]),
+            "iter",
+            "n_grad",
+            "pres",
+            *CHECKPOINTED,
+        )
         if (wanted or facts) and (log := view.log(run["run_id"], needed)):
             row |= {checkpoint(column, n): _at(log, column, n, run["status"]) for column, n in wanted}
             row |= {name: value(log) for name, (_, value) in facts.items()}

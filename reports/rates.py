@@ -111,6 +111,9 @@ def power_law(x: Array, y: Array, seeds: Array) -> tuple[float, float, float, fl
 def _lines(view: View, layout: FigureLayout) -> Iterator[tuple[str, pd.DataFrame]]:
     """The runs of each line: one method at one value of every swept key that does not move with x."""
     runs = view.runs[view.runs["label"].isin(layout.methods)] if layout.methods else view.runs
+    for series, own in view.by_series(runs):
+        if own[layout.x].isna().all():
+            view.note(f'the figure "{layout.name}" leaves out {series}, where it has no "{layout.x}"')
     runs = runs[runs[layout.x].notna()]
     keys = [key for key in view.keys if runs.groupby(key, dropna=False)[layout.x].nunique().max() > 1]
     for (name, *values), rows in groups(

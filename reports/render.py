@@ -1,11 +1,14 @@
 """Everything that is drawn from one result folder. No run is computed here."""
 
 import json
+import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..algorithms.core.judgement import MOREAU
 from ..experiments.storing import summary
+from ..experiments.storing._ownership import DRAWN, Ledger
 from ..experiments.storing.store import replace_text
 from ..experiments.storing.summary import Experiment
 from ..problems.core.parameters import InputError
@@ -20,6 +23,10 @@ from .tables.summaries import tables
 from .view import View
 
 _MOST_PRINTED = 40  # rows of a table of pairs or of problems
+_TWO_MEASURES = (
+    "dres is not one measure here. Under `moreau` it is a proven upper bound on the distance to the proximal "
+    "point, while a step measure is an estimate that may be far below it. Compare the objectives too"
+)
 
 
 @dataclass
@@ -28,15 +35,15 @@ class Rendered:
     notes: list[str]
 
 
-def _remove_outdated(folder: Path, current: list[str]) -> None:
+def _remove_outdated(ledger: Ledger, current: list[str]) -> None:
     """Delete what an earlier report drew and this one does not. A user's own files stay."""
-    listing, earlier = folder / ".rendered.json", []
-    with suppress(OSError, ValueError):
-        earlier = json.loads(listing.read_bytes())
-    for path in [*folder.glob("tables/*"), *folder.glob("figures/*")]:
-        if (name := path.relative_to(folder).as_posix()) in earlier and name not in current:
-            path.unlink()
-    replace_text(listing, json.dumps(current, indent=1) + "\n")
+    folder = ledger.folder
+    present = [
+        path.relative_to(folder).as_posix() for path in [*folder.glob("tables/*"), *folder.glob("figures/*")]
+    ]
+    outdated = set(ledger.drawn()) - set(current)
+    ledger.remove(name for name in present if name in outdated)
+    replace_text(folder / DRAWN, json.dumps(current, indent=1) + "\n")
 
 
 def _printed(table: Table) -> str:
@@ -59,31 +66,51 @@ def _findings(experiment: Experiment) -> Findings:
     return findings
 
 
-def render(folder: Path) -> Rendered:
-    view = View(summary.read(folder))
-    figures, logged = sorted(folder.glob("figures/*.png")), view.logged()
-    # What was drawn from all the logs is never replaced by what can be drawn from a few.
-    if all(logged) or (any(logged) and not (folder / "digest.parquet").exists()):
-        digest.write(view)
-        figures = write_figures(view, folder / "figures")
-    else:
-        share = f"only {sum(logged)} of its {len(logged)}" if any(logged) else "no"
-        view.note(f"this folder has {share} per-run logs, so its curves are kept as they are")
-        figures = sorted({*figures, *write_figures(view, folder / "figures", has_logs=False)})
-    made, files = tables(view), {}
+def _figure_files(view: View, has_logs: bool) -> dict[str, bytes]:
+    """By their names in the result folder, with the PNG files in the order of the layout."""
+    with tempfile.TemporaryDirectory(prefix="fomrun-") as scratch:
+        drawn = write_figures(view, Path(scratch), has_logs)
+        paths = [path.with_suffix(kind) for path in drawn for kind in (".png", ".pdf")]
+        return {f"figures/{path.name}": path.read_bytes() for path in paths}
+
+
+def _table_files(view: View, made: list[Table]) -> dict[str, str]:
+    files = {}
+    reduced = {"size": "reduced"} if view.experiment.manifest["reduced"] else {}
     for table in made:
-        files[f"tables/{table.name}.md"] = (
-            f"**{formats.markdown_text(table.title)}**\n\n{formats.markdown(table.narrow)}"
-        )
+        title = formats.markdown_text(table.title)
+        files[f"tables/{table.name}.md"] = f"**{title}**\n\n{formats.markdown(table.narrow)}"
         files[f"tables/{table.name}.tex"] = formats.latex(
             table.wide if fits(table.wide) else table.narrow, table.title
         )
-        reduced = {"size": "reduced"} if view.experiment.manifest["reduced"] else {}
         files[f"tables/{table.name}.csv"] = formats.csv(table.numbers.assign(**reduced))
-    for name, content in files.items():
-        replace_text(folder / name, content)
+    return files
+
+
+def render(folder: Path, overwrite: bool = False) -> Rendered:
+    """With `overwrite`, files that fomrun did not write may be replaced."""
+    view, ledger = View(summary.read(folder)), Ledger(folder, overwrite)
+    logged = view.logged()
+    # What was drawn from all the logs is never replaced by what can be drawn from a few.
+    has_logs = all(logged) or (any(logged) and not (folder / "digest.parquet").exists())
+    if has_logs:
+        digest.write(view)
+    else:
+        share = f"only {sum(logged)} of its {len(logged)}" if any(logged) else "no"
+        view.note(f"this folder has {share} per-run logs, so its curves are kept as they are")
+    if (view.runs["measure"] == MOREAU).any() and view.runs["measure"].nunique() > 1:
+        view.note(_TWO_MEASURES)
+
+    drawn = _figure_files(view, has_logs)
+    figures = [folder / name for name in drawn if name.endswith(".png")]
+    if not has_logs:
+        kept = [path for path in folder.glob("figures/*.png") if f"figures/{path.name}" in ledger.drawn()]
+        figures = sorted({*figures, *kept})
+    made = tables(view)
+    texts = _table_files(view, made)
+    page = report_page(view, made, figures, _findings(view.experiment))
+    ledger.write({**drawn, **texts, "report.html": page})
     _remove_outdated(
-        folder, [*files, *(f"figures/{path.stem}.{kind}" for path in figures for kind in ("png", "pdf"))]
+        ledger, [*texts, *(f"figures/{path.stem}.{kind}" for path in figures for kind in ("png", "pdf"))]
     )
-    replace_text(folder / "report.html", report_page(view, made, figures, _findings(view.experiment)))
     return Rendered("\n".join(_printed(table) for table in made), list(view.notes))

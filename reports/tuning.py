@@ -61,7 +61,12 @@ def choices(view: View) -> Built:
     return grid, grid, numbers
 
 
-def _candidates(trials: pd.DataFrame, by: str) -> pd.DataFrame:
+def _are_feasible(trials: pd.DataFrame, feasible: float) -> bool:
+    stood_still = "ended_at_start" in trials and trials["ended_at_start"].notna().any()
+    return not stood_still and not (trials["pres"] > feasible).any()
+
+
+def _candidates(trials: pd.DataFrame, by: str, feasible: float = np.inf) -> pd.DataFrame:
     """A row a candidate, with its mean `value`, and a `state` that says what that value is worth.
 
     One that was stopped early is set against the chosen one on the instances that it got to. Where none
@@ -70,7 +75,8 @@ def _candidates(trials: pd.DataFrame, by: str) -> pd.DataFrame:
     chosen, rows = trials[trials["chosen"]][by].astype(float).to_numpy(), []
     for _, own in trials.groupby("candidate"):
         spent, failed = own[by].astype(float).to_numpy(), (own["status"] != "converged") & ~own["cut_off"]
-        if own["status"].isin(["error", "diverged"]).any() or (is_cost(by) and failed.any()):
+        has_value = not failed.any() if is_cost(by) else _are_feasible(own, feasible)
+        if own["status"].isin(["error", "diverged"]).any() or not has_value:
             value, state = np.nan, "failed"
         elif is_cost(by) and len(chosen):
             value = chosen.mean() * spent.sum() / max(chosen[: len(spent)].sum(), 1e-300)
@@ -123,7 +129,8 @@ def sensitivities(view: View) -> Iterator[tuple[str, str, list[tuple[str, pd.Dat
     searches: dict[str, list[tuple[dict[str, Any], pd.DataFrame]]] = {}
     for index, choice in enumerate(view.experiment.manifest["tuning"]["choices"]):
         if not (own := trials[trials["choice"] == index]).empty and choice["by"] in own:
-            searches.setdefault(choice["label"], []).append((choice, _candidates(own, choice["by"])))
+            candidates = _candidates(own, choice["by"], choice.get("feasible", np.inf))
+            searches.setdefault(choice["label"], []).append((choice, candidates))
     lines: dict[tuple[str, str], list[tuple[str, pd.DataFrame]]] = {}
     for label, found in searches.items():
         measure = _measure([candidates for _, candidates in found])

@@ -97,9 +97,12 @@ class View:
         def least(run: pd.Series) -> float:
             if run["status"] == "converged":
                 return float(run["objective"])
-            log = self.log(run["run_id"], ("objective", "pres")) if run["status"] != "error" else {}
-            feasible = log["objective"][log["pres"] <= (run["stop.tol"] or _FEASIBLE)] if log else np.zeros(0)
-            return float(np.fmin.reduce(feasible, initial=np.inf))
+            log = self.log(run["run_id"], ("objective", "pres", "dres")) if run["status"] != "error" else {}
+            if not log:
+                return np.inf
+            # An infinite `dres` marks a point outside the bounds.
+            is_feasible = (log["pres"] <= (run["stop.tol"] or _FEASIBLE)) & (log["dres"] != np.inf)
+            return float(np.fmin.reduce(log["objective"][is_feasible], initial=np.inf))
 
         own = self.runs.apply(least, axis=1)
         best = own.groupby([self.runs[key] for key in self.instance], dropna=False).transform("min")

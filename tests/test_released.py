@@ -37,7 +37,7 @@ def is_kept(module, entry):
     return True
 
 
-@pytest.mark.parametrize("release", ["6fc6eaf", "4c1a12e"])
+@pytest.mark.parametrize("release", ["6fc6eaf", "4c1a12e", "761b820"])
 def test_a_release_keeps_its_names_and_arguments(release):
     lost = [
         f"{path}.{entry}"

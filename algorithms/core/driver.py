@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Generator
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,12 +11,14 @@ import numpy as np
 
 from ...problems.core.base import Iterate, Problem, Structure
 from ...problems.core.linalg import Array
-from ...problems.core.reformulations import described, judge_of, judged, restored
-from .fit import formulation
+from ...problems.core.reformulations import described, judged, restored
+from ._referee import Referee
+from ._sealed import shown_to
+from ._starting import Start, begin
 from .gauge import Gauge
-from .judgement import Row, has_diverged, is_infeasible, worst
+from .judgement import MOREAU, Row, has_diverged, is_defined, is_infeasible, start_note
 from .method import Method
-from .oracle import BudgetSpent, Oracle, Stop
+from .oracle import FINEST_TOL, BudgetSpent, Oracle, Stop
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,6 +33,15 @@ MESSAGES = {
     "diverged": "the iterates grew without bound or became NaN",
 }
 _IDLE_LIMIT = 1000  # iterations without a gradient or a move, after which a run has stalled
+_COSTS = ("n_grad", "n_oracle", "time", "cpu_time")
+# The constants of an instance that a method may need, which are computed on first use
+_CONSTANTS = {
+    Structure.KNOWN_RHO: "rho",
+    Structure.KNOWN_LIPSCHITZ: "lipschitz",
+    Structure.CONVEX_CONSTRAINTS: "norm_A",
+    Structure.AFFINE_CONSTRAINTS: "norm_A",
+    Structure.SPLIT: "norm_M",
+}
 
 
 @dataclass
@@ -46,10 +57,12 @@ class Result:
     last: Row
     facts: dict[str, Any]
     rows: list[Row] = field(default_factory=list, repr=False)
+    notes: list[str] = field(default_factory=list, repr=False)  # what the user should be told of this run
+    cause: str = field(default="", repr=False)  # of the status, where that alone would mislead
 
     @property
     def message(self) -> str:
-        return MESSAGES[self.status]
+        return self.cause or MESSAGES[self.status]
 
     @cached_property
     def log(self) -> "pd.DataFrame":
@@ -79,33 +92,115 @@ def _snapshot(iterate: Any, oracle: Oracle) -> Iterate:
     )
 
 
-def _row(k: int, oracle: Oracle, iterate: Iterate, previous: Array | None) -> Row:
-    observed = oracle.observe(iterate.x)
-    problem, at, point = judged(oracle.problem, observed, iterate)
-    pres, dres, compslack, info = problem.residuals(at, point, previous)
-    if not problem.h.contains(point.x):
-        dres = math.inf  # the subdifferential is empty there
-    if oracle.stop.relative:
-        info = {**info, "gradient_size": problem.gradient_size(at)}
-    row = {
-        "iter": k,
-        "n_grad": oracle.n_grad,
-        "n_oracle": oracle.n_oracle,
-        "time": oracle.time,
-        "objective": problem.objective(at),
-        "pres": pres,
-        "dres": dres,
-        "compslack": compslack,
-    }
-    own = {**iterate.info, **(iterate.monitor(observed) if iterate.monitor else {})}
-    own.pop("gradient_size", None)  # it would loosen the tolerance
-    # The driver's and the problem's columns come last in the merge, so a method cannot replace them.
-    return {**row, **{name: float(v) for name, v in own.items()}, **info, "cpu_time": oracle.cpu_time, **row}
-
-
 def _iterates(method: Method, oracle: Oracle) -> Generator[Iterate, None, None]:
     """Also where `iterates` is no generator, its work is done on the clock."""
-    yield from method.iterates(oracle)
+    yield from method.iterates(shown_to(method, oracle))
+
+
+class _Run:
+    """One run in progress. `iterate` is its latest point, and `row` the row that was logged for it."""
+
+    def __init__(self, start: Start, method: Method, record: Callable[[Row, Iterate], None]) -> None:
+        self.problem = start.problem
+        self.oracle = start.oracle
+        self.form = start.oracle.problem
+        self.stop = start.oracle.stop
+        self.method = method
+        self._record = record
+        self.iterate = _snapshot(Iterate(self.oracle.x0, self.oracle.y0), self.oracle)
+        self.referee = Referee(self.oracle, method, self.iterate)
+        self.first = self.referee.row(0, self.iterate, None, is_last=self.stop.iterations == 0)
+        self.row = self.first
+        self.has_been_defined = False
+        self.idle = 0  # iterations in a row without a gradient or a move
+
+    def log(self, row: Row) -> None:
+        self.row = row
+        self.has_been_defined |= is_defined(row) and not math.isnan(row["dres"])
+        self._record(row, restored(self.form, self.problem, self.iterate))
+
+    def verdict(self, is_enough: Callable[[Row], bool]) -> str:
+        """The status with which the latest row ends the run; nothing if the run goes on."""
+        # An outside solver may yet move off a start at which a function is undefined.
+        is_excused = self.method.chooses_its_start and not self.has_been_defined
+        is_excused = is_excused and bool(np.isfinite(self.iterate.x).all())
+        if not is_excused and has_diverged(self.row, self.iterate.x, self.first, self.form.x0):
+            return "diverged"
+        if self.referee.accepts(self.row, self.iterate) and is_enough(self.row):
+            return "converged"
+        if self.row["iter"] >= self.stop.iterations:
+            return "max_iter"
+        if self.idle >= _IDLE_LIMIT and self.stop.iterations == math.inf:
+            return "stalled"
+        return ""
+
+    def step(self, iterates: Generator[Iterate, None, None]) -> str:
+        """Log the method's next iterate. If it has none, the status that says why."""
+        try:
+            following = self.oracle.advance(iterates)
+        except BudgetSpent as spent:
+            return spent.args[0]
+        if following is None:
+            return "stalled"
+        previous, self.iterate = self.iterate.x, _snapshot(following, self.oracle)
+        is_resting = self.oracle.n_grad == self.row["n_grad"] and np.array_equal(previous, self.iterate.x)
+        self.idle = self.idle + 1 if is_resting else 0
+        k = int(self.row["iter"]) + 1
+        self.log(self.referee.row(k, self.iterate, previous, is_last=k >= self.stop.iterations))
+        return ""
+
+    def close(self, status: str) -> None:
+        """A row that repeats the last point, if its cost has grown or its measure is now known better."""
+        row = self.referee.at_the_end(self.row, self.iterate)
+        has_spent = self.oracle.n_grad > row["n_grad"]
+        if has_spent or (status == "max_time" and self.oracle.time > row["time"]):
+            row = row | {name: getattr(self.oracle, name) for name in _COSTS}
+        if row is not self.row and row != self.row:
+            self.log(row | {"iter": int(row["iter"]) + 1})
+
+    def end_at_best(self, status: str) -> None:
+        """After a budget, a method may name an earlier point as its answer."""
+        if not (status.startswith("max_") and self.oracle.best):
+            return
+        previous, best = self.iterate.x, _snapshot(self.oracle.best(), self.oracle)
+        if not np.array_equal(best.x, previous):
+            self.iterate = best
+            k = int(self.row["iter"]) + (status != "max_iter")
+            self.log(self.referee.row(k, best, previous, is_last=True))
+
+    def final_status(self, status: str) -> str:
+        """What the last point shows of a run that did not end by a verdict on it."""
+        if status in ("converged", "diverged"):
+            return status
+        if self.method.chooses_its_start and not self.has_been_defined and status == "stalled":
+            return "diverged"
+        if self.referee.measure == MOREAU and self.referee.accepts(self.row, self.iterate):
+            return "converged"
+        if status != "stalled":
+            return status
+        at = self.oracle.observe(self.iterate.x)
+        tol = self.stop.tol or FINEST_TOL
+        return "infeasible" if is_infeasible(*judged(self.form, at, self.iterate), tol) else status
+
+
+def _prepare(method: Method, form: Problem, problem: Problem) -> dict[str, Any]:
+    """Do the set-up that is not timed. Returns what the method wants recorded of it."""
+    facts: dict[str, Any] = dict(method.prepare(shown_to(method, form)))
+    if form is not problem:
+        facts["formulation"] = described(form, problem)
+    for tag in method.requires(shown_to(method, form)) & _CONSTANTS.keys():
+        getattr(form, _CONSTANTS[tag])
+    return facts
+
+
+def _accuracy_note(method: Method, oracle: Oracle) -> str:
+    if oracle.stop.tol > 0 or not oracle.has_read_tol or method.adapts_its_accuracy:
+        return ""
+    return (
+        f"with tol 0, {method.name or type(method).__name__} is asked for an accuracy of {FINEST_TOL:g}, and "
+        "may spend its budget on solving subproblems that far. To run to the budget at an ordinary accuracy, "
+        "give a tol such as 1e-3 and set to_budget to true"
+    )
 
 
 def drive(
@@ -124,74 +219,39 @@ def drive(
     cost. `heartbeat` gets `n_grad` twice a second during long iterations; `gauge` has it always.
     `is_enough` may make the run go on from a row that meets the tolerance.
     """
-    form = formulation(method, problem) or problem
-    facts = {**problem.facts, **method.prepare(form)}
-    if form is not problem:
-        facts["formulation"] = described(form, problem)
-    # Constants of the instance are computed on first use: do that before the clock starts.
-    constants = {
-        Structure.KNOWN_RHO: "rho",
-        Structure.KNOWN_LIPSCHITZ: "lipschitz",
-        Structure.CONVEX_CONSTRAINTS: "norm_A",
-        Structure.AFFINE_CONSTRAINTS: "norm_A",
-        Structure.SPLIT: "norm_M",
-    }
-    for tag in method.requires(form) & constants.keys():
-        getattr(form, constants[tag])
-
-    if gauge:
-        gauge.begin(judge_of(form).measure, facts)
-    with np.errstate(all="ignore"), ExitStack() as stack:  # overflow is reported as `diverged`
-        oracle = Oracle(form, stop, seed, gauge)
+    with np.errstate(all="ignore"):  # overflow is reported as `diverged`
+        start = begin(problem, method, stop, seed, gauge)
+        oracle = start.oracle
+        prepared = _prepare(method, oracle.problem, start.problem)
+        facts = prepared | problem.facts | ({"start_moved": start.moved} if start.moved else {})
+        run = _Run(start, method, record)
+        if gauge:
+            gauge.begin(run.referee.measure, facts)
         if heartbeat:
             oracle.heartbeat = lambda: heartbeat(oracle.n_grad)
-        iterate = _snapshot(Iterate(oracle.x0, oracle.y0), oracle)
-        iterates = stack.enter_context(closing(_iterates(method, oracle)))
-        row = first = _row(0, oracle, iterate, None)
-        status, idle = "", 0
-        while True:
-            record(row, restored(form, problem, iterate))
-            if status:
-                break
-            if has_diverged(row, iterate.x, first, form.x0):
-                status = "diverged"
-            elif stop.tol > 0 and worst(row) <= stop.tol and is_enough(row):
-                status = "converged"
-            elif row["iter"] >= stop.iterations:
-                status = "max_iter"
-            elif idle >= _IDLE_LIMIT and stop.iterations == math.inf:
-                status = "stalled"
-            if status:
-                break
-            try:
-                following = oracle.advance(iterates)
-                status = "stalled" if following is None else ""
-            except BudgetSpent as spent:
-                status = spent.args[0]
-            k = int(row["iter"]) + 1
-            if not status:
-                previous, iterate = iterate.x, _snapshot(following, oracle)
-                resting = oracle.n_grad == row["n_grad"] and np.array_equal(previous, iterate.x)
-                idle = idle + 1 if resting else 0
-                row = _row(k, oracle, iterate, previous)
-            elif oracle.n_grad > row["n_grad"] or (status == "max_time" and oracle.time > row["time"]):
-                cost = {name: getattr(oracle, name) for name in ("n_grad", "n_oracle", "time", "cpu_time")}
-                row = {**row, "iter": k, **cost}
-            else:
-                break
-        iterates.close()
-        if status.startswith("max_") and oracle.best:
-            previous, best = iterate.x, _snapshot(oracle.best(), oracle)
-            if not np.array_equal(best.x, previous):
-                iterate, row = best, _row(int(row["iter"]) + (status != "max_iter"), oracle, best, previous)
-                record(row, restored(form, problem, iterate))
-        if status == "stalled" and is_infeasible(
-            *judged(form, oracle.observe(iterate.x), iterate), oracle.tol
-        ):
-            status = "infeasible"
-        iterate = restored(form, problem, iterate)
-        facts |= oracle.recorded | problem.assess(iterate.x)
-    assert iterate.y is not None and iterate.z is not None
-    return Result(
-        iterate.x, iterate.y, iterate.z, dict(iterate.split), status, judge_of(form).measure, row, facts
-    )
+
+        run.log(run.first)
+        with closing(_iterates(method, oracle)) as iterates:
+            while not (status := run.verdict(is_enough)):
+                if status := run.step(iterates):
+                    break
+        if status not in ("converged", "diverged", "max_iter"):
+            run.close(status)
+        run.end_at_best(status)
+        status = run.final_status(status)
+
+        end = restored(run.form, run.problem, run.iterate)
+        # A method's own records cannot replace what the problem says.
+        facts = facts | oracle.recorded | problem.facts | problem.assess(end.x)
+        if status != "converged" and np.array_equal(end.x, start.problem.x0):
+            facts["ended_at_start"] = True
+    assert end.y is not None and end.z is not None
+    result = Result(end.x, end.y, end.z, dict(end.split), status, run.referee.measure, run.row, facts)
+    is_stuck = bool(start.note) and status == "diverged" and not run.has_been_defined
+    result.cause = start.note if is_stuck else ""
+    if start.note and (is_stuck or start.moved or not method.chooses_its_start):
+        result.notes.append(start.note)
+    elif not start.note and (remark := start_note(run.first, stop, result.measure)):
+        result.notes.append(remark)
+    result.notes += filter(None, [_accuracy_note(method, oracle)])
+    return result

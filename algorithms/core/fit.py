@@ -2,15 +2,16 @@
 
 from ...problems.core.base import Problem
 from ...problems.core.reformulations import reformulations
+from ._sealed import shown_to
 from .method import Method
 
 
 def formulation(method: Method, problem: Problem) -> Problem | None:
     """The problem itself if the method fits it, else its first reformulation that it fits."""
-    if method.requires(problem) <= problem.structure:
+    if method.requires(shown_to(method, problem)) <= problem.structure:
         return problem
     for form in reformulations(problem):
-        needs = method.requires(form)
+        needs = method.requires(shown_to(method, form))
         if form.serves in needs and needs <= form.structure:
             return form
     return None

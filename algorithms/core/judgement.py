@@ -12,6 +12,8 @@ from .oracle import Stop
 
 Row: TypeAlias = dict[str, float]
 
+MOREAU = "moreau"  # the measure of a method that solves no proximal subproblems, on a nonsmooth problem
+
 _BLOW_UP = 1e6  # of both the point and its residuals
 _ESCAPE = 1e20  # of the point alone
 _OUT_OF_REACH = 1e5  # a linear model that needs a step this many times the size of x promises nothing
@@ -25,16 +27,22 @@ def worst(row: Row) -> float:
     return math.nan if math.isnan(sum(residuals)) else max(residuals)
 
 
+def is_defined(row: Row) -> bool:
+    return math.isfinite(row["objective"] + row["pres"] + row["compslack"])
+
+
 def has_diverged(row: Row, x: Array, first: Row, start: Array) -> bool:
     """Not finite, or both the point and its residuals a million times those at the start.
 
     The second is excused while the violation is below the start's: the feasible set may lie that far out.
     """
-    if not math.isfinite(row["objective"] + row["pres"] + row["compslack"]):
+    if not is_defined(row):
         return True
     if row["iter"] == 0:
         return False
     growth = norm(x) / max(1.0, norm(start))
+    if "dres_lower" in first and math.isnan(row["dres"]):  # between two checkpoints
+        row = row | {"dres": 0.0}
     if math.isnan(row["dres"]) or not growth < _ESCAPE:
         return True
     if row["pres"] < first["pres"]:

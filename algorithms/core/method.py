@@ -34,6 +34,12 @@ class Method(Parameters):
     title: ClassVar[str] = ""  # as a legend spells it
     needs: ClassVar[frozenset[Structure] | set[Structure]] = frozenset({Structure.SUBGRADIENTS})
     tunable: ClassVar[Mapping[str, Span | Sequence[Any]]] = {}  # the one or two parameters that matter
+    # Traits of the built-in methods. Whether the length of a step shows how stationary its start was:
+    solves_proximal_subproblems: ClassVar[bool] = False
+    # Whether it gets x0 even where a function is not finite there, as an outside solver does:
+    chooses_its_start: ClassVar[bool] = False
+    # Whether it asks of each subproblem only what its progress calls for, however small `tol` is:
+    adapts_its_accuracy: ClassVar[bool] = False
 
     @abstractmethod
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:

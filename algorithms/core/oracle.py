@@ -3,13 +3,13 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from pydantic import Field
 
-from ...problems.core.base import Evaluation, Iterate, Problem
+from ...problems.core.base import Coloured, Evaluation, Iterate, Problem
 from ...problems.core.linalg import Array, Matrix
 from ...problems.core.parameters import Parameters
 from ...problems.core.reformulations import as_stated
@@ -19,6 +19,7 @@ T = TypeVar("T")
 
 # Keeps a method's random numbers apart from the instance's, which has the same seed.
 _METHOD_STREAM = 0x666F6D
+FINEST_TOL = 1e-9  # what a method is asked for when the run has tol = 0
 
 
 class Stop(Parameters):
@@ -29,6 +30,11 @@ class Stop(Parameters):
     max_grad: int | None = Field(None, ge=1, description="gradients, inner steps included")
     max_time: float | None = Field(None, gt=0, description="seconds in the method")
     relative: bool = Field(False, description="dres and compslack are held to tol max(1, |grad f|_inf)")
+    to_budget: bool = Field(False, description="go on at tol, which then sets only the subproblems' accuracy")
+
+    @property
+    def runs_to_budget(self) -> bool:
+        return self.to_budget or self.tol == 0
 
     @property
     def iterations(self) -> float:
@@ -58,7 +64,11 @@ class Oracle:
     def __init__(self, problem: Problem, stop: Stop, seed: int = 0, gauge: Gauge | None = None) -> None:
         self._gauge = (gauge or Gauge()).slots
         self.problem, self.h, self.x0 = problem, problem.h, problem.x0.copy()
-        self.tol, self.stop, self._seed = stop.tol or 1e-9, stop, seed
+        self.stop, self._seed = stop, seed
+        self.has_read_tol = False
+        self.trusts_adopted = True  # whether the driver may judge by an evaluation that the method assembled
+        self._adopted: Evaluation | None = None
+        self._widened: Coloured | None = None  # in place of a pattern of the problem's that proved too narrow
         self.recorded: dict[str, Any] = {}  # what the method wants stored with the run
         self.best: Callable[[], Iterate] | None = None  # the point to end on if a budget runs out
         self.n_grad = self.n_oracle = 0
@@ -77,6 +87,11 @@ class Oracle:
         if name in ("rho", "lipschitz"):
             self._pay_for_estimate(name)
         return getattr(self.problem, name)
+
+    @cached_property
+    def tol(self) -> float:
+        self.has_read_tol = True
+        return self.stop.tol or FINEST_TOL
 
     def _pay_for_estimate(self, name: str) -> None:
         """A run that uses an estimated constant is marked, and charged the estimate's gradients once."""
@@ -139,9 +154,20 @@ class Oracle:
 
     def jacobian(self, at: Evaluation) -> Matrix:
         """[Jc; Jg]: part of the evaluation where the problem gives it, else a gradient for each product."""
-        if not at.rows:
-            self.spend(self.untimed(at.jacobian_cost))  # the first call finds the pattern
-        return at.constraint_jacobian()
+        if at.rows:
+            return at.rows()
+        rows = len(at.c) + len(at.g)
+        colouring = self._widened or self.untimed(at.colouring)  # the first call finds the pattern
+        self.spend(colouring.cost if colouring else rows)
+        if colouring is None:
+            return at.constraint_jacobian()
+        J = colouring.jacobian(at)
+        if colouring.widened and not self.untimed(lambda: at.has_jacobian(J)):
+            self.spend(rows)
+            J = at.sparse_rows()
+            self._widened = self.untimed(partial(colouring.widened, J))
+            self.recorded["pattern_repairs"] = self.recorded.get("pattern_repairs", 0) + 1
+        return J
 
     def adopt(self, at: Evaluation, gradients: int = 1) -> Evaluation:
         """Count an evaluation that was assembled from products at hand, and make it the latest."""
@@ -151,6 +177,7 @@ class Oracle:
         self.n_oracle += 1
         self._gauge[N_ORACLE] = self.n_oracle
         self._last, self._key, self._unpaid, self._valued = at, at.x.tobytes(), None, not gradients
+        self._adopted = at
         return at
 
     def count_call(self) -> None:
@@ -200,6 +227,8 @@ class Oracle:
             wall, cpu = time.perf_counter(), time.process_time()
             self._last, self._key = self.problem.evaluate(np.frombuffer(key)), key
             self._unpaid = (time.perf_counter() - wall, time.process_time() - cpu)
+        elif self._last is self._adopted and not self.trusts_adopted:
+            self._last = self.problem.evaluate(np.frombuffer(key))
         return self._last
 
     def advance(self, iterates: Iterator[T]) -> T | None:

@@ -44,7 +44,7 @@ class Bridge:
 
     def __init__(self, problem: Oracle) -> None:
         assert isinstance(problem.h, Box)
-        self.problem, self.x0, self.d, self.tol = problem, problem.x0, problem.d, problem.tol
+        self.problem, self.x0, self.d = problem, problem.x0, problem.d
         self.n, self.m = len(problem.y0), len(problem.y0) + len(problem.z0)
         self.lower, self.upper = (
             np.broadcast_to(side, self.d).copy() for side in (problem.h.lower, problem.h.upper)
@@ -56,6 +56,10 @@ class Bridge:
         self._points: dict[bytes, Evaluation] = {}
         self._differentiated: set[bytes] = set()  # the points whose gradient has been counted
         self._jacobian: tuple[Evaluation | None, Matrix] = (None, None)
+
+    @property
+    def tol(self) -> float:
+        return self.problem.tol
 
     def ask(self, request: Callable[[], Any] | Iterate) -> Any:
         answer = None if self.ended else self._driver.switch(request)
@@ -123,6 +127,7 @@ class External(Method):
 
     needs = frozenset({Structure.SMOOTH, Structure.BOX})
     library: ClassVar[str] = ""  # from the extra `peers`
+    chooses_its_start = True
 
     options: dict[str, Any] = Field({}, description="the solver's own options, by its own names")
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...problems.core._start import is_defined_at
 from ...problems.core.base import Evaluation, Iterate
 from ...problems.core.linalg import Array
 from ...problems.core.regularizers import Box
@@ -29,8 +30,11 @@ def best_iterate(problem: Oracle, x: Array, multipliers: Array | None, known: Ev
     if not np.isfinite(x).all():
         return Iterate(x)
     near = _ROUNDING * np.maximum(np.abs(x), 1.0)
+    given = x
     x = np.where(x - box.lower <= near, box.lower, np.where(box.upper - x <= near, box.upper, x))
     at = known if known is not None and np.array_equal(known.x, x) else problem.problem.evaluate(x)
+    if not np.array_equal(x, given) and not is_defined_at(at):  # as x log x is on its bound
+        x, at = given, problem.problem.evaluate(given)
     if multipliers is None:
         multipliers = least_squares_multipliers(at, box)
     y, z = multipliers[:n], np.maximum(multipliers[n:], 0.0)
@@ -40,6 +44,7 @@ def best_iterate(problem: Oracle, x: Array, multipliers: Array | None, known: Ev
         return float(np.max(residuals))
 
     moved = _onto_bounds(box, x, at.gradient(y, z))
-    if not np.array_equal(moved, x) and worst(other := problem.problem.evaluate(moved)) < worst(at):
-        at = other
+    if not np.array_equal(moved, x):
+        other = problem.problem.evaluate(moved)
+        at = other if worst(other) < worst(at) and np.isfinite(other.f) else at
     return Iterate(at.x, y, z)

@@ -13,9 +13,10 @@ from pydantic import Field
 from scipy import sparse
 
 from ...problems.core.base import Problem, Structure
-from ...problems.core.linalg import Array, dense
+from ...problems.core.linalg import Array, Matrix, dense
 from ...problems.core.parameters import InputError
 from ...problems.core.quadratic import Quadratics
+from ...problems.core.sparsity import outside, pattern_of, symmetric_pattern
 from ..core.method import Misfit, Span
 from .bridge import Bridge, External, Halt
 from .pattern import Outgrown, Pattern
@@ -33,10 +34,11 @@ _SETTINGS = {
 
 
 class _Attempt:
-    """One call of IPOPT, which lasts for as long as the Jacobian keeps to its pattern."""
+    """One call of IPOPT, which lasts for as long as the Jacobian and the Hessian keep to their patterns."""
 
-    def __init__(self, ca: Any, bridge: Bridge) -> None:
+    def __init__(self, ca: Any, bridge: Bridge, hessian_pattern: Matrix) -> None:
         self.ca, self.bridge, self.outgrown = ca, bridge, False
+        self.hessian_pattern = hessian_pattern  # widened where it is outgrown; None for the problem's own
 
     def answer(self, body: Callable[..., Any], arguments: list[Array]) -> list[Any] | None:
         """None once the call is to end. No error may pass, as CasADi would print it and go on."""
@@ -106,13 +108,16 @@ def _hessian(attempt: _Attempt) -> Any:
     problem, d, m = attempt.bridge.problem.problem, attempt.bridge.d, attempt.bridge.m
     if Structure.HESSIAN not in problem.structure:
         return _dense_quadratics(attempt)
-    known = problem.hessian_pattern
+    known = problem.hessian_pattern if attempt.hessian_pattern is None else attempt.hessian_pattern
     upper = sparse.csc_array(np.tri(d).T if known is None else sparse.triu(known))
     upper.sum_duplicates()
     rows, columns = upper.indices, np.repeat(np.arange(d), np.diff(upper.indptr))
 
     def entries(x: Array, p: Array, weight: Array, multipliers: Array) -> list[Array]:
         H = problem.lagrangian_hessian(x.copy(), float(weight[0]), multipliers.copy())
+        if known is not None and sparse.issparse(H) and H.nnz > known.nnz and outside(H, known).nnz:
+            attempt.hessian_pattern = symmetric_pattern(known + pattern_of(H))
+            raise Outgrown
         return [
             (sparse.csr_array(H) if sparse.issparse(H) else H)[rows, columns] if len(rows) else np.zeros(0)
         ]
@@ -214,8 +219,8 @@ class IPOPT(External):
         problem, start = bridge.problem, bridge.x0.copy()
         ca = problem.untimed(self._library)
         pattern = bridge.ask(lambda: problem.untimed(lambda: Pattern(problem.problem, bridge.m)))
+        attempt = _Attempt(ca, bridge, None)
         while True:
-            attempt = _Attempt(ca, bridge)
             solver, _callbacks = problem.untimed(partial(self._solver, attempt, pattern, start))
             found = solver(x0=start, lbx=bridge.lower, ubx=bridge.upper, lbg=bridge.row_lower, ubg=0)
             if bridge.ended:
@@ -223,5 +228,6 @@ class IPOPT(External):
             if not attempt.outgrown:
                 break
             problem.recorded["restarts"] = problem.recorded.get("restarts", 0) + 1
+            attempt = _Attempt(ca, bridge, attempt.hessian_pattern)
         bridge.problem.recorded["solver_message"] = solver.stats()["return_status"]
         bridge.report(found["x"].full(), found["lam_g"].full())

@@ -30,6 +30,7 @@ class QNALM(Method):
     title = "QNALM"
     needs = frozenset({Structure.SMOOTH, Structure.CONVEX_REGULARIZER})
     tunable = {"beta0": Span(1e-3, 1e4, default=True)}
+    adapts_its_accuracy = True
 
     memory: int = Field(8, ge=1, le=1000, description="matrix-free steps: L-BFGS pairs kept")
     beta0: float | None = Field(None, gt=0, description="start with matrix-free steps, from this penalty")

@@ -1,12 +1,14 @@
 """fomrun's methods as a custom method of `scipy.optimize.minimize`."""
 
 import inspect
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from ...problems.core._start import SOME_FAULT, moved_note, nearby_points
 from ...problems.core.linalg import Array, Matrix
 from ...problems.core.parameters import InputError
 from .bounds import read_bounds
@@ -110,6 +112,23 @@ def _result(rounds: Rounds, status: str, message: str) -> Any:
     return result
 
 
+def _from_nearby(undefined: Rounds, rounds_from: Callable[[Array], Rounds]) -> Rounds:
+    """The rounds from the first point near the start at which all is finite. The calls on the way count."""
+    spent = undefined.surveyor.objective
+    for distance, x in nearby_points(undefined.surveyor.x0, undefined.box):
+        if not (np.isfinite(spent(x)).all() and np.isfinite(undefined.surveyor.constraints(x)).all()):
+            continue
+        rounds = rounds_from(x)
+        objective = rounds.surveyor.objective
+        objective.calls += spent.calls
+        objective.gradients += spent.gradients
+        if rounds.first.is_finite:
+            warnings.warn(moved_note(SOME_FAULT, distance), stacklevel=4)
+            return rounds
+        spent.calls, spent.gradients = objective.calls, objective.gradients
+    return undefined
+
+
 def scipy_method(
     fun: Callable[..., Any],
     x0: Any,
@@ -138,9 +157,14 @@ def scipy_method(
     x0 = np.array(x0, dtype=float).ravel()
     named = {"tol": tol, "maxiter": maxiter, "max_grad": max_grad, "max_time": max_time}
     settings = read_options(algorithm, {**named, "lipschitz": lipschitz, "disp": disp, **options}, len(x0))
+
+    def rounds_from(start: Array) -> Rounds:
+        surveyor = _surveyor(fun, start, args, jac, bounds, constraints, settings)
+        return Rounds(surveyor, settings, _observer(callback, surveyor))
+
     with np.errstate(all="ignore"):
-        surveyor = _surveyor(fun, x0, args, jac, bounds, constraints, settings)
-        rounds = Rounds(surveyor, settings, _observer(callback, surveyor))
+        rounds = rounds_from(x0)
+        rounds = rounds if rounds.first.is_finite else _from_nearby(rounds, rounds_from)
         result = _result(rounds, *rounds.run())
     if settings.disp:
         print(f"{algorithm}: {result.message}; objective {result.fun:.10g} after {result.nit} iterations")

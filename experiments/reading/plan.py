@@ -18,8 +18,9 @@ from ...problems import PROBLEMS
 from ...problems.core.generator import Generator, Unloadable
 from ...problems.core.parameters import InputError, Parameters, canonical, suggest
 from ..fingerprint import digest, file_digest
-from ..runs import ASSUME_CONVEX, ESTIMATE, Component, Input, Run, sources_of
+from ..runs import ASSUME_CONVEX, ESTIMATE, Component, Input, Mention, Run, sources_of
 from . import patterns, plugins
+from ._mentioned import mentioned_files, path_defaults
 from .config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
 from .layout import FigureLayout, Layout, TableLayout
 from .preflight import Preflight
@@ -129,7 +130,16 @@ class Resolver:
                 path = absolute(value, value)
                 if key == "file" or (path.suffix and os.path.isfile(path)):
                     values[key], inputs[str(key)] = str(path), self._input(key, path.parent, [path])
-        return Component(name, plugins.arguments(plugins.load(name), values, str(written)), inputs)
+        maker = plugins.load(name)
+        arguments = plugins.arguments(maker, values, str(written))
+        others = {
+            key: value for key, value in (path_defaults(maker) | arguments).items() if key not in inputs
+        }
+        mentions = tuple(
+            Mention(key, text, self._input(key, path.parent, [path]))
+            for key, text, path in mentioned_files(others, file)
+        )
+        return Component(name, arguments, inputs, mentions)
 
     def generator(self, section: Tree) -> Generator:
         name = canonical(section.get("name"))

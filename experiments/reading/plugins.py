@@ -12,6 +12,7 @@ from typing import Any
 
 from ...algorithms.core.method import Method
 from ...problems.core.base import Problem
+from ...problems.core.extras import EXTRA_OF, MissingExtra, how_to_install
 from ...problems.core.generator import Generator
 from ...problems.core.parameters import InputError, number, suggest
 
@@ -54,6 +55,14 @@ def describe(error: BaseException, file: Path) -> str:
     return f"{file.name}{f':{frames[-1].lineno}' if frames else ''} raised {type(error).__name__}: {error}"
 
 
+def refusal(error: BaseException, file: Path) -> InputError:
+    """The exception as bad input. One for an optional library of fomrun's says how to install that."""
+    library = (error.name or "").partition(".")[0] if isinstance(error, ModuleNotFoundError) else ""
+    if library not in EXTRA_OF:
+        return InputError(describe(error, file), "name")
+    return MissingExtra(f"{describe(error, file)}; install it {how_to_install(EXTRA_OF[library])}", "name")
+
+
 def _attributes(loaded: Any) -> dict[str, Any]:
     """Of an entry of sys.modules. `getattr` would make a lazy module, such as Pyomo's, import or raise."""
     return getattr(loaded, "__dict__", {})
@@ -75,7 +84,7 @@ def _module(file: Path) -> types.ModuleType:
         try:
             exec(compile(key[1][0], str(file), "exec"), module.__dict__)
         except (Exception, SystemExit) as error:
-            raise InputError(describe(error, file), "name") from error
+            raise refusal(error, file) from error
         finally:
             sys.dont_write_bytecode = writes
             sys.path.append(sys.path.pop(0))  # still there for imports inside functions

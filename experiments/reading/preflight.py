@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 
+from ...algorithms.core._sealed import shown_to
 from ...algorithms.core.oracle import Stop
 from ...algorithms.registry import require_fit
 from ...problems import check_gradients
 from ...problems.core.base import Problem
+from ...problems.core.extras import MissingExtra
+from ...problems.core.generator import Unloadable
 from ...problems.core.parameters import InputError
 from ...problems.core.reformulations import described
 from ..fingerprint import digest
@@ -27,7 +31,18 @@ def _users_code(component: Component) -> Iterator[None]:
     except Exception as error:
         if not plugins.is_plugin(component.name):
             raise
-        raise InputError(plugins.describe(error, plugins.split(component.name)[0]), "name") from error
+        raise plugins.refusal(error, plugins.split(component.name)[0]) from error
+
+
+def _built_by_a_plugin(component: Component, seed: int) -> Problem:
+    """One that is given a `file` may fail on that file alone."""
+    try:
+        with _users_code(component):
+            return build_problem(component, seed)
+    except InputError as error:
+        if "file" not in component.inputs or isinstance(error, Unloadable | MissingExtra):
+            raise
+        raise Unloadable(f"{Path(component.parameters['file']).name}: {error}", error.key) from error
 
 
 def depends_on_seed(problem: Component, seeds: tuple[int, int]) -> bool:
@@ -61,9 +76,10 @@ class Preflight:
             return
         self._current, self._instance, self._true_constants = component, None, True
         if plugins.is_plugin(component.name):
+            instance = _built_by_a_plugin(component, seed)
             with _users_code(component):
-                self._instance = build_problem(component, seed)
-                check_gradients(self._instance)
+                check_gradients(instance)
+            self._instance = instance
         else:
             generator = generator_of(component)
             self.memory = max(self.memory, needed := generator.memory())
@@ -90,6 +106,6 @@ class Preflight:
                 how = described(form, self._instance)
                 self.notes[f"{component.short_name} runs on {self._current.short_name} {how}"] = None
             if self._true_constants:  # otherwise the run itself checks
-                method.check(form)
-            if advice := method.advice(form, stop):
+                method.check(shown_to(method, form))
+            if advice := method.advice(shown_to(method, form), stop):
                 self.notes[advice] = None

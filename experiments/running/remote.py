@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 
 from ..fingerprint import digest
-from ..runs import Component, Input, Run
+from ..runs import Component, Input, Mention, Run
 from . import worker
 from .local import LOOK_EVERY, Slot
 
@@ -34,7 +34,8 @@ def describe(run: Run) -> str:
         for key, files in part.inputs.items():
             place = type(files.folder)(values[key]).relative_to(files.folder)
             inputs[key] = {"place": place.as_posix(), "digests": files.digests}
-        return {"values": values, "inputs": inputs}
+        mentions = [(each.parameter, each.text, each.files.digests) for each in part.mentions]
+        return {"values": values, "inputs": inputs, "mentions": mentions}
 
     parts = {"problem": component(run.problem), "method": component(run.method)}
     return json.dumps(parts | {"seed": run.seed, "stop": run.stop, "sources": run.sources})
@@ -90,8 +91,12 @@ def compute(description: str, keep: int, *contents: Files) -> Files:
         for key, files in sent[role]["inputs"].items():
             inputs[key] = Input(_unpack(next(given), digest(files["digests"])), files["digests"])
             values[key] = str(inputs[key].folder / files["place"])
-        here[role] = Component(values.pop("name"), values, inputs)
-        recorded[role] = Component(sent[role]["values"].pop("name"), sent[role]["values"], inputs)
+        mentions = tuple(
+            Mention(parameter, text, Input(_unpack(next(given), digest(digests)), digests), is_sent=True)
+            for parameter, text, digests in sent[role]["mentions"]
+        )
+        here[role] = Component(values.pop("name"), values, inputs, mentions)
+        recorded[role] = Component(sent[role]["values"].pop("name"), sent[role]["values"], inputs, mentions)
     with tempfile.TemporaryDirectory(dir=_scratch()) as folder:
         how = _compute_in_a_child if sent["stop"].get("max_time") else worker.compute
         how(Run(**sent | recorded), Path(folder), Run(**sent | here), keep)

@@ -18,12 +18,13 @@ import numpy as np
 import psutil
 import threadpoolctl
 
+from ...algorithms.core._sealed import shown_to
 from ...algorithms.core.driver import Result, Row, drive
-from ...algorithms.core.judgement import start_note
 from ...algorithms.core.oracle import Stop
 from ...algorithms.registry import require_fit
 from ...problems.core.base import Iterate, Problem
 from ..fingerprint import file_digest
+from ..reading._mentioned import may_be_written
 from ..runs import Run, build_method, build_problem, sources_of
 from ..storing.log_writer import LogWriter
 from ..storing.store import write_record
@@ -81,7 +82,9 @@ def _digest_at(path: Path, modified: int, size: int) -> str:
 
 def _require_planned_inputs(run: Run) -> None:
     """A file edited during a sweep must not be stored under the id of its earlier content."""
-    for files in run.inputs:
+    mentions = (*run.problem.mentions, *run.method.mentions)
+    outputs = [mention.files for mention in mentions if may_be_written(mention.parameter)]
+    for files in (files for files in run.inputs if files not in outputs):
         for name, planned in files.digests.items():
             state = (path := files.folder / name).stat()
             if _digest_at(path, state.st_mtime_ns, state.st_size) != planned:
@@ -98,7 +101,6 @@ class _Recorder:
     def __init__(self, folder: Path, has_time_limit: bool) -> None:
         self.journal = Journal(folder) if has_time_limit else None
         self.log, self.file = LogWriter(folder / "log.parquet"), folder / PROGRESS
-        self.first: Row = {}
         self.row: Row = {}
         self.due = time.monotonic() + 0.5
 
@@ -106,7 +108,7 @@ class _Recorder:
         self.log.append(row)
         if self.journal:
             self.journal.add(row, iterate)
-        self.first, self.row = self.first or row, row
+        self.row = row
         if time.monotonic() > self.due:
             self.show(int(row["n_grad"]))
 
@@ -124,7 +126,7 @@ class _Recorder:
 def _solve(run: Run, recorder: _Recorder, keep: int) -> Result:
     _require_planned_inputs(run)
     problem, method = _instance(run, keep), build_method(run.method, run.seed)
-    method.check(require_fit(method, problem))
+    method.check(shown_to(method, require_fit(method, problem)))
     _one_thread(len(sys.modules))
     return drive(problem, method, Stop(**run.stop), recorder, recorder.show, run.seed, recorder.journal)
 
@@ -150,6 +152,6 @@ def compute(run: Run, folder: Path, relocated: Run | None = None, keep: int = 1)
         np.savez(folder / "solution.npz", **arrays)
         outcome = {"status": result.status, "message": result.message, "measure": result.measure}
         outcome |= {"kernel": result.facts.pop("kernel", "numpy"), "facts": result.facts}
-        outcome["note"] = start_note(recorder.first, Stop(**run.stop), result.measure)
+        outcome["note"] = "\n".join(result.notes) or None
     recorder.close()
     write_record(folder, run, outcome | {"last": recorder.row} | environment())

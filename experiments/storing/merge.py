@@ -76,11 +76,13 @@ def _adopt_runs(experiment: Experiment, store: Store) -> None:
             staged.rename(target)
 
 
-def check_target(experiments: list[Experiment], out: Path) -> None:
+def check_target(experiments: list[Experiment], out: Path, overwrite: bool = False) -> None:
     if out.resolve() in [experiment.folder.resolve() for experiment in experiments]:
         raise InputError(f"--out {out} is one of the folders that are read; name a new one")
-    if (out / "summary.parquet").exists() and "sources" not in summary.read(out).manifest:
-        raise InputError(f"--out {out} holds an experiment's own results; name a new folder")
+    if not overwrite and (out / "summary.parquet").exists() and "sources" not in summary.read(out).manifest:
+        raise InputError(
+            f"--out {out} holds an experiment's own results; name a new folder, or give --overwrite"
+        )
     _joined(experiments)
 
 

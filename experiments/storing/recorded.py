@@ -109,7 +109,9 @@ class Recorded:
             problem, parameters={k: v for k, v in problem.parameters.items() if k in self.problem}
         )
         stored = self.row.get("instance")
-        if problem.inputs and stored and digest([known.identity(), int(self.row["seed"])]) != stored:
+        versions = (known, replace(known, mentions=()))  # the earlier releases hashed no mentioned file
+        digests = [digest([version.identity(), int(self.row["seed"])]) for version in versions]
+        if problem.inputs and stored and stored not in digests:
             raise InputError(f"the files of {problem.title} are not those that it was run on")
 
     def rebuilt(self) -> Run:

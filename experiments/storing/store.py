@@ -2,13 +2,14 @@
 
 import json
 import math
+import re
 import shutil
 import sys
 import tempfile
 import uuid
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -18,6 +19,9 @@ from ...problems.core.parameters import InputError
 from ..runs import Run
 
 FORMAT_VERSION = 1
+
+_STAGED = re.compile(r"[0-9a-f]{32}(\.replaced)?")
+_RUN_FILES = ("log.parquet", "solution.npz", "run.json")
 
 Record: TypeAlias = dict[str, Any]  # the content of run.json
 
@@ -113,12 +117,20 @@ class Store:
                     waiting()
                     lock.acquire()
                 stack.callback(lock.release)
-                shutil.rmtree(self._staging, ignore_errors=True)
+                self._clear_staging()
             else:
                 unlocked()
                 self._staging = self.folder / ".staging" / uuid.uuid4().hex
-            stack.callback(shutil.rmtree, self._staging, ignore_errors=True)
+            stack.callback(self._clear_staging)
             yield
+
+    def _clear_staging(self) -> None:
+        """Of the folders that `stage` made. A folder of this name may be the user's."""
+        with suppress(OSError):
+            for path in self._staging.iterdir():
+                if _STAGED.fullmatch(path.name):
+                    shutil.rmtree(path, ignore_errors=True)
+            self._staging.rmdir()
 
     def record(self, run_id: str) -> Record | None:
         """A stored run's record, unchecked; None if it cannot be read."""
@@ -162,6 +174,9 @@ class Store:
         if target.exists():
             target.rename(replaced := staged.with_suffix(".replaced"))
             staged.rename(target)
+            for path in replaced.iterdir():
+                if path.name not in _RUN_FILES:  # the user's own
+                    path.rename(target / path.name)
             shutil.rmtree(replaced, ignore_errors=True)
         else:
             staged.rename(target)

@@ -16,6 +16,7 @@ from .parquet import read_table, write_table
 from .store import FORMAT_VERSION, Record, Store, replace_file, replace_text, require_known_format, to_json
 
 LOG_COLUMNS = ("iter", "n_grad", "n_oracle", "time", "objective", "pres", "dres", "compslack")
+_THE_DRIVERS = (*LOG_COLUMNS, "cpu_time", "dres_lower", "gradient_size")
 
 
 def _shown(component: Component, base: Path) -> dict[str, Any]:
@@ -37,7 +38,9 @@ def _row(label: str, run: Run, record: Record, base: Path) -> dict[str, Any]:
     }
     row |= {"seed": run.seed, "status": record["status"], "measure": record.get("measure")}
     last = {name: float(value) for name, value in record.get("last", {}).items()}
-    extra = {**dict.fromkeys(LOG_COLUMNS, float("nan")), **last, **record.get("facts", {})}
+    # The driver's columns stand, whatever a method has recorded under their names.
+    facts = {name: value for name, value in record.get("facts", {}).items() if name not in _THE_DRIVERS}
+    extra = {**dict.fromkeys(LOG_COLUMNS, float("nan")), **last, **facts}
     row |= {name: value for name, value in extra.items() if name not in row}
     for prefix, values in (
         ("problem", problem),

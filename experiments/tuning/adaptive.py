@@ -126,15 +126,20 @@ class AdaptiveSearch(Search):
         others = [c for c in others if _differ_only_in(c, best, name)] or others
         nearest = min(others, key=lambda c: (_decades(c.values[name], best.values[name]), -c.place[0]))
         ran = [trial for trial in nearest.trials if trial.converged or not trial.cut_off]
-        if len(ran) < len(self.instances) or nearest.failures != best.failures:
+        if len(ran) < len(self.instances) or not self._are_alike(nearest, best):
             return False
         ours, theirs = (self._merit(candidate) for candidate in (best, nearest))
         return abs(theirs - ours) <= _LEVEL * abs(ours)
 
     def _merit(self, candidate: Candidate) -> float:
         """What ranks candidates that fail equally often: `by`, or the residuals that they reached."""
-        _, _, reached, total, _ = candidate.rank(self.by)
-        return math.exp(reached / candidate.failures) if candidate.failures and self.by in COSTS else total
+        rank = candidate.rank(self.by)
+        runs = candidate.failures if self.by in COSTS else len(candidate.trials)
+        return math.exp(rank.reached / runs) if rank.is_void else rank.total
+
+    def _are_alike(self, a: Candidate, b: Candidate) -> bool:
+        """Whether their merits are of one kind."""
+        return a.failures == b.failures and a.rank(self.by).is_void == b.rank(self.by).is_void
 
     def _weight(self, name: str, sign: int = 0) -> float:
         """Of a decade of this parameter, on this side of the best value."""
@@ -190,7 +195,7 @@ class AdaptiveSearch(Search):
 
     def _is_match(self, candidate: Candidate, best: Candidate) -> bool:
         """Whether it did about as well as the best one, converged or not."""
-        whole = len(candidate.trials) == len(self.instances) and candidate.failures == best.failures
+        whole = len(candidate.trials) == len(self.instances) and self._are_alike(candidate, best)
         return whole and self._merit(candidate) <= self._merit(best) + (_CLOSE - 1) * abs(self._merit(best))
 
     def _survey(self, name: str, unstable: float | None) -> Trials:

@@ -40,6 +40,9 @@ class Options(Parameters):
     candidates: int | None = Field(None, ge=2, le=10_000, description="that each method gets")
     keep: tuple[str, ...] = Field((), description="labels of methods that are not tuned")
     cut_off: bool = Field(True, description="stop a candidate once it cannot win")
+    feasible: float | None = Field(
+        None, ge=0, description="a final value counts only where pres is at most this; by default tol"
+    )
 
 
 @dataclass
@@ -243,8 +246,9 @@ class _Designer:
         tree, notes = trees[0], self.design.notes
         options, pinned = _options(tree, self.config.labels), _pinned(self.config, tree)
         stop = parse_section(Stop, self._changed(tree, "stop"), "stop", key_of(tree, "stop"))
-        if options.by in COSTS and stop.tol == 0:
-            message = f"with tol 0 every run spends its budget, so {options.by} cannot rank them"
+        if options.by in COSTS and stop.runs_to_budget:
+            how = "to_budget" if stop.to_budget else "tol 0"
+            message = f"with {how} every run spends its budget, so {options.by} cannot rank them"
             raise ConfigError(key_of(tree, "tune"), f"{message}; name a log column, as in tune: {{by: dres}}")
         written = {
             label: {name: values for name, values in axes.items() if (label, name) not in pinned}
@@ -274,6 +278,7 @@ class _Designer:
             search = Search(
                 point, label, axes, [], [], stop, options.by, _start(axes, method), options.cut_off
             )
+            search.feasible = options.feasible
             if is_adaptive:
                 ranges = tunable or {name: first_range(values) for name, values in given.items()}
                 search = self._adaptive(search, section, ranges, count)

@@ -1,14 +1,15 @@
 """The search for one method's best candidate at one grid point.
 
-The best has the fewest runs that did not converge, and then the least total of `by`. The search finds
-exactly that one, and stops a candidate as soon as it cannot be it. It is sequential, so it makes the same
-runs however many workers there are, and a repeated command finds them stored.
+The best has the fewest runs that did not converge, and then the least total of `by`. A final value counts
+only among candidates that end feasible; among the others the residuals decide. The search finds exactly
+that one, and stops a candidate as soon as it cannot be it. It is sequential, so it makes the same runs
+however many workers there are, and a repeated command finds them stored.
 """
 
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ...algorithms.core.judgement import worst
 from ...algorithms.core.oracle import Stop
@@ -28,6 +29,18 @@ class Trial:
     run: Run
     record: Record
     cut_off: bool  # by the search's budget, which was below the config's
+    feasible: float | None = None  # the violation that a feasible end may have; by default the run's tol
+
+    @property
+    def is_feasible(self) -> bool:
+        """Whether it reached a feasible point. A run that ended where it began has reached nothing.
+
+        An infinite `dres` marks a point outside the bounds.
+        """
+        if self.record.get("facts", {}).get("ended_at_start"):
+            return False
+        limit = self.run.stop["tol"] if self.feasible is None else self.feasible
+        return self.value("pres") <= limit and self.log_residual() < math.inf
 
     @property
     def converged(self) -> bool:
@@ -44,6 +57,17 @@ class Trial:
             return math.inf
         residual = worst({name: float(value) for name, value in self.record["last"].items()})
         return math.inf if math.isnan(residual) else math.log(max(residual, 1e-300))
+
+
+class Rank(NamedTuple):
+    """Candidates are compared by these, in order. The least is the best."""
+
+    failures: int  # runs that did not converge
+    lost: int  # runs that diverged or raised
+    is_void: bool  # whether `total` says nothing: the cost of a failure, or the value at an infeasible point
+    reached: float  # then the sum of the logarithms of those runs' largest residuals
+    total: float
+    place: tuple[int, ...]
 
 
 @dataclass
@@ -63,12 +87,15 @@ class Candidate:
     def total(self, by: str) -> float:
         return sum(trial.value(by) for trial in self.trials)
 
-    def rank(self, by: str) -> tuple[Any, ...]:
-        """The cost of a run that did not converge says nothing, so what it reached comes first."""
+    def rank(self, by: str) -> Rank:
         failed = [trial for trial in self.trials if not trial.converged]
         lost = sum(trial.log_residual() == math.inf for trial in failed)
-        reached = sum(r for trial in failed if (r := trial.log_residual()) < math.inf) if by in COSTS else 0.0
-        return len(failed), lost, reached, self.total(by), self.place
+        if by in COSTS:
+            void = failed
+        else:
+            void = [] if all(trial.is_feasible for trial in self.trials) else self.trials
+        reached = sum(r for trial in void if (r := trial.log_residual()) < math.inf)
+        return Rank(len(failed), lost, bool(void), reached, self.total(by), self.place)
 
 
 def _apart(a: tuple[int, ...], b: tuple[int, ...]) -> int:
@@ -89,6 +116,7 @@ class Search:
     start: tuple[int, ...]
     cut_off: bool = True
     best: Candidate | None = None
+    feasible: float | None = field(default=None, kw_only=True)  # as in Trial
 
     @property
     def size(self) -> int:
@@ -121,7 +149,7 @@ class Search:
             if record["status"] != "error" and self.by not in record["last"] and record["last"]["iter"]:
                 columns = ", ".join(record["last"])
                 raise InputError(f'tune: by is "{self.by}", but {self.label} logs only {columns}')
-            candidate.trials.append(Trial(run, record, record["status"] == early))
+            candidate.trials.append(Trial(run, record, record["status"] == early, self.feasible))
 
     def _bound(self) -> float:
         """The total of `by` beyond which a candidate is out of the running."""
@@ -161,10 +189,16 @@ class Search:
         if self.best is None:
             return [f"every candidate is refused ({self.candidates[0].refusal})"]
         said = []
-        if self.best.failures == len(self.instances) and self.stop.tol > 0:
+        if self.best.failures == len(self.instances) and not self.stop.runs_to_budget:
             said.append("no candidate converged")
-        elif self.best.failures and self.stop.tol > 0:
+        elif self.best.failures and not self.stop.runs_to_budget:
             said.append(f"no candidate converged on all {len(self.instances)} instances")
+        if self.by not in COSTS and self.best.rank(self.by).is_void:
+            limit = self.stop.tol if self.feasible is None else self.feasible
+            said.append(
+                f"no candidate reached a point feasible to {limit:g}, so the residuals chose in place of "
+                f"{self.by} (tune.feasible sets that limit)"
+            )
         return said + list(self._edges(self.best))
 
     def _edges(self, best: Candidate) -> Iterator[str]:

@@ -13,8 +13,9 @@ from ..running.machine import total_memory
 from ..running.sweep import Observer, Workers, counted
 from ..runs import Run
 from ..storing import summary
+from ..storing._ownership import Ledger
 from ..storing.parquet import write_table
-from ..storing.store import Record, Store, replace_file, replace_text
+from ..storing.store import Record, Store, replace_file
 from .design import Design
 from .search import Search, Trials
 from .tuned_config import tuned_text
@@ -87,6 +88,7 @@ def _choice(each: Search) -> dict[str, Any]:
         "candidates": each.size,
         "instances": len(each.instances),
         "remarks": each.remarks(),
+        "feasible": each.stop.tol if each.feasible is None else each.feasible,
     }
     if best is None:
         return described | {"values": {}, "mean": float("nan")}
@@ -105,12 +107,12 @@ def _trials_table(design: Design, base: Path) -> pd.DataFrame:
     return pd.concat([summary.tabulate(entries, base), columns], axis=1) if entries else columns
 
 
-def conclude(design: Design, store: Store, *, local: bool) -> tuple[Plan, Record]:
+def conclude(design: Design, store: Store, *, local: bool, overwrite: bool = False) -> tuple[Plan, Record]:
     """Write tuned.yaml and tuning.parquet. Returns the plan of the reported runs, and what experiment.json
     says of the tuning."""
     config, path = design.config, store.folder / "tuned.yaml"
     base = config.path.absolute().parent
-    replace_text(path, tuned_text(design, store.folder))
+    Ledger(store.folder, overwrite).write({path.name: tuned_text(design, store.folder)})
     replace_file(store.folder / "tuning.parquet", partial(write_table, _trials_table(design, base)))
     plan = make_plan(load(str(path), sweep=True), local=local)  # so that the file repeats these very runs
     plan.config, plan.base = replace(plan.config, path=config.path, quick=config.quick), base

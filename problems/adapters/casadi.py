@@ -1,41 +1,76 @@
 """Problems written in CasADi."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from ..core._start import defined_start
 from ..core.base import Evaluation, Problem, Structure
 from ..core.extras import require
 from ..core.linalg import Array, Matrix, curvature_bounds, dense, eigenvalue_range
 from ..core.parameters import InputError
 from ..core.ranges import Ranges, unbounded
 from ..core.regularizers import Box
-from ..core.sparsity import Selection, numbered, symmetric_pattern
+from ..core.sparsity import Selection, long_lines, numbered, symmetric_pattern
+from ._casadi_kinks import OPAQUE, kinked_entries, kinks_in
+from ._casadi_opti import unpacked
 
 _SMALL = 40_000  # entries of a Jacobian that is given dense
 _KEYS = ("x", "f", "g", "p")
 
 
-def _numeric(ca: Any, inputs: list[Any], outputs: list[Any]) -> Callable[..., list[Array]]:
-    """The outputs' stored entries, down their columns. CasADi's buffers spare the conversions of a call."""
-    function = ca.Function("fomrun", inputs, outputs)
-    buffer, call = function.buffer()
+def _last_line(error: Exception) -> str:
+    """Of CasADi's message, without its place in CasADi's source."""
+    return re.sub(r"^.*\.[ch]pp:\d+: *", "", str(error).strip().rpartition("\n")[2])
 
-    def evaluate(*arguments: Array) -> list[Array]:
+
+class _Numeric:
+    """The outputs' stored entries, down their columns. CasADi's buffers spare the conversions of a call.
+
+    Where CasADi fails, as an integrator may at a trial point, they are NaN, and `failure` says why.
+    """
+
+    def __init__(self, ca: Any, inputs: list[Any], outputs: list[Any]) -> None:
+        self.function = ca.Function("fomrun", inputs, outputs)  # the buffer does not keep it alive
+        self._buffer, self._call = self.function.buffer()
+        self._sizes = [output.nnz() for output in outputs]
+        self.failure = ""
+
+    def __call__(self, *arguments: Array) -> list[Array]:
         given = [np.array(argument, dtype=float) for argument in arguments]
-        results = [np.empty(output.nnz()) for output in outputs]
+        results = [np.empty(size) for size in self._sizes]
         for k, array in enumerate(given):
-            buffer.set_arg(k, memoryview(array))  # type: ignore[arg-type]
+            self._buffer.set_arg(k, memoryview(array))  # type: ignore[arg-type]
         for k, array in enumerate(results):
-            buffer.set_res(k, memoryview(array))  # type: ignore[arg-type]
-        call()
-        return [np.full_like(array, np.nan) for array in results] if buffer.ret() else results
+            self._buffer.set_res(k, memoryview(array))  # type: ignore[arg-type]
+        try:
+            self._call()
+            self.failure = "CasADi reports a failure" if self._buffer.ret() else ""
+        except RuntimeError as error:
+            if "KeyboardInterrupt" in str(error):  # CasADi's way to pass on Ctrl-C
+                raise KeyboardInterrupt from None
+            self.failure = f"CasADi says: {_last_line(error)}"
+        return [np.full(size, np.nan) for size in self._sizes] if self.failure else results
 
-    evaluate.function = function  # type: ignore[attr-defined]  # the buffer does not keep it alive
-    return evaluate
+
+def _jacobian(ca: Any, g: Any, x: Any) -> Any:
+    """CasADi differentiates in one direction, so a long row and a long column cost it a sweep a variable.
+
+    The long rows are then taken apart from the others.
+    """
+    if not g.numel():
+        return ca.jacobian(g, x)
+    starts, rows = ca.jacobian_sparsity(g, x).get_ccs()
+    is_long = long_lines(np.bincount(np.array(rows, dtype=int), minlength=g.numel()))
+    if is_long.all() or not is_long.any() or not long_lines(np.diff(starts)).any():
+        return ca.jacobian(g, x)
+    parts = [np.flatnonzero(is_long), np.flatnonzero(~is_long)]
+    stacked = ca.vertcat(*(ca.jacobian(g[part.tolist(), 0], x) for part in parts))
+    return stacked[np.argsort(np.concatenate(parts)).tolist(), :]
 
 
 def _matrix(expression: Any, entries: Array) -> Matrix:
@@ -47,23 +82,37 @@ class CasadiProblem(Problem):
     """Its linear equalities come first, and are its A and b."""
 
     derives_patterns = True
+    # The model's own names for the variables and for the rows of its g, where it has them
+    variable_names: Sequence[str] = ()
+    row_names: Sequence[str] = ()
 
     def __init__(self, ca: Any, x: Any, f: Any, g: Any, x0: Array, box: Box, limits: list[Array]) -> None:
         self._ca, self._x, self._f, self._g = ca, x, f, g
-        slope, J = ca.densify(ca.gradient(f, x)), ca.jacobian(g, x)
-        self._first_order = _numeric(ca, [x], [f, slope, g, J])
-        linear = ~np.array(ca.which_depends(g, x, 2, True) if g.numel() else [], dtype=bool)
+        try:
+            slope, J = ca.densify(ca.gradient(f, x)), _jacobian(ca, g, x)
+            linear = ~np.array(ca.which_depends(g, x, 2, True) if g.numel() else [], dtype=bool)
+        except RuntimeError as error:
+            raise InputError(
+                f"CasADi cannot differentiate this program ({_last_line(error)}). "
+                "A Callback needs get_jacobian, or the option enable_fd"
+            ) from None
+        self._first_order = _Numeric(ca, [x], [f, slope, g, J])
+        self.kinks = kinks_in(ca, ca.Function("program", [x], [f, g]))
+        if self.kinks - {OPAQUE} and linear.any():
+            linear[linear] = ~kinked_entries(ca, x, g[np.flatnonzero(linear).tolist(), 0])
         self.ranges = ranges = Ranges(limits[0], limits[1], leading=linear)
         self._rows = Selection(ranges.rows(sparse.csr_array(numbered(_matrix(J, np.ones(J.nnz()))))))
         self.jacobian_pattern = self._rows.pattern
         super().__init__(x0, box)
         linear, start = linear[ranges.index], self.evaluate(self.x0)
+        if self._first_order.failure and (moved := defined_start(self)):  # linear rows are the same there
+            start = self.evaluate(moved.x0)
         affine = int(linear[: ranges.n].sum())
         self.A = start.constraint_jacobian()[:affine]
-        self.b = self.A @ self.x0 - start.c[:affine]
-        is_quadratic = bool(linear.all()) and not any(ca.which_depends(slope, x, 2, True))
+        self.b = self.A @ start.x - start.c[:affine]
+        is_quadratic = bool(linear.all()) and self._has_a_quadratic_objective(slope)
         holds = {
-            Structure.HESSIAN: True,
+            Structure.HESSIAN: self._has_a_hessian(),
             Structure.NO_EQUALITIES: ranges.n == 0,
             Structure.LINEAR_CONSTRAINTS: linear.all(),
             Structure.AFFINE_CONSTRAINTS: affine == len(linear),
@@ -74,6 +123,30 @@ class CasadiProblem(Problem):
         self.declares = Problem.declares | {tag for tag in holds if holds[tag]}
         self.facts = {"variables": self.d, "constraints": len(np.unique(ranges.index))}
 
+    def _has_a_quadratic_objective(self, slope: Any) -> bool:
+        ca, x = self._ca, self._x
+        if self.kinks and kinks_in(ca, ca.Function("objective", [x], [self._f])):
+            return False
+        return not any(ca.which_depends(slope, x, 2, True))
+
+    def _has_a_hessian(self) -> bool:
+        """A callback may have first derivatives alone."""
+        try:
+            return OPAQUE not in self.kinks or bool(self._second_order)
+        except RuntimeError:
+            return False
+
+    def variable_name(self, index: int) -> str:
+        return self.variable_names[index] if self.variable_names else super().variable_name(index)
+
+    def constraint_name(self, row: int, equalities: int) -> str:
+        own = self.ranges.index[row]
+        return f"the constraint {self.row_names[own]}" if self.row_names else f"constraint {own}"
+
+    def failure_at(self, x: Array) -> str:
+        self._first_order(x)
+        return self._first_order.failure
+
     def evaluate(self, x: Array) -> Evaluation:
         f, slope, values, entries = self._first_order(x)
         J = self._rows(entries)
@@ -81,11 +154,11 @@ class CasadiProblem(Problem):
         return Evaluation.explicit(x, float(f[0]), slope, self.ranges.values(values), J, self.ranges.n)
 
     @cached_property
-    def _second_order(self) -> tuple[Any, Callable[..., list[Array]]]:
+    def _second_order(self) -> tuple[Any, _Numeric]:
         ca, kind = self._ca, type(self._x)
         weights = kind.sym("weights", 1 + self._g.numel())
         H = ca.hessian(ca.dot(weights, ca.vertcat(self._f, self._g)), self._x)[0]
-        return H, _numeric(ca, [self._x, weights], [H])
+        return H, _Numeric(ca, [self._x, weights], [H])
 
     def lagrangian_hessian(self, x: Array, weight: float, multipliers: Array) -> Matrix:
         H, evaluate = self._second_order
@@ -94,12 +167,16 @@ class CasadiProblem(Problem):
 
     @cached_property
     def hessian_pattern(self) -> Matrix:
+        if Structure.HESSIAN not in self.declares:
+            return None
         H = self._second_order[0]
         return symmetric_pattern(_matrix(H, np.ones(H.nnz())))
 
     @cached_property
     def Q(self) -> Matrix:
-        """The objective's Hessian at the start."""
+        """The objective's Hessian at the start; None if the program has none."""
+        if Structure.HESSIAN not in self.declares:
+            return None
         return self.lagrangian_hessian(self.x0, 1.0, np.zeros(len(self.ranges.index)))
 
     @cached_property
@@ -115,8 +192,14 @@ class CasadiProblem(Problem):
         return self._curvature[1] if Structure.QUADRATIC in self.declares else super().lipschitz
 
 
+def _flat(value: Any) -> Any:
+    """A structure of casadi.tools as the vector that it stands for; anything else as it is."""
+    return value.cat if type(value).__module__.startswith("casadi.tools") else value
+
+
 def _vector(name: str, value: Any, size: int, default: float) -> Array:
     """One number, or `size` of them, down the columns as in CasADi."""
+    value = _flat(value)
     try:
         numbers = np.array(
             default if value is None else value.full() if hasattr(value, "full") else value, float
@@ -145,9 +228,10 @@ def _function(ca: Any, nlp: Any) -> Any:
             raise InputError("a CasADi function must map (x, p) to (f, g)")
         function = nlp
     else:
+        nlp = {key: _flat(part) for key, part in nlp.items()} if isinstance(nlp, dict) else nlp
         if not isinstance(nlp, dict) or not isinstance(nlp.get("x"), ca.SX | ca.MX):
             raise InputError(
-                'nlp must be a dict with the symbols "x", and "f" or "g", as casadi.nlpsol takes'
+                'nlp must be a dict with the symbols "x", and "f" or "g", as casadi.nlpsol takes, or an Opti'
             )
         for key in nlp.keys() - set(_KEYS):
             raise InputError(f'nlp has no key "{key}"; its keys are {", ".join(_KEYS)}')
@@ -170,7 +254,7 @@ def _function(ca: Any, nlp: Any) -> Any:
 
 def from_casadi(
     nlp: Any,
-    x0: Any = 0.0,
+    x0: Any = None,
     *,
     lbx: Any = None,
     ubx: Any = None,
@@ -180,10 +264,18 @@ def from_casadi(
 ) -> Problem:
     """min f subject to lbx <= x <= ubx and lbg <= g <= ubg, from what `casadi.nlpsol` and its call take.
 
+    `nlp` may also be an `Opti` model, which brings its own start, limits and parameters. x0 is otherwise 0.
+
     The rows of g become equalities, upper sides and lower sides, in that order; `problem.ranges.index` has
     the row of each.
     """
     ca = require("casadi", "casadi", "from_casadi")
+    if isinstance(nlp, ca.Opti):
+        program, own = unpacked(ca, nlp)
+        given = {"x0": x0, "lbx": lbx, "ubx": ubx, "lbg": lbg, "ubg": ubg, "p": p}
+        return from_casadi(
+            program, **own | {name: value for name, value in given.items() if value is not None}
+        )
     function = _function(ca, nlp)
     d, count = function.numel_in(0), function.numel_in(1)
     if p is None and count:
@@ -200,4 +292,7 @@ def from_casadi(
     if not np.isfinite(start).all():
         raise InputError("x0 has infinite entries")
     f = f if f.numel() else type(x).zeros(1)
-    return CasadiProblem(ca, x, f, g, start, box, _limits(("lbg", "ubg"), (lbg, ubg), g.numel()))
+    problem = CasadiProblem(ca, x, f, g, start, box, _limits(("lbg", "ubg"), (lbg, ubg), g.numel()))
+    if kinks := sorted(problem.kinks - {OPAQUE}):
+        problem.notes.append(f"the program uses {', '.join(kinks)}, but is treated as smooth")
+    return problem

@@ -7,10 +7,11 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from ..core._start import defined_start
 from ..core.base import Coloured, Evaluation, Problem, Structure
 from ..core.linalg import Array, Matrix, stack_rows
 from ..core.parameters import InputError
-from ..core.sparsity import JacobianColouring
+from ..core.sparsity import JacobianColouring, pattern_of
 from .callables import CallableProblem, from_callables
 
 Function: TypeAlias = Callable[[Any], Any]
@@ -72,7 +73,9 @@ class DifferentiatedProblem(CallableProblem):
                 [self.A, colouring(backward, partial(pushforward, at.x) if pushforward else None)]
             )
 
-        return Coloured(colouring.cost, jacobian)
+        return Coloured(
+            colouring.cost, jacobian, lambda J: self.colouring(pattern_of(pattern + pattern_of(J)))
+        )
 
     @cached_property
     def _coloured(self) -> Coloured | None:
@@ -157,12 +160,13 @@ def _require_a_gradient(
         f"the gradient of the {' and the '.join(guilty or ['functions'])} is NaN or infinite at the start x0"
     )
     moved = near_start(problem, _NUDGE)
-    if not _has_gradient(problem.forward, moved):
+    if _has_gradient(problem.forward, moved):
+        problem.x0 = moved
+        problem.notes.append(f"{fault}, so the start is moved by {_NUDGE:g}")
+    elif defined_start(problem) is None:  # otherwise each run moves it further
         raise InputError(
             f"{fault}, and near it; look for a sqrt, norm or log of 0, also in a branch not taken"
         )
-    problem.x0 = moved
-    problem.notes.append(f"{fault}, so the start is moved by {_NUDGE:g}")
 
 
 def _require_one_value(
@@ -210,11 +214,16 @@ def build(
         problem.hessian_pattern = plain.hessian_pattern
     if len(f) != 1:
         raise InputError(f"the objective must give one number; it gave {len(f)}")
-    for role, part in zip(ROLES, values):
-        if not np.isfinite(part).all():
-            raise InputError(f"the {role} is NaN or infinite at the start x0; choose another start")
-    _require_one_value(problem, library, functions)
-    _require_a_gradient(problem, library, functions)
+    undefined = [role for role, part in zip(ROLES, values) if not np.isfinite(part).all()]
+    if not undefined:
+        _require_one_value(problem, library, functions)
+        _require_a_gradient(problem, library, functions)
+    elif moved := defined_start(problem):  # where each run will start, unless its solver chooses
+        _require_one_value(moved, library, functions)
+    else:
+        raise InputError(
+            f"the {undefined[0]} is NaN or infinite at the start x0, and near it; choose another start"
+        )
     lost = {Structure.AFFINE_CONSTRAINTS} if len(c) or len(g) else set()
     lost |= {Structure.NO_EQUALITIES, Structure.CONVEX_CONSTRAINTS} if len(c) else set()
     problem.declares = plain.declares - lost

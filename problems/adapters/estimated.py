@@ -82,6 +82,15 @@ class Estimated(Problem):
     def assess(self, x: Array) -> dict[str, float]:
         return self.original.assess(x)
 
+    def variable_name(self, index: int) -> str:
+        return self.original.variable_name(index)
+
+    def constraint_name(self, row: int, equalities: int) -> str:
+        return self.original.constraint_name(row, equalities)
+
+    def failure_at(self, x: Array) -> str:
+        return self.original.failure_at(x)
+
 
 def has_affine_equalities(problem: Problem) -> bool:
     """Whether Ax = b holds all of its equalities."""

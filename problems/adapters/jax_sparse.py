@@ -16,6 +16,8 @@ from .jax_precision import apart_from_float32_code, float64
 
 _CHECK_DISTANCE = 1e-2
 _AGREEMENT = 1e-8  # of a product with the matrix that a pattern gives, and the true product
+_ROW_AGREEMENT = 1e-6  # the same in one row, as a share of its terms
+_ROUNDING = 1e-13  # of the largest row
 
 
 def _agree(found: Array, true: Array) -> bool:
@@ -102,4 +104,18 @@ class JaxProblem(DifferentiatedProblem):
         return HessianColouring(pattern_of(np.ones((self.d, self.d))) if known is None else known)
 
     def lagrangian_hessian(self, x: Array, weight: float, multipliers: Array) -> Matrix:
-        return self._hessian(self._hessian_colouring, x, np.append(weight, multipliers[len(self.b) :]))
+        """One more product shows the rows in which a detected pattern lacks entries. They are taken whole."""
+        weights = np.append(weight, multipliers[len(self.b) :])
+        H = self._hessian(self._hessian_colouring, x, weights)
+        v = np.random.default_rng(0).uniform(-1.0, 1.0, self.d)
+        terms = abs(H) @ np.abs(v)
+        errors = np.abs(H @ v - self._hessian_product(x, weights, v))
+        wrong = np.flatnonzero(errors > _ROW_AGREEMENT * terms + _ROUNDING * terms.max())
+        if not len(wrong):
+            return H
+        whole = sparse.lil_array(H)
+        for i in map(int, wrong):
+            row = self._hessian_product(x, weights, np.eye(1, self.d, i)[0])
+            whole[[i], :] = row[None]
+            whole[:, [i]] = row[:, None]
+        return sparse.csr_array(whole)

@@ -2,18 +2,23 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from scipy import sparse
 
 from .linalg import EMPTY, Array, Matrix, norm, spectral_norm
 from .regularizers import Box, Regularizer
 
 Pullback: TypeAlias = Callable[[float, Array | None, Array | None], Array]
+
+# A Jacobian's product agrees with a true one up to this share of its terms, which allows for float32.
+_AGREEMENT = 1e-6
+_ROUNDING = 1e-13  # of the largest term
 
 
 class Structure(Enum):
@@ -38,10 +43,14 @@ class Structure(Enum):
 
 
 class Coloured(NamedTuple):
-    """How a sparse Jacobian is put together at an evaluation, and how many products that takes."""
+    """How a sparse Jacobian is put together at an evaluation, and how many products that takes.
+
+    A pattern that may lack entries has `widened`, which gives the same for it and a true Jacobian's entries.
+    """
 
     cost: int
     jacobian: Callable[["Evaluation"], Matrix]
+    widened: Callable[[Matrix], "Coloured"] | None = None
 
 
 class Evaluation:
@@ -86,7 +95,7 @@ class Evaluation:
         """weight * grad f + Jc' y + Jg' z, as a new array."""
         return self.pullback(weight, y if len(self.c) else None, z if len(self.g) else None)
 
-    def _colouring(self) -> Coloured | None:
+    def colouring(self) -> Coloured | None:
         find = getattr(self, "coloured", None)  # a subclass may not have set it
         return find() if find else None
 
@@ -94,18 +103,34 @@ class Evaluation:
         """The products that `constraint_jacobian` takes."""
         if self.rows:
             return 0
-        colouring = self._colouring()
+        colouring = self.colouring()
         return colouring.cost if colouring else len(self.c) + len(self.g)
 
     def constraint_jacobian(self) -> Matrix:
         """[Jc; Jg]. Without `rows` it costs a pullback for each colour, or else for each constraint."""
         if self.rows:
             return self.rows()
-        if colouring := self._colouring():
-            return colouring.jacobian(self)
+        if colouring := self.colouring():
+            J = colouring.jacobian(self)
+            return self.sparse_rows() if colouring.widened and not self.has_jacobian(J) else J
+        return np.reshape(list(self._each_row()), (len(self.c) + len(self.g), len(self.x)))
+
+    def _each_row(self) -> Iterator[Array]:
         n, count = len(self.c), len(self.c) + len(self.g)
         units = (np.eye(1, count, row)[0] for row in range(count))
-        return np.reshape([self.gradient(unit[:n], unit[n:], 0.0) for unit in units], (count, len(self.x)))
+        return (self.gradient(unit[:n], unit[n:], 0.0) for unit in units)
+
+    def sparse_rows(self) -> Matrix:
+        """[Jc; Jg] by a pullback for each constraint, which relies on no pattern."""
+        return sparse.vstack([sparse.csr_array(row[None]) for row in self._each_row()], format="csr")
+
+    def has_jacobian(self, J: Matrix) -> bool:
+        """Whether J has the product of [Jc; Jg] with random weights, in every column."""
+        weights = np.random.default_rng(0).uniform(-1.0, 1.0, J.shape[0])
+        true = self.gradient(weights[: len(self.c)], weights[len(self.c) :], 0.0)
+        terms = np.abs(weights) @ abs(J)
+        allowed = _AGREEMENT * terms + _ROUNDING * terms.max(initial=0.0)
+        return not np.any(np.abs(weights @ J - true) > allowed)
 
     def infeasibility(self) -> float:
         return math.hypot(norm(self.c), norm(np.maximum(self.g, 0.0)))
@@ -238,3 +263,15 @@ class Problem(ABC):
     def assess(self, x: Array) -> dict[str, float]:
         """Figures of merit of a final point, beyond the residuals."""
         return {}
+
+    def variable_name(self, index: int) -> str:
+        """As a message names it."""
+        return f"variable {index}"
+
+    def constraint_name(self, row: int, equalities: int) -> str:
+        """As a message names this row of (c, g), where c has so many."""
+        return f"equality {row}" if row < equalities else f"inequality {row - equalities}"
+
+    def failure_at(self, x: Array) -> str:
+        """Why a library could not evaluate the functions at x, where `evaluate` gives NaN for that."""
+        return ""

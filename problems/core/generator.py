@@ -7,12 +7,14 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from ._memory import TooLarge, memory_limit
 from .base import Problem
+from .extras import MissingExtra
 from .parameters import InputError, Parameters
 
 
 class Unloadable(InputError):
-    """A problem of a test set that cannot be built. A sweep reports it, and goes on with the others."""
+    """A test problem or a file that does not load. A sweep reports it, and goes on with the others."""
 
 
 def with_default_rho(values: dict[str, Any]) -> dict[str, Any]:
@@ -37,7 +39,17 @@ class Generator(Parameters):
         """Draw an instance, or read it from its file."""
 
     def make(self, seed: int = 0) -> Problem:
-        return self.build(np.random.default_rng(seed))
+        file = getattr(self, "file", None)
+        try:
+            return self.build(np.random.default_rng(seed))
+        except MemoryError:
+            what = f"the problem in {file}" if file else "this instance"
+            message = f"{what} does not fit in the {memory_limit() / 1e9:.1f} GB of memory here"
+            raise (Unloadable(message, "file") if file else TooLarge(message)) from None
+        except InputError as error:
+            if file and not isinstance(error, Unloadable | MissingExtra):
+                raise Unloadable(str(error), error.key) from None
+            raise
 
     def memory(self) -> float:
         """An estimate of the peak bytes that an instance takes."""

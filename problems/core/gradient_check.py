@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ._start import DOMAIN_ERRORS, defined_start, fault_at
 from .base import Evaluation, Problem
 from .linalg import Array, norm
 from .parameters import InputError
@@ -79,23 +80,36 @@ def _groups(rng: np.random.Generator, size: int, first: int = 0) -> list[Array]:
     return [np.bincount(part, rng.uniform(0.5, 1.0, len(part)), size) for part in parts if len(part)]
 
 
-def check_gradients(problem: Problem) -> None:
-    """Raise an InputError that gives the place and size of a wrong derivative, or of one outside its pattern.
-
-    The point is a small random move from x0, because at x0 itself (often 0) errors tend to vanish.
-    """
-    rng = np.random.default_rng(0)
+def _near_the_start(problem: Problem, rng: np.random.Generator) -> _Check | None:
+    """At a small random move from x0, because at x0 itself (often 0) errors tend to vanish."""
     size = np.maximum(np.abs(problem.x0), 1.0)
     for spread in (1e-1, 1e-3, 1e-6):
         move = spread * size * rng.uniform(0.5, 1, problem.d) * rng.choice([-1, 1], problem.d)
         ahead, back = (problem.h.prox(problem.x0 + sign * move, 0.0) for sign in (1, -1))
         x = np.where(ahead == problem.x0, back, ahead)  # off the bounds, where a derivative may not exist
+        try:
+            with np.errstate(all="ignore"):
+                check = _Check(problem, 0.5 * (x + problem.x0))
+        except DOMAIN_ERRORS as error:
+            if isinstance(error, InputError) or defined_start(problem) is None:
+                raise
+            continue
+        if np.isfinite(norm(check.values)):
+            return check
+    moved = defined_start(problem)
+    return _Check(problem, moved.x0) if moved else None
+
+
+def check_gradients(problem: Problem) -> None:
+    """Raise an InputError with the place and size of a wrong derivative, or of one outside its pattern."""
+    rng = np.random.default_rng(0)
+    size = np.maximum(np.abs(problem.x0), 1.0)
+    check = _near_the_start(problem, rng)
+    if check is None:
         with np.errstate(all="ignore"):
-            check = _Check(problem, 0.5 * (x + problem.x0))
-            if np.isfinite(norm(check.values)):
-                break
-    else:
-        raise InputError("the problem's functions are NaN or infinite near x0; choose another start")
+            fault = fault_at(problem, problem.evaluate(problem.x0))
+        detail = f" ({fault})" if fault else ""
+        raise InputError(f"the problem's functions are NaN or infinite near x0{detail}; choose another start")
     rows = len(check.values)
     constraints = _groups(rng, rows, first=1)
     for weights in [np.eye(1, rows)[0], *([np.sum(constraints, axis=0)] if constraints else [])]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..core._memory import ARRAY_EXPANSION, require_room_for
 from ..core.linalg import Array, Matrix, dense
 from ..core.parameters import InputError, suggest
 from ..core.regularizers import Box, Penalty, Regularizer
@@ -21,6 +22,7 @@ def _read_npz(path: Path) -> dict[str, Any]:
         if stream.read(2) != b"PK":
             raise ValueError("it is not a .npz archive; write one with numpy.savez(path, name=array, ...)")
     with np.load(path, allow_pickle=False) as archive:
+        require_room_for(sum(member.file_size for member in archive.zip.infolist()), ARRAY_EXPANSION)
         try:
             arrays = {name: archive[name] for name in archive.files}
         except ValueError as error:
@@ -55,6 +57,8 @@ class Arrays:
             raise InputError(f"{path}: data must be a .npz or a .mat file", "file")
         try:
             found = reader(path)
+        except MemoryError:
+            raise
         except Exception as error:  # the readers raise a dozen kinds on a damaged file
             raise InputError(f"cannot read {path}: {error}", "file") from None
         data = cls({name: value for name, value in found.items() if not is_empty(value)}, path.name)

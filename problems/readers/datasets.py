@@ -1,6 +1,5 @@
 """Fashion-MNIST and CIFAR-10: finding, downloading and reading their files."""
 
-import gzip
 import hashlib
 import math
 import os
@@ -16,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core._memory import ARRAY_EXPANSION, TooLarge, read_whole
 from ..core.linalg import Array
 from ..core.parameters import InputError
 
@@ -40,10 +40,9 @@ def _damaged(path: Path, why: object) -> InputError:
 
 def _idx(path: Path, rank: int) -> Array:
     try:
-        content = path.read_bytes()
-        content = gzip.decompress(content) if content[:2] == b"\x1f\x8b" else content
+        content = read_whole(path, ARRAY_EXPANSION)
         magic, *shape = struct.unpack_from(f">{rank + 1}I", content)
-    except (OSError, EOFError, zlib.error, struct.error) as error:
+    except (OSError, EOFError, zlib.error, struct.error, TooLarge) as error:
         raise _damaged(path, error) from None
     if magic != 0x800 + rank or len(content) != 4 * (rank + 1) + math.prod(shape):
         raise _damaged(path, "its size does not match its IDX header")

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..core._memory import ARRAY_EXPANSION, read_whole, require_room_for
 from ..core.extras import require
 from .octave import read_octave_text
 
 _HDF5, _GZIP = b"\x89HDF", b"\x1f\x8b"
+_OCTAVE_EXPANSION = 10  # the peak memory of reading its text, over the size of that
+_NOT_DENSE = ("sparse", "logical", "char")  # classes whose shape does not give their size
 
 
 def _cells(items: list[Any]) -> Any:
@@ -46,6 +49,7 @@ def _from_hdf5(node: Any, h5py: Any) -> Any:
         matrix = sparse.csc_array((entries, rows.astype(int), pointers), shape=shape)
         matrix.check_format(full_check=True)
         return matrix
+    require_room_for(node.nbytes, ARRAY_EXPANSION)
     if node.attrs.get("MATLAB_empty"):
         return np.zeros((0, 0))
     if node.attrs.get("MATLAB_class") == b"char" or "MATLAB_object_decode" in node.attrs:
@@ -63,7 +67,7 @@ def _variables(path: Path) -> dict[str, Any]:
         head = stream.read(16)
         stream.seek(0)
         if head.startswith(b"# "):
-            return read_octave_text(stream.read())
+            return read_octave_text(read_whole(path, _OCTAVE_EXPANSION))
         if head.startswith((b"Octave-1-", _HDF5)):
             raise ValueError(f"it is in one of Octave's binary formats; resave it there with {resave}")
         if head.startswith(b"MATLAB 7.3"):
@@ -75,8 +79,11 @@ def _variables(path: Path) -> dict[str, Any]:
                 raise ValueError(f"it is damaged ({error}); try {resave}") from None
         if head and b"\0" not in head and not head.startswith(b"MATLAB"):
             raise ValueError("it is text without names, as `save -ascii` writes; save it with '-v7'")
-        from scipy.io import loadmat
+        from scipy.io import loadmat, whosmat
 
+        entries = sum(math.prod(shape) for _, shape, kind in whosmat(stream) if kind not in _NOT_DENSE)
+        require_room_for(8.0 * entries, ARRAY_EXPANSION)
+        stream.seek(0)
         return {name: _from_scipy(value) for name, value in loadmat(stream).items() if name[:2] != "__"}
 
 

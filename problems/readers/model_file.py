@@ -1,7 +1,6 @@
 """What the MPS and LP readers share: a file's lines, and the program that they describe by names."""
 
 import codecs
-import gzip
 import math
 from array import array
 from pathlib import Path
@@ -10,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-_GZIP = b"\x1f\x8b"
+from ..core._memory import read_whole
+
 # Old DOS editors end a file with this character.
 _END_OF_FILE = "\x1a"
 
@@ -34,9 +34,7 @@ def _encoding(content: bytes) -> str:
 
 def read_lines(path: Path) -> list[str]:
     """The lines of a text file, gzipped or not, in any common encoding and with any line ending."""
-    content = path.read_bytes()
-    if content.startswith(_GZIP):
-        content = gzip.decompress(content)
+    content = read_whole(path)
     encoding = _encoding(content)
     # Bytes of another encoding can stand only in names and comments, where they need only stay distinct.
     text = content.decode(encoding, "surrogateescape" if encoding == "utf-8-sig" else "strict")

@@ -13,7 +13,8 @@ from .nl_expressions import Expressions
 from .nl_tokens import TRUNCATED, BinaryTokens, TextTokens, Tokens
 
 _HEADER = re.compile(rb"([gb])[^\r\n]*(?:\r\n?|\n)" + 9 * rb"([^\r\n]*)(?:\r\n?|\n)")
-_LEAST_NUMBERS = (5, 2, 2, 2, 2, 2, 2, 2, 3)  # on each line after the first
+_LEAST_NUMBERS = (3, 2, 2, 2, 2, 2, 2, 2, 3)  # on each line after the first; older programs write no more
+_MOST_NUMBERS = 6
 _BIG_ENDIAN = 2
 _SOS_SUFFIXES = ("sos", "sosno", "ref", "sosref")
 
@@ -39,7 +40,7 @@ class _Header:
         ):
             raise InputError("it is not an AMPL .nl file: its header has too few numbers")
         sizes, nonlinear, _, _, imports, discrete, entries, _, defined = (
-            [*map(int, line), 0] for line in words
+            [*map(int, line), *[0] * _MOST_NUMBERS] for line in words
         )
         self.d, self.m, self.objectives = sizes[:3]
         self.entries, self.defined = dict(zip("JG", entries)), sum(defined)
@@ -119,7 +120,7 @@ class _Segments:
 
     def read(self, key: str) -> None:
         tokens = self.tokens
-        if key in "bdkrx":
+        if key in "bdkKrx":
             self._once(key)
         if key in "CO":
             row = self._row(key)
@@ -136,7 +137,7 @@ class _Segments:
                 self.x0[index] = value
         elif key == "d":
             self.ignored += ["the starting multipliers"] if self._pairs(self.m, "constraint") else []
-        elif key == "k":  # the Jacobian's column counts
+        elif key in "kK":  # the lengths of the Jacobian's columns, as running sums or one by one
             for _ in range(tokens.integer()):
                 tokens.integer()
         elif key == "V":

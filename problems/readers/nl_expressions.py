@@ -1,5 +1,6 @@
 """The expressions of an AMPL .nl file, as CasADi's."""
 
+import math
 import operator
 from collections.abc import Callable
 from functools import reduce
@@ -15,10 +16,11 @@ _UNARY = {
     34: "logic_not",
 }  # fmt: skip
 _BINARY = {
-    0: "plus", 1: "minus", 2: "times", 3: "rdivide", 5: "power", 48: "atan2",
+    0: "plus", 1: "minus", 2: "times", 3: "rdivide", 48: "atan2",
     20: "logic_or", 21: "logic_and", 22: "lt", 23: "le", 24: "eq", 28: "ge", 29: "gt", 30: "ne",
 }  # fmt: skip
 _LISTED = {11: "fmin", 12: "fmax", 54: "plus"}  # their number of operands follows them
+_POWER = 5
 _NEGATION = 16
 _CONDITION = 35
 _KINKED = {11: "min", 12: "max", 15: "abs", _CONDITION: "if"}
@@ -51,6 +53,18 @@ class Expressions:
             raise InputError(f"it uses the defined variable {index} before defining it")
         return self.variables[index]
 
+    def _power(self, base: Any, exponent: Any) -> Any:
+        """Where the base is 0, the slope in the exponent is 0, as in AMPL. CasADi's would be 0 log 0."""
+        ca = self.ca
+        if exponent.is_constant() or (base.is_constant() and not base.is_zero()):
+            return ca.power(base, exponent)
+        is_zero = ca.eq(base, 0)
+        # At 0 these have the power's value and slope in the base, and only compare the exponent.
+        at_zero = ca.if_else(ca.eq(exponent, 0), 1, math.inf)
+        at_zero = ca.if_else(exponent > 0, ca.sqrt(base), at_zero)
+        at_zero = ca.if_else(exponent >= 1, ca.eq(exponent, 1) * base + ca.eq(exponent, 2) * base**2, at_zero)
+        return ca.if_else(is_zero, at_zero, ca.power(base + is_zero, exponent))
+
     def _operator(self) -> _Pending:
         ca, code = self.ca, self.tokens.integer()
         if code in _KINKED:
@@ -59,6 +73,8 @@ class Expressions:
             return _Pending(getattr(ca, _UNARY[code]), 1, [])
         if code in _BINARY:
             return _Pending(getattr(ca, _BINARY[code]), 2, [])
+        if code == _POWER:
+            return _Pending(self._power, 2, [])
         if code == _NEGATION:
             return _Pending(operator.neg, 1, [])
         if code == _CONDITION:

@@ -25,6 +25,15 @@ def kept_rows(length: int, most: int) -> Array:
     return np.unique(np.concatenate(spaced).round().astype(int)) - 1
 
 
+def _rows_of(log: dict[str, Array], most: int) -> Array:
+    """Where `dres` is known at checkpoints only, a thinned log keeps those."""
+    length = len(log["iter"])
+    if "dres_lower" not in log or length <= most:
+        return kept_rows(length, most)
+    checkpoints = np.union1d([0, length - 1], np.flatnonzero(~np.isnan(log["dres_lower"])))
+    return checkpoints[kept_rows(len(checkpoints), most)]
+
+
 def _packed(log: dict[str, Array], rows: Array) -> str:
     """Column after column, as little-endian float32."""
     with np.errstate(over="ignore"):
@@ -52,6 +61,6 @@ def thinned_logs(view: View, columns: list[str]) -> dict[str, dict[str, Any]]:
     for _, run in runs.iterrows():
         if log := _log(view, run, tuple(columns)):
             length = len(log["iter"])
-            packed = _packed(log, kept_rows(length, most))
+            packed = _packed(log, _rows_of(log, most))
             logs[run["run_id"]] = {"columns": list(log), "length": length, "values": packed}
     return logs

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from ...experiments.storing import summary
-from ...experiments.storing.store import replace_text
+from ...experiments.storing._ownership import Ledger
 from ...problems.core.extras import require
 from ...problems.core.parameters import InputError
 from ..page import document
@@ -19,7 +19,7 @@ def _asset(name: str) -> str:
     return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
-def write_page(folder: Path) -> tuple[Path, list[str]]:
+def write_page(folder: Path, overwrite: bool = False) -> tuple[Path, list[str]]:
     """The page, and notes for the user."""
     plotly = require("plotly.offline", "explore", "fomrun explore")
     if (inside := experiments_in(folder)) != [folder]:
@@ -37,5 +37,5 @@ def write_page(folder: Path) -> tuple[Path, list[str]]:
         f"<script>{plotly.get_plotlyjs()}</script>",
         *(f"<script>{_asset(name)}</script>" for name in _SCRIPTS),
     ]
-    replace_text(folder / "explore.html", document(view.title + view.tags, parts))
+    Ledger(folder, overwrite).write({"explore.html": document(view.title + view.tags, parts)})
     return folder / "explore.html", list(filter(None, [found["missing"], *view.notes]))

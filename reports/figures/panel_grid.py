@@ -90,6 +90,11 @@ def _profiles(painter: Painter, runs: pd.DataFrame, title: str) -> Page:
     ]
     for name in set(layout.y or (layout.x,)) - set(columns):
         painter.view.note(f'no run has the column "{name}" that the figure "{layout.name}" asks for')
+    for series, own in painter.view.by_series(runs[runs["status"] != "error"]):
+        for name in (name for name in columns if own[name].isna().all()):
+            painter.view.note(
+                f'the figure "{layout.name}" counts {series} as unsolved, since it has no "{name}"'
+            )
     if layout.kind == "profile":
         names = [axis_name(name).removesuffix(" (s)") for name in columns]
         labels = [
@@ -138,11 +143,28 @@ def tuning_pages(painter: Painter) -> Iterator[Page]:
     yield Page("tuning", "The best candidate at each value, on the tuning instances", _rows(panels, width))
 
 
+def _note_unknown_names(painter: Painter) -> None:
+    """A misspelt name in a figure's layout would otherwise change it without a word."""
+    view, layout = painter.view, painter.layout
+    columns = [*view.runs, SUBOPTIMALITY]
+    asked = {
+        "methods": (layout.methods, [*view.runs["label"], *view.skipped["label"]], "no method's label"),
+        "mark": ([layout.mark], columns, "no column"),
+        "linear": (layout.linear, columns, "no column"),
+        "rows": ([layout.rows], columns, "no key of the sweep"),
+        "split": ([layout.split], columns, "no key of the sweep"),
+    }
+    for key, (names, known, what) in asked.items():
+        for name in (name for name in names if name is not None and name not in known):
+            view.note(f'in the figure "{layout.name}", {key} has "{name}", which is {what}')
+
+
 def pages(painter: Painter) -> Iterator[Page]:
     view, layout = painter.view, painter.layout
     runs = view.runs[view.runs["series"].isin(painter.styles)]
     runs = runs[runs["label"].isin(layout.methods)] if layout.methods else runs
     title = layout.title or view.title
+    _note_unknown_names(painter)
     if layout.kind == "scad_sets":
         yield _scad_sets(layout.name, title)
     elif runs.empty or (layout.x not in runs and not layout.kind.endswith("profile")):

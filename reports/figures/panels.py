@@ -72,6 +72,9 @@ class Painter:
         elif curves and not values.any():
             axes.set_yticks([0])
 
+    def note_lack(self, series: str, column: str) -> None:
+        self.view.note(f'the figure "{self.layout.name}" leaves out {series}, where it has no "{column}"')
+
     def _suboptimality(self, run: pd.Series, objective: Array) -> dict[str, Array]:
         """Nothing, if no f* is given and no run on this instance was ever feasible."""
         given = run.get("optimum") if self.layout.optimum is None else self.layout.optimum
@@ -90,9 +93,11 @@ class Painter:
                 if column == SUBOPTIMALITY and log:
                     log = log | self._suboptimality(rows.iloc[position], log["objective"])
                 if x not in log or column not in log:
+                    if log:
+                        self.note_lack(series, column if x in log else x)
                     continue
                 keep = (log[x] <= (self.layout.until or np.inf)) & ((log[x] > 0) | (not logarithmic))
-                keep &= np.cumsum(~np.isnan(log[column])) > 0
+                keep &= ~np.isnan(log[column]) & ~np.isnan(log[x])  # as between checkpoints
                 keep[0] &= log[column][0] != 0 or column in self.layout.linear  # as at a feasible start
                 if keep.any():
                     found.append(thinned(log[x][keep], log[column][keep]))
@@ -118,7 +123,12 @@ class Painter:
             axes.legend(handles=[remark], **_REMARK)
 
     def final(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
-        drawn, runs = [], runs[(runs["status"] != "error") & runs[self.layout.x].notna()]
+        drawn, runs = [], runs[runs["status"] != "error"]
+        for series, rows in self.view.by_series(runs):
+            for name in (self.layout.x, column):
+                if rows[name].isna().all():
+                    self.note_lack(series, name)
+        runs = runs[runs[self.layout.x].notna()]
         x = runs[self.layout.x]
         wide = pd.api.types.is_numeric_dtype(x) and x.min() > 0 and x.max() >= 100 * x.min()
         logarithmic = wide and self.layout.x not in self.layout.linear

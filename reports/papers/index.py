@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ...experiments.storing import summary
-from ...experiments.storing.store import replace_text
+from ...experiments.storing._ownership import Ledger
 from ...experiments.storing.summary import Experiment
 from ..names import with_symbols
 from ..page import badge, document, said
@@ -117,13 +117,14 @@ def _overview(findings: Findings) -> list[str]:
     ]
 
 
-def write_index(folder: Path, skipped: Mapping[str, str] | None = None) -> Path:
+def write_index(folder: Path, skipped: Mapping[str, str] | None = None, overwrite: bool = False) -> Path:
     """`skipped` gives the reason for each experiment that could not run; by default, the last one given."""
-    record = folder / "skipped.json"
+    ledger = Ledger(folder, overwrite)
     if skipped is not None:
-        replace_text(record, json.dumps(skipped, indent=1) + "\n")
-    with suppress(OSError, ValueError):
-        skipped = json.loads(record.read_bytes())
+        ledger.write({"skipped.json": json.dumps(skipped, indent=1) + "\n"})
+    elif ledger.is_ours("skipped.json"):
+        with suppress(OSError, ValueError):
+            skipped = json.loads((folder / "skipped.json").read_bytes())
     experiments = [summary.read(path.parent) for path in sorted(folder.glob("*/summary.parquet"))]
     findings, skipped, sections = examine(experiments, everything=True), dict(skipped or {}), []
     reduced = any(experiment.manifest["reduced"] for experiment in experiments)
@@ -140,5 +141,5 @@ def write_index(folder: Path, skipped: Mapping[str, str] | None = None) -> Path:
             f"<h2>{'Other experiments' if sections else 'Experiments'}</h2>",
             _links(experiments, skipped),
         ]
-    replace_text(folder / "index.html", document("fomrun results", parts))
+    ledger.write({"index.html": document("fomrun results", parts)})
     return folder / "index.html"

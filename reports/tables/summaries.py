@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...experiments.reading.layout import TableLayout
+from ...problems.core.parameters import suggest
 from .. import rates, tuning
 from ..digest import checkpoint, joined
 from ..view import View, groups, point_name
@@ -41,7 +42,8 @@ def _present(view: View, columns: Sequence[str]) -> list[str]:
         name for name in columns if name in view.runs and pd.api.types.is_numeric_dtype(view.runs[name])
     ]
     for name in set(columns) - set(numeric):
-        view.note(f'no run has the numeric column "{name}" that a table asks for')
+        logged = [column for column in view.runs if "." not in column]
+        view.note(f'no run has the numeric column "{name}" that a table asks for; {suggest(name, logged)}')
     return numeric
 
 
@@ -89,13 +91,14 @@ def _checkpoints(view: View, layout: TableLayout) -> Built:
         for values, point in groups(joined(view.experiment, view.runs), view.keys)
         for series, runs in view.by_series(point)
     ]
-    columns = layout.columns or view.residuals()
+    columns = _present(view, layout.columns or view.residuals())
     rows, numbers = [], []
     for column in columns:
         for n_grad in layout.at:
             name = checkpoint(column, n_grad)
             reached = [runs[name].dropna() if name in runs else pd.Series() for *_, runs in cells]
             if not any(map(len, reached)):
+                view.note(f'the table "{layout.name}" leaves out {n_grad} gradients, which no run reached')
                 continue
             lead = [column if len(columns) > 1 else "", str(n_grad)]
             for kind in layout.statistics:
@@ -172,6 +175,13 @@ def _layouts(view: View, classified: bool) -> list[TableLayout]:
     return layouts
 
 
+def _unused_keys(layout: TableLayout) -> list[str]:
+    """What the layout asks for, and its kind of table cannot show."""
+    most = {"classes": 0, "solved": 0, "problems": 1}.get(layout.kind, len(layout.columns))
+    unused = [f'the column "{name}"' for name in layout.columns[most:]]
+    return unused + (['"at"'] if layout.at and layout.kind != "statistics" else [])
+
+
 def tables(view: View) -> list[Table]:
     classified, made = bool((view.runs["problem"] == "mnpc").all()), []
 
@@ -186,6 +196,8 @@ def tables(view: View) -> list[Table]:
         if layout.kind == "classes" and not classified:
             view.note(f'the table "{layout.name}" is for mnpc only, and is left out')
             continue
+        for key in _unused_keys(layout):
+            view.note(f'the table "{layout.name}" is of the kind {layout.kind}, which leaves out {key}')
         build = _BUILDERS.get(layout.kind) or (_checkpoints if layout.at else _final_values)
         cost = "cost" if len(layout.columns) > 1 else "".join(layout.columns) or "n_grad"
         title = layout.title or _TITLES.get(layout.kind, "").format(cost=cost) or view.title

@@ -51,7 +51,7 @@ def test_what_is_not_here_is_skipped_with_a_note(cli):
     assert "Repeated 1 run of 1 experiment, out of 2: 1 identical" in done.stdout
     assert "mnpc_fashion_tuned: skipped, since" in done.stderr and "downloads nothing" in done.stderr
     np.savez("p.npz", H=np.eye(2), f=[2, 1], Aeq=[[1, 1]], beq=1)
-    assert "not those that it was run on" in cli("verify", "--repeat", 1, "out").stderr
+    assert "not those that it was run on" in cli("verify", "--repeat", 1, "out", status=1).stderr
 
 
 def test_code_in_a_result_folder_is_not_run(cli):
@@ -60,7 +60,7 @@ def test_code_in_a_result_folder_is_not_run(cli):
     manifest = folder / "experiment.json"
     manifest.write_text(manifest.read_text().replace('"name": "saddle"', '"name": "theirs/m.py:make"'))
     summary(folder).assign(**{"problem.name": "theirs/m.py:make"}).to_parquet(folder / "summary.parquet")
-    assert "not a plug-in of the current folder" in cli("verify", "--repeat", 1, folder).stderr
+    assert "not a plug-in of the current folder" in cli("verify", "--repeat", 1, folder, status=1).stderr
     assert not Path("ran").exists()
 
 
@@ -93,3 +93,11 @@ def test_the_rule(status, column, factor, outcome):
     stored = recorded_runs(read(PAPER / "qcqp"), print)[0]
     last = stored.row | {column: stored.row[column] * factor}
     assert compare(stored, {"status": status, "last": last})[0] == outcome
+
+
+def test_repeating_nothing_is_a_failure(cli):
+    config = write(
+        "c.yaml", "problem: saddle\nmethod: alm\nstop: {tol: 0, max_time: 0.01}\nreport: {figures: []}\n"
+    )
+    cli("run", config, "--out", "out")
+    assert "no stored run could be repeated" in cli("verify", "--repeat", 1, "out", status=1).stderr

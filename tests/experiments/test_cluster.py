@@ -18,7 +18,8 @@ PLUGIN = """\
 import os, pathlib, time
 from helper import load
 
-def make(file, seed=0):
+def make(file, seed=0, unit=pathlib.Path("unit.txt")):
+    assert (pathlib.Path(__file__).parent / unit).read_text() == "kg"  # a default's file is sent too
     if home := os.environ.get("WORKER_HOME"):
         assert "project" not in file and "project" not in __file__, "read from the command's folder"
         if seed == 2 and not os.path.exists(flag := home + "/../held"):
@@ -68,6 +69,7 @@ def test_a_sweep_survives_a_killed_worker_without_shared_files(cli, scheduler):
     address, processes = scheduler
     write("project/mine.py", PLUGIN)
     write("project/helper.py", HELPER)
+    write("project/unit.txt", "kg")
     shutil.copy(DATA / "lcqp.npz", "project/a.npz")
     config = 'problem: {name: "mine.py:make", file: a.npz}\nmethods: [qnalm, slsqp]\n'
     config += "seeds: 4\nreport: {figures: []}\n"

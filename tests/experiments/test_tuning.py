@@ -113,3 +113,46 @@ def test_every_method_with_parameters_offers_as_many_candidates(count):
         name: size(offered(kind.tunable, count, set())) for name, kind in METHODS.items() if kind.tunable
     }
     assert set(sizes.values()) == {count} and METHODS.keys() - sizes.keys() <= {"slsqp", "trust_constr"}
+
+
+LINE = """\
+import numpy as np
+from fomrun.algorithms import Iterate, Method
+from fomrun.problems import from_callables
+
+class Jump(Method):
+    to: float = 0.0
+
+    def iterates(self, problem):
+        problem.evaluate(problem.x0)
+        yield Iterate(np.array([self.to]))
+
+def line():
+    limit = {"inequality": lambda x: 1 - x, "inequality_jacobian": lambda x: [[-1]]}
+    return from_callables(np.sum, np.ones_like, [3.0], lower=-10, upper=10, **limit)
+"""
+
+
+@pytest.mark.parametrize("search", ["grid", "adaptive"])
+@pytest.mark.parametrize(
+    ("candidates", "more", "chosen", "is_remarked"),
+    [
+        ([-5, 0.9, 1.5, 2], "", 1.5, False),  # x >= 1 is feasible
+        ([-5, 0.9, 1.5, 2], "feasible: 0.2", 0.9, False),
+        ([-5, -0.5, -2], "", -0.5, True),  # the least violation, and the greatest objective
+        ([-20, 4, 5], "feasible: 30", 4, False),  # -20 is outside the bounds
+        ([3, 0.5, -4], "", 0.5, True),  # 3 is the start, so that run has reached nothing
+    ],
+)
+def test_a_final_value_decides_only_among_feasible_ends(cli, search, candidates, more, chosen, is_remarked):
+    write("mine.py", LINE)
+    config = 'problem: {name: "mine.py:line"}\nmethod: {name: "mine.py:Jump"}\nreport: {figures: []}\n'
+    config += f"tune: {{by: objective, seeds: 1, search: {search}, method.to: {candidates}, {more}}}\n"
+    said = cli("tune", write("c.yaml", config), "--out", "out").stderr
+    assert summary("out")["method.to"].item() == chosen
+    assert ("no candidate reached a point feasible" in said) == is_remarked
+
+
+def test_a_run_to_the_budget_cannot_be_ranked_by_its_cost(cli):
+    refusal = cli("tune", write("c.yaml", CONFIG), "--set", "stop.to_budget=true", status=2).stderr
+    assert "with to_budget every run spends its budget" in refusal

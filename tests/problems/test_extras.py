@@ -18,6 +18,7 @@ def test_a_checkout_stays_editable():
     assert advice() == ["pip", "install", "-e", f"{ROOT.resolve()}[explore]"]
 
 
-def test_an_installed_copy_is_installed_again(monkeypatch, tmp_path):
+def test_a_copy_from_a_wheel_or_a_url_is_told_the_libraries_themselves(monkeypatch, tmp_path):
     monkeypatch.setattr(extras, "_ROOT", tmp_path)
-    assert advice() == ["pip", "install", ".[explore]"]
+    assert advice() == ["pip", "install", "plotly>=6"]
+    assert extras.how_to_install("jax").endswith('[jax] with: pip install "jax>=0.9" "asdex>=0.5"')

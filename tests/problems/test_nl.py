@@ -194,3 +194,85 @@ def test_a_faulty_casadi_program(change, given, cause):
     x = ca.SX.sym("x", 2)
     with pytest.raises(InputError, match=cause):
         from_casadi({"x": x, "f": ca.sumsqr(x)} | change(x), 0, **given)
+
+
+def shop(second_line, columns):
+    """min 4x + 7y subject to x + y >= 6."""
+    header = f"g3 0 0 0|{second_line}| 0 0| 0 0| 0 0| 0 0 0 1| 0 0| 2 2| 0 0| 0 0 0 0 0|"
+    body = f"C0|n0|O0 0|n0|r|2 6|b|2 0|2 0|{columns}1|1|J0 2|0 1|1 1|G0 2|0 4|1 7|"
+    return write("shop.nl", (header + body).replace("|", "\n"))
+
+
+@pytest.mark.parametrize(("sizes", "columns"), [("2 1 1", "k"), ("2 1 1 0", "k"), ("2 1 1 0 0", "K")])
+def test_short_headers_and_column_lengths(sizes, columns):
+    at = nl(file=shop(sizes, columns)).evaluate(np.array([1.0, 2.0]))
+    assert (at.f, at.g.tolist()) == (18, [3])
+
+
+@pytest.mark.parametrize(
+    ("point", "value", "slope"),
+    [
+        ([0, 3], 0, [0, 0]),
+        ([0, 1], 0, [1, 0]),
+        ([0, 0.5], 0, [np.inf, 0]),
+        ([2, 3], 8, [12, 8 * np.log(2)]),
+    ],
+)
+def test_a_power_of_zero_has_no_slope_in_its_exponent(point, value, slope):
+    m = pe.ConcreteModel()
+    m.x, m.y = pe.Var(), pe.Var()
+    m.cost = pe.Objective(expr=m.x**m.y + 0**m.y)
+    at = nl(file=written(m)[0]).evaluate(np.array(point, float))
+    assert at.f == value and at.gradient() == pytest.approx(slope)
+
+
+def test_a_long_row_and_a_long_column_give_the_whole_jacobian():
+    n, x = 3000, ca.SX.sym("x", 3001)  # a sweep for each variable would take seconds
+    g = ca.vertcat(x[:5] - x[n] ** 2, ca.sumsqr(x[:n]), x[5:n] - x[n] ** 2)
+    point = np.linspace(1, 2, n + 1)
+    J = from_casadi({"x": x, "g": g}, ubg=0).evaluate(point).constraint_jacobian()
+    others = np.delete(np.arange(n + 1), 5)
+    assert J.nnz == 3 * n and J[[5]].toarray()[0] == pytest.approx(np.append(2 * point[:n], 0))
+    assert (J[others] @ point) == pytest.approx(point[:n] - 8)
+
+
+def test_a_file_that_does_not_load_is_skipped_with_its_reason(cli):
+    model().write("a.nl")
+    write("b.nl", Path("a.nl").read_text()[:-40])
+    config = 'problem: {name: nl, file: a.nl}\nmethod: qnalm\nsweep: {problem.file: ["*.nl"]}\n'
+    said = cli("sweep", write("c.yaml", config + "report: {figures: []}\n"), "--out", "out").stderr
+    runs = summary("out")
+    assert runs.status.tolist() == ["converged", "skipped"] and "b.nl" in said
+    assert "b.nl: the file is truncated" in runs.reason[1]
+    assert "truncated" in cli("run", "c.yaml", "--set", "problem.file=b.nl", status=2).stderr
+
+
+@pytest.mark.parametrize("method", ["qnalm", "ipopt"])
+def test_logarithms_of_variables_without_starts(method, recwarn):
+    m = pe.ConcreteModel()
+    m.share = pe.Var(range(3), within=pe.NonNegativeReals)
+    m.utility = pe.Objective(expr=sum((i + 1) * pe.log(m.share[i]) for i in range(3)), sense=pe.maximize)
+    m.budget = pe.Constraint(expr=sum(m.share.values()) <= 6)
+    result = solve(nl(file=written(m)[0]), method, tol=1e-7)
+    assert result.status == "converged" and result.x == pytest.approx([1, 2, 3], abs=1e-5)
+    # IPOPT moves the start itself, as in a direct call.
+    assert ("start_moved" in result.facts) == (method == "qnalm") == bool(result.notes)
+
+
+@pytest.mark.parametrize(
+    ("term", "fault"),
+    [
+        (lambda x: pe.log(x - 50), "the constraint balance is NaN"),
+        (pe.sqrt, "that of the constraint balance in flow"),
+    ],
+)
+def test_what_stays_undefined_is_named_as_the_model_names_it(term, fault, recwarn):
+    m = pe.ConcreteModel()
+    m.flow, m.level = pe.Var(bounds=(0, 0) if "that of" in fault else (0, 100)), pe.Var()
+    m.cost = pe.Objective(expr=m.level**2)
+    m.cap = pe.Constraint(expr=m.level**2 == 4)
+    m.balance = pe.Constraint(expr=term(m.flow) + m.level >= 1)
+    result = solve(nl(file=written(m)[0]), "qnalm")
+    assert result.status != "converged" and fault in result.notes[0]
+    write("m.row", "too few\n")
+    assert "do not fit this model" in nl(file="m.nl").notes[0]
