@@ -61,6 +61,9 @@ class DPALM(Method):
         needs = {*self.needs, _CASES[self._case(problem.structure)]}
         return needs if self.rho else needs | {Structure.KNOWN_RHO}
 
+    def trusts_its_inner_steps(self, problem: Problem) -> bool:
+        return self._case(problem.structure) == "general"
+
     def _step(self, problem: Oracle, rho: float) -> Step:
         case = self._case(problem.structure)
         if case == "compositional":

@@ -99,6 +99,9 @@ class PGSSM(Method):
     def requires(self, problem: Problem) -> set[Structure]:
         return {*self.needs, Structure.PROJECTION} if self.inner == "projected" else set(self.needs)
 
+    def trusts_its_inner_steps(self, problem: Problem) -> bool:
+        return True
+
     def _moduli(self, problem: Problem | Oracle) -> tuple[float, float]:
         rho = self.rho or (problem.rho if Structure.KNOWN_RHO in problem.structure else _ASSUMED_RHO)
         return rho, self.rho_hat or 2.0 * max(rho, 1.0)

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
+from .core._memory import MPS_EXPANSION, TEXT_EXPANSION
 from .core.generator import Generator
 from .core.linalg import Array, Matrix, stack_rows
 from .core.parameters import InputError
@@ -33,7 +34,7 @@ def _load(file: Path) -> Arrays:
     if parse is None:
         raise InputError(f"{file}: a quadratic program must be a .mat, .npz, .mps, .qps or .lp file", "file")
     try:
-        model = parse(read_lines(file))
+        model = parse(read_lines(file, MPS_EXPANSION if parse is mps.parse_mps else TEXT_EXPANSION))
         arrays = model.arrays()
     except (OSError, EOFError, ValueError, zlib.error) as error:
         raise InputError(f"cannot read {file}: {error}", "file") from None

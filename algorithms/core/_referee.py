@@ -23,9 +23,10 @@ class Referee:
         self.measure = judge.measure
         self._checkpoints: Checkpoints | None = None
         if self.measure in _STEP_MEASURES and self._needs_a_step(start):
-            self._checkpoints = Checkpoints(judge)
             if not (is_built_in(method) and method.solves_proximal_subproblems):
                 self.measure = MOREAU
+            if self.measure == MOREAU or method.trusts_its_inner_steps(oracle.problem):
+                self._checkpoints = Checkpoints(judge)
 
     def _needs_a_step(self, start: Iterate) -> bool:
         """False for a subclass of Problem whose own residuals say something of a point alone."""
@@ -81,7 +82,7 @@ class Referee:
         return row | self._moreau(row, iterate, is_last=True)
 
     def accepts(self, row: Row, iterate: Iterate) -> bool:
-        """Whether the row meets the tolerance. A short step counts only if it cannot be refuted."""
+        """Whether the row meets the tolerance. An untested step counts unless it is refuted."""
         stop = self.oracle.stop
         if stop.runs_to_budget or not worst(row) <= stop.tol:
             return False

@@ -54,6 +54,10 @@ class Method(Parameters):
         """Whether any optional library that it needs is there."""
         return True
 
+    def trusts_its_inner_steps(self, problem: Problem) -> bool:
+        """Whether it takes a subproblem as solved after a fixed number of steps, without a test."""
+        return False
+
     def check_setup(self) -> None:
         """Raise an InputError if the method cannot run on any problem, as when a library is missing."""
 

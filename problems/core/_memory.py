@@ -10,6 +10,7 @@ from .parameters import InputError
 
 # The peak memory of reading a model, over the size of its text, or of its arrays
 TEXT_EXPANSION = 50
+MPS_EXPANSION = 15
 ARRAY_EXPANSION = 2
 _GZIP = b"\x1f\x8b"
 _BLOCK = 1 << 24  # bytes

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..core._memory import read_whole
+from ..core._memory import TEXT_EXPANSION, read_whole
 
 # Old DOS editors end a file with this character.
 _END_OF_FILE = "\x1a"
@@ -32,9 +32,9 @@ def _encoding(content: bytes) -> str:
     return "utf-8-sig"
 
 
-def read_lines(path: Path) -> list[str]:
+def read_lines(path: Path, expansion: float = TEXT_EXPANSION) -> list[str]:
     """The lines of a text file, gzipped or not, in any common encoding and with any line ending."""
-    content = read_whole(path)
+    content = read_whole(path, expansion)
     encoding = _encoding(content)
     # Bytes of another encoding can stand only in names and comments, where they need only stay distinct.
     text = content.decode(encoding, "surrogateescape" if encoding == "utf-8-sig" else "strict")
