@@ -14,7 +14,7 @@ from ..problems import PROBLEMS
 from ..problems.core.base import Problem
 from ..problems.core.extras import EXTRA_OF, how_to_install
 from ..problems.core.parameters import InputError, Parameters, canonical, suggest
-from ..reports.papers.catalogue import PAPERS
+from ..reports.papers.catalogue import papers
 
 _TEMPLATES = {
     "problem": ("my_problem.py", "my_problem.yaml"),
@@ -51,7 +51,7 @@ def _configs() -> dict[str, list[tuple[str, ...]]]:
     """By paper, with the experiments that it reports first, and marked."""
     titles = {name: yaml_reader.read(path)["report"]["title"] for name, path in shipped().items()}
     sections: dict[str, list[tuple[str, ...]]] = {}
-    for paper in PAPERS:
+    for paper in papers():
         rows = [(name, "*" if name in paper.main else "", titles.pop(name)) for name in paper.configs]
         sections[f"Configs for {paper.name}"] = list(rows)
     return sections | {"Configs for test sets, and across the papers": list(titles.items())}

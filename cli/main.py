@@ -113,6 +113,40 @@ def _exit_status() -> Iterator[None]:
 
 
 @app.command()
+def reproduce(
+    name: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[PAPER]", help="Such as dpalm or pg-rpd, or all. Without it, they are listed."
+        ),
+    ] = None,
+    items: Annotated[
+        list[str] | None, typer.Argument(metavar="[ITEM]...", help="Such as table2 or fig3. [default: all]")
+    ] = None,
+    paper: Annotated[
+        bool, typer.Option("--paper", help="The paper's size, in place of a reduced one.")
+    ] = False,
+    stored: Annotated[
+        Path | None, typer.Option("--from", metavar="DIR", help="Use these results, and compute nothing.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="[default: results/reproduce/<paper>]")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    wait: Wait = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Make a paper's tables and figures, by number, beside its published values."""
+    with _exit_status():
+        from ..experiments.running.sweep import Workers
+        from . import _reproducing
+
+        request = _reproducing.Request(paper, stored, out, Workers(jobs, scheduler, wait), overwrite)
+        raise typer.Exit(_reproducing.reproduce(name, items or (), request))
+
+
+@app.command()
 def run(
     config: ConfigName,
     sets: Sets = None,
@@ -270,7 +304,7 @@ def figures(
     wait: Wait = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Sweep every shipped config, and write an index over the reports."""
+    """Sweep every shipped config; then make the papers' tables and figures, and an index."""
     with _exit_status():
         from .running import everything
 

@@ -2,9 +2,8 @@
 
 import sys
 from collections.abc import Iterable
-from contextlib import AbstractContextManager, closing
+from contextlib import closing
 from dataclasses import asdict
-from functools import partial
 from pathlib import Path
 
 from ..experiments.reading.config import Config, load, shipped
@@ -20,6 +19,7 @@ from ..experiments.tuning.design import Design, make_design
 from ..problems.core.extras import MissingExtra
 from ..problems.core.parameters import InputError
 from ..problems.readers.datasets import DataUnavailable
+from ._folders import locked, result_folder, take_over
 from .progress import Progress
 
 _MOST_RUN_NOTES = 5
@@ -48,32 +48,14 @@ def _list_runs(plan: Plan, store: Store, force: bool) -> None:
     say(f"{sweep.counted(len(plan.runs))}: {len(done)} done, {len(plan.runs) - len(done)} to compute")
 
 
-def _render(folder: Path, overwrite: bool) -> None:
+def _render(folder: Path, overwrite: bool, is_indexed: bool = False) -> None:
     from ..reports.render import render
 
-    rendered = render(folder, overwrite)
+    rendered = render(folder, overwrite, is_indexed)
     print(rendered.text)
     for note in rendered.notes:
         say(f"note: {note}")
     print(f"Figures: {folder / 'figures'}\nTables:  {folder / 'tables'}\nReport:  {folder / 'report.html'}")
-
-
-def _locked(store: Store, folder: Path, overwrite: bool) -> AbstractContextManager[None]:
-    ledger = Ledger(folder, overwrite)
-    ledger.require_ours([".lock"])  # locking may empty that file
-    if not ledger.is_ours(".lock"):
-        (folder / ".lock").write_bytes(b"")
-    return store.locked(
-        partial(say, f"another fomrun command is using {folder}; waiting for it to finish"),
-        partial(say, f"note: the file system of {folder} has no locks; run one command at a time on it"),
-    )
-
-
-def _result_folder(out: Path | None, name: str) -> Path:
-    folder = out or Path("results", name)
-    if blocking := next((path for path in (folder, *folder.parents) if path.is_file()), None):
-        raise InputError(f"--out must name a folder, but {blocking} is a file")
-    return folder
 
 
 def _files_of(layout: Layout) -> list[str]:
@@ -83,15 +65,6 @@ def _files_of(layout: Layout) -> list[str]:
     names = [f"tables/{name}.{kind}" for name in tables for kind in ("md", "tex", "csv")]
     names += [f"figures/{name}.{kind}" for name in figures for kind in ("png", "pdf")]
     return ["report.html", *RESULT_FILES, *names]
-
-
-def _take_over(folder: Path, name: str | None, overwrite: bool) -> None:
-    """See to the results that the folder holds. The caller holds its lock."""
-    if overwrite or not (folder / "summary.parquet").exists():
-        return
-    from ..experiments.storing._earlier import protect_results
-
-    _say_notes(filter(None, [protect_results(folder, name)]))
 
 
 def _say_notes(notes: Iterable[str]) -> None:
@@ -136,15 +109,15 @@ def execute(
 ) -> int:
     """The exit status: 1 if a run raised, else 0."""
     plan = make_plan(config, local=scheduler is None)
-    folder = _result_folder(out, config.name)
+    folder = result_folder(out, config.name)
     store = Store(folder)
     _say_notes(plan.notes)
     if dry_run:
         _list_runs(plan, store, force)
         return 0
     Ledger(folder, overwrite).require_ours(_files_of(plan.layout))
-    with _locked(store, folder, overwrite):
-        _take_over(folder, config.name, overwrite)
+    with locked(store, folder, overwrite):
+        take_over(folder, config.name, overwrite)
         return _finish(plan, store, folder, Workers(jobs, scheduler, wait), force, overwrite, {})
 
 
@@ -166,7 +139,7 @@ def execute_tuning(
 
     local = workers.scheduler is None
     untuned, design = make_plan(config, local=local), make_design(config, local=local)
-    folder = _result_folder(out, config.name)
+    folder = result_folder(out, config.name)
     store = Store(folder)
     if config.path.resolve() == (folder / "tuned.yaml").resolve():
         raise InputError(f"{config.path} would be overwritten by the new choices; give another --out")
@@ -175,8 +148,8 @@ def execute_tuning(
         _list_searches(design)
         return 0
     Ledger(folder, overwrite).require_ours([*_files_of(untuned.layout), *TUNING_FILES])
-    with _locked(store, folder, overwrite):
-        _take_over(folder, config.name, overwrite)
+    with locked(store, folder, overwrite):
+        take_over(folder, config.name, overwrite)
         with closing(Progress(untuned, store)) as progress:
             tune.search(design, store, progress, workers, force)
         for search in design.searches:
@@ -197,8 +170,8 @@ def report(folder: Path, overwrite: bool = False) -> None:
     experiments = experiments_in(folder)
     for experiment in experiments:
         read(experiment)  # refuses a folder without results before a lock file is made in it
-        with _locked(Store(experiment), experiment, overwrite):
-            _render(experiment, overwrite)
+        with locked(Store(experiment), experiment, overwrite):
+            _render(experiment, overwrite, is_indexed=experiments != [folder])
     if experiments != [folder]:
         print(f"Index:   {write_index(folder, overwrite=overwrite)}")
 
@@ -212,10 +185,10 @@ def report_together(folders: list[Path], out: Path | None, overwrite: bool = Fal
     if out is None:
         raise InputError("give --out, the folder for the report over these")
     experiments = [read(path) for folder in folders for path in experiments_in(folder)]
-    Ledger(_result_folder(out, ""), overwrite).require_ours(["report.html", *RESULT_FILES])
+    Ledger(result_folder(out, ""), overwrite).require_ours(["report.html", *RESULT_FILES])
     check_target(experiments, out, overwrite)
-    with _locked(store := Store(out), out, overwrite):
-        _take_over(out, None, overwrite)
+    with locked(store := Store(out), out, overwrite):
+        take_over(out, None, overwrite)
         merge(experiments, store)
         _render(out, overwrite)
 
@@ -232,9 +205,12 @@ def everything(
 
     One whose data set or optional library cannot be had is skipped.
     """
-    from ..reports.papers.index import write_index
+    from ..reports.page import document
+    from ..reports.papers.index import ITEMS_FOLDER, write_index
 
     Ledger(folder, overwrite).require_ours(["index.html", "skipped.json"])
+    if not Ledger(folder).has_written("index.html"):  # so that each report links to it
+        Ledger(folder, overwrite).write({"index.html": document("fomrun results", ["<p>Under way.</p>"])})
     status, skipped = 0, {}
     for name, path in shipped().items():
         say(f"\n== {name}")
@@ -250,7 +226,11 @@ def everything(
                 raise
             say(f"skipped: {error.__cause__}")
             skipped[name] = str(error.__cause__).replace(str(Path.home()), "~")
-    print(f"\nIndex:   {write_index(folder, skipped, overwrite)}")
+    index = write_index(folder, skipped, overwrite)
+    print(f"\nThe papers' tables and figures are in {folder / ITEMS_FOLDER}:")
+    for paper_folder in sorted(path for path in (folder / ITEMS_FOLDER).glob("*") if path.is_dir()):
+        print(f"  {paper_folder.name}: {', '.join(sorted(path.stem for path in paper_folder.glob('*.md')))}")
+    print(f"Index:   {index}")
     for name, reason in skipped.items():
         print(f"Skipped: {name}: {reason}")
     return status

@@ -1,4 +1,4 @@
-# DPALM section 4.1 as its authors' script runs it: their programs of both methods, at settings that differ from the
+# DPALM section 4.1 as its authors' script runs it: our ports of their two programs, at settings that differ from the
 # paper's. These suit d = 1000 only: at d = 200 and rho = 1 they do not converge. The script's random first
 # multipliers matter too: from y = 0, NL-IAPIAL does not double its small penalty at rho = 1, and mostly fails.
 problem: {name: lcqp, d: 1000, n: 10, rho: 1, random_y0: true}

@@ -1,4 +1,4 @@
-# DPALM section 4.2 as its authors' script runs it: their programs of both methods, at settings that differ from the
+# DPALM section 4.2 as its authors' script runs it: our ports of their two programs, at settings that differ from the
 # paper's. It gives DPALM twice the true rho, and NL-IAPIAL half the usual sigma.
 problem: {name: qcqp, d: 1000, m: 10, rho: 1}
 methods:

@@ -1,6 +1,7 @@
 # PPALA's eqs. (33) and (34): after T iterations the mean squared residuals are O(log T / T) at q = 1, and (33) is
 # O(T^-q) below that. So their mean over the latest iterations must fall like 1/T, or T^-q. The theorems allow any p.
-# The step is the paper's for this problem; Lemma 9's own bound on it takes the constraints' size over the whole box.
+# The step is the paper's for this problem. It is far above Lemma 9's bound, so these runs do not test the theorems;
+# rates_ppala_line does.
 problem: {name: qcqp, variant: gaussian, d: 50, m: 10}
 methods:
   - {name: ppala, label: "ppala-p = 0.01", eta: 5e-4, p: 0.01}
@@ -17,6 +18,6 @@ report:
   tables: [{name: summary, columns: [mean_square, mean_square_gap, pres, dres]}]
   figures:
     - {name: rate_q1, kind: rate, x: stop.max_iter, y: [mean_square, mean_square_gap], running_mean: true,
-       methods: ["ppala-p = 0.01", "ppala-p = 1", "ppala-p = 4"], proven: [-1, -1]}
+       methods: ["ppala-p = 0.01", "ppala-p = 1", "ppala-p = 4"], proven: [-1, -1], outside_assumptions: true}
     - {name: rate_q075, kind: rate, x: stop.max_iter, y: mean_square, running_mean: true,
-       methods: ["ppala-p = 1, q = 0.75"], proven: -0.75}
+       methods: ["ppala-p = 1, q = 0.75"], proven: -0.75, outside_assumptions: true}

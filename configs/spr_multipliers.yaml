@@ -17,4 +17,4 @@ report:
   tables:
     - {name: multipliers, columns: [multiplier, fj, kkt], statistics: [median, mean, var]}
   figures:
-    - {name: multipliers, kind: scad, x: problem.p, y: multiplier}
+    - {name: multipliers, kind: final, x: problem.p, y: multiplier}

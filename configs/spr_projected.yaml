@@ -1,4 +1,4 @@
-# PGSSM's switching inner loop beside the projected one of Remark 1, on an unbounded domain, and the paper's Fig. 1.
+# PGSSM's switching inner loop beside the projected one of Remark 1, on an unbounded domain.
 problem: {name: spr, d: 120, m: 120, p: 91, bound: .inf}
 methods:
   - {name: pgssm, label: pgssm-switching}
@@ -11,4 +11,3 @@ report:
   tables: [{name: summary, columns: [objective, constraint, fj, kkt, multiplier, cpu_time]}]
   figures:
     - {name: stationarity, y: [objective, fj, multiplier], linear: [multiplier, n_grad]}
-    - {name: scad, kind: scad_sets, title: "The SCAD penalty, and its level sets in three variables (PGSSM, Fig. 1)"}

@@ -1,9 +1,12 @@
-# PGSSM section 5.2, Figs. 3 to 5: one instance, three kinds of limit point.
+# PGSSM section 5.2, Figs. 3 to 5: three kinds of limit point. As in the paper, the instance at p = 90
+# is chosen for its blow-up: seed 11 is the first of the tables' 50 whose multiplier does that.
 problem: {name: spr, d: 120, m: 120, p: 91}
 method: {name: pgssm, inner_steps: 10000}
 stop: {tol: 0, max_iter: 1000}
 sweep:
   problem.p: [90, 91, 320]
+cases:
+  - {when: {problem.p: 90}, set: {seeds: [11]}}
 quick: {methods.pgssm.inner_steps: 1000, stop.max_iter: 300}
 report:
   title: PGSSM on one instance (Figs. 3 to 5)

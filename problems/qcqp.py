@@ -1,5 +1,6 @@
 """Quadratically constrained quadratic programs (DPALM section 4.2, PPALA section V-A)."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -32,13 +33,15 @@ class QCQP(Generator):
     name = "qcqp"
     drawn = frozenset({"variant", "d", "m", "bound"})
 
-    variant: Literal["spectral", "gaussian"] = Field("spectral", description="DPALM's or PPALA's generator")
+    variant: Literal["spectral", "gaussian", "line"] = Field(
+        "spectral", description="DPALM's or PPALA's generator, or min -x subject to x <= 0"
+    )
     d: int = Field(1000, ge=1, description="variables")
     m: int = Field(10, ge=1, description="inequality constraints")
     rho: float | None = Field(
         None, ge=0, description="weak convexity; spectral: 1; otherwise computed from the data"
     )
-    bound: float = Field(5.0, gt=0, description="the box is [-bound, bound] (gaussian: 10)")
+    bound: float = Field(5.0, gt=0, description="the box is [-bound, bound] (gaussian: 10; line: 1)")
     file: Path | None = Field(None, description=".npz or .mat with Q, c, Qs, cs, ds, [lower, upper, x0]")
 
     @model_validator(mode="before")
@@ -46,7 +49,18 @@ class QCQP(Generator):
     def _variant_defaults(cls, values: Any) -> Any:
         if canonical(values.get("variant")) == "gaussian":
             return {"bound": 10.0} | values
+        if canonical(values.get("variant")) == "line":
+            return {"d": 1, "m": 1, "bound": 1.0} | values
         return with_default_rho(values)
+
+    @model_validator(mode="after")
+    def _line_has_one_variable(self) -> Self:
+        if self.variant == "line" and (self.d, self.m) != (1, 1):
+            raise ValueError("the variant line has d = m = 1")
+        return self
+
+    def seeded(self) -> bool:
+        return super().seeded() and self.variant != "line"
 
     def memory(self) -> float:
         return 0.0 if self.file else 8.0 * self.d**2 * (self.m / 2 + 8)
@@ -63,7 +77,12 @@ class QCQP(Generator):
             return QuadraticProgram.read(
                 data, Q, data.box(Q.shape[0]), self.rho, affine=False, quadratic=True
             )
-        if self.variant == "gaussian":
+        Qs: Iterable[Array]
+        if self.variant == "line":
+            Q, lipschitz = np.zeros((1, 1)), None
+            c, cs, ds = -np.ones(1), np.ones((1, 1)), np.zeros(1)
+            Qs = [np.zeros((1, 1))]
+        elif self.variant == "gaussian":
             Q, lipschitz = _gaussian(rng, d), None
             c, cs, ds = rng.standard_normal(d), rng.standard_normal((m, d)), -rng.uniform(0.1, 1.0, m)
             Qs = (_shifted(_gaussian(rng, d)) for _ in range(m))

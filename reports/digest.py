@@ -38,6 +38,7 @@ def _reached(columns: list[str], digits: int, log: Log) -> float:
 _FACTS: dict[str, tuple[str, str, Callable[[Log], float]]] = {
     "rule_iter": ("spr", "stop_rule", lambda log: _first(log["iter"][log["stop_rule"] == 1])),
     "fj_at_rule": ("spr", "fj", lambda log: _first(log["fj"][log["stop_rule"] == 1])),
+    "first_fj": ("spr", "fj", lambda log: _first(log["fj"][1:])),
     "greatest_pres": ("spr", "pres", lambda log: float(log["pres"].max())),
     "least_late_pres": ("saddle", "pres", lambda log: float(log["pres"][len(log["pres"]) // 2 :].min())),
     **{f"iter_to_1e-{k}": ("saddle lcqp", "envelope", partial(_reached, ["envelope"], k)) for k in (4, 6, 8)},
@@ -51,6 +52,11 @@ _FACTS: dict[str, tuple[str, str, Callable[[Log], float]]] = {
 
 def checkpoint(column: str, n_grad: int) -> str:
     return f"{column}@{n_grad}"
+
+
+def is_digested(name: str) -> bool:
+    """Whether a column of this name would come from the digest."""
+    return name in _FACTS or "@" in name
 
 
 def _at(log: Log, column: str, n_grad: int, status: str) -> float:

@@ -1,5 +1,6 @@
 """report.html. It needs no network, and its figures are the PNG files beside it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from html import escape
@@ -9,6 +10,7 @@ from urllib.parse import quote
 import yaml
 
 from .names import COLUMNS, column_name, prose, with_counts, with_families, with_settings, with_symbols
+from .papers.claims import Claim
 from .papers.verify import Findings, cell_grid, paper_says
 from .tables.formats import Grid, Table, html_table
 from .view import View
@@ -72,20 +74,28 @@ def badge(word: str) -> str:
     return f'<span class="badge {word.replace(" ", "-")}">{_SIGNS.get(word, "–")} {escape(word)}</span>'
 
 
-def _readings(findings: Findings, config: str) -> list[str]:
+def claim_anchor(claim: Claim) -> str:
+    """The same in the index and in each report."""
+    return re.sub(r"\W+", "-", claim.name).strip("-")
+
+
+def _readings(findings: Findings, config: str, is_indexed: bool) -> list[str]:
     """What this experiment shows of each claim. A verdict may need other experiments too."""
     parts = []
     for found in findings.claims:
         claim = found.claim
         pairs = [*zip(claim.all_readings, found.readings), (claim.tuned, found.tuned)]
-        own = [shown for reading, shown in pairs if reading and shown and next(iter(reading.tests)) == config]
+        own = [shown for reading, shown in pairs if reading and shown and config in reading.tests]
         items = [f"<li>{badge(s.word)} {said(s.name)}: {said(s.evidence)}</li>" for s in own]
         if config == claim.config:
             items += [
                 f"<li>Remark: with {said(s.name)}, it {s.word}: {said(s.evidence)}</li>"
                 for s in found.remarks
             ]
-        parts.append(f'<h3>{said(paper_says(claim))}</h3><p class="muted">Rule: {said(claim.rule_text)}</p>')
+        anchor = claim_anchor(claim)
+        back = f' <a href="../index.html#{anchor}">The verdict, with every reading.</a>' * is_indexed
+        parts.append(f'<h3 id="{anchor}">{said(paper_says(claim))}</h3>')
+        parts.append(f'<p class="muted">Rule: {said(claim.rule_text)}{back}</p>')
         parts.append(f'<ul class="readings">{"".join(items)}</ul>')
     return parts
 
@@ -96,7 +106,10 @@ def _table(table: Table, heading: str, names: Mapping[str, str]) -> list[str]:
     return [title, html_table(_named(table.narrow, names)), f'<p class="muted">Also as {links}.</p>']
 
 
-def report_page(view: View, tables: list[Table], figures: list[Path], findings: Findings) -> str:
+def report_page(
+    view: View, tables: list[Table], figures: list[Path], findings: Findings, is_indexed: bool = False
+) -> str:
+    """`is_indexed` says that the folder above has an index, to which the page then links."""
     manifest, counts = view.experiment.manifest, view.experiment.summary["status"].value_counts()
     statuses = ", ".join(f"{count} {status}" for status, count in counts.items())
     measures = ", ".join(view.runs["measure"].dropna().unique())
@@ -105,10 +118,12 @@ def report_page(view: View, tables: list[Table], figures: list[Path], findings: 
         '<p class="muted">This page is static. <code>fomrun explore DIR</code>, with this folder as DIR, '
         "writes one on which to zoom, switch methods off and look up runs.</p>"
     )
+    if is_indexed:
+        parts.insert(0, '<p><a href="../index.html">All results</a></p>')
     if manifest["reduced"]:
         parts.append('<p class="warning">Reduced size (--quick): these are not the full-size results.</p>')
     if findings.claims:
-        parts += ["<h2>Published claims</h2>", *_readings(findings, manifest["name"])]
+        parts += ["<h2>Published claims</h2>", *_readings(findings, manifest["name"], is_indexed)]
     parts += [f'<p class="warning">{said(note)}.</p>' for note in manifest.get("tuning", {}).get("notes", ())]
     leading = [table for table in tables if table.name in ("solved", "tuning", "rates")]
     parts += [part for table in leading for part in _table(table, "h2", view.names)]

@@ -9,12 +9,14 @@ import pandas as pd
 
 from ..experiments.reading.layout import FigureLayout
 from ..problems.core.linalg import Array
+from ._intervals import student_interval
 from .figures.curves import is_cost
 from .tables.grid import Built, Grid
 from .view import View, groups, point_name
 
 WITHIN, EXCEEDS, UNDECIDED = "within the bound", "exceeds the bound", "too few runs converged"
 NOT_SHOWN = "not shown to exceed"
+OUTSIDE = "outside its assumptions"
 
 _FEWEST_VALUES = 3  # of x
 _FEWEST_INSTANCES = 3
@@ -41,12 +43,15 @@ class Fit(NamedTuple):
     proven: float
     allowed: float
     left_out: int  # runs that did not converge
+    is_covered: bool = True  # whether the runs meet the theorem's assumptions
 
     @property
     def verdict(self) -> str:
         """`within` needs the whole interval, and every run: one that failed may hide a faster growth."""
         if np.isnan(self.proven):
             return ""
+        if not self.is_covered:
+            return OUTSIDE
         if self.low > self.allowed:
             return EXCEEDS
         if self.left_out or np.isnan(self.exponent):
@@ -104,8 +109,7 @@ def power_law(x: Array, y: Array, seeds: Array) -> tuple[float, float, float, fl
     else:
         line = stats.linregress(u, v)
         slope, error, freedom = line.slope, np.nan_to_num(line.stderr), len(u) - 2
-    reach = stats.t.ppf(0.975, freedom) * error
-    return slope, slope - reach, slope + reach, float(np.mean(v - slope * u))
+    return slope, *student_interval(slope, error, freedom), float(np.mean(v - slope * u))
 
 
 def _lines(view: View, layout: FigureLayout) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -162,7 +166,18 @@ def _fits(name: str, runs: pd.DataFrame, layout: FigureLayout, column: str, posi
     }
     for title, own in (parts or {name: np.full(len(x), True)}).items():
         law = power_law(x[own], y[own], seeds[own])
-        yield Fit(title, series, column, x[own], y[own], *law, proven, allowed, left_out)
+        yield Fit(
+            title,
+            series,
+            column,
+            x[own],
+            y[own],
+            *law,
+            proven,
+            allowed,
+            left_out,
+            not layout.outside_assumptions,
+        )
 
 
 def layouts(view: View) -> list[FigureLayout]:

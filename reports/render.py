@@ -15,6 +15,7 @@ from ..problems.core.parameters import InputError
 from . import digest
 from .figures.files import write_figures
 from .page import report_page
+from .papers import _curves
 from .papers.verify import Findings, configs_of, examine
 from .tables import formats
 from .tables.grid import Table
@@ -87,14 +88,18 @@ def _table_files(view: View, made: list[Table]) -> dict[str, str]:
     return files
 
 
-def render(folder: Path, overwrite: bool = False) -> Rendered:
-    """With `overwrite`, files that fomrun did not write may be replaced."""
+def render(folder: Path, overwrite: bool = False, is_indexed: bool = False) -> Rendered:
+    """With `overwrite`, files that fomrun did not write may be replaced.
+
+    `is_indexed` says that the folder above is about to get an index. One that it has is found.
+    """
     view, ledger = View(summary.read(folder)), Ledger(folder, overwrite)
     logged = view.logged()
     # What was drawn from all the logs is never replaced by what can be drawn from a few.
     has_logs = all(logged) or (any(logged) and not (folder / "digest.parquet").exists())
     if has_logs:
         digest.write(view)
+        _curves.write(view)
     else:
         share = f"only {sum(logged)} of its {len(logged)}" if any(logged) else "no"
         view.note(f"this folder has {share} per-run logs, so its curves are kept as they are")
@@ -108,7 +113,8 @@ def render(folder: Path, overwrite: bool = False) -> Rendered:
         figures = sorted({*figures, *kept})
     made = tables(view)
     texts = _table_files(view, made)
-    page = report_page(view, made, figures, _findings(view.experiment))
+    is_indexed = is_indexed or Ledger(folder.absolute().parent).has_written("index.html")
+    page = report_page(view, made, figures, _findings(view.experiment), is_indexed)
     ledger.write({**drawn, **texts, "report.html": page})
     _remove_outdated(
         ledger, [*texts, *(f"figures/{path.stem}.{kind}" for path in figures for kind in ("png", "pdf"))]

@@ -58,6 +58,7 @@ class FigureLayout(_Item):
     optimum: float | None = Field(None, description="f* of `suboptimality`; by default the best value found")
     proven: tuple[float, ...] = Field((), description="rate: the proven exponent of each y")
     log_factor: tuple[bool, ...] = Field((), description="rate: whether each bound has a logarithm too")
+    outside_assumptions: bool = Field(False, description="rate: the theorem does not cover these runs")
     to_limit: bool = Field(False, description="rate: take y's distance from its value at the last x")
     running_mean: bool = Field(
         False, description="rate: y is a mean over x iterations; fit that since the last x"

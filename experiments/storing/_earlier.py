@@ -6,7 +6,7 @@ from pathlib import Path
 from ...problems.core.parameters import InputError
 from ..fingerprint import file_digest
 from . import summary
-from ._ownership import DRAWN, RESULT_FILES, TUNING_FILES, Ledger
+from ._ownership import CURVES, DRAWN, RESULT_FILES, TUNING_FILES, Ledger
 from .store import Store
 
 EARLIER = "earlier"
@@ -28,7 +28,14 @@ def _keep_a_copy(folder: Path) -> Path:
         for path in folder.glob(f"{kind}/*")
     ]
     listed = set(Ledger(folder).drawn())
-    for name in [*RESULT_FILES, *TUNING_FILES, "report.html", DRAWN, *filter(listed.__contains__, drawn)]:
+    for name in [
+        *RESULT_FILES,
+        CURVES,
+        *TUNING_FILES,
+        "report.html",
+        DRAWN,
+        *filter(listed.__contains__, drawn),
+    ]:
         if (folder / name).is_file():
             (copy / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(folder / name, copy / name)

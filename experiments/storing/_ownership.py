@@ -20,6 +20,7 @@ from .store import replace_file, replace_text
 LEDGER = ".written.json"
 DRAWN = ".rendered.json"  # the tables and figures of the latest report
 RESULT_FILES = ("experiment.json", "summary.parquet", "digest.parquet")
+CURVES = "curves.parquet"  # only an experiment that a paper's figure draws has one
 TUNING_FILES = ("tuned.yaml", "tuning.parquet")
 
 _MOST_NAMED = 4  # files in a refusal
@@ -78,7 +79,7 @@ class Ledger:
 
     def _is_recognised(self, name: str) -> bool:
         """For a file without a checksum."""
-        if name in RESULT_FILES:
+        if name in (*RESULT_FILES, CURVES):
             return self._holds_results()
         if name in TUNING_FILES:
             return _has_mark(self.folder / "tuned.yaml", _CHOICES_MARK)
@@ -100,6 +101,9 @@ class Ledger:
         if (known := self._checksums().get(name)) is None:
             return self._is_recognised(name)
         return _checksum(path.read_bytes()) in known
+
+    def has_written(self, name: str) -> bool:
+        return (self.folder / name).is_file() and self.is_ours(name)
 
     def require_ours(self, names: Iterable[str]) -> None:
         """Refuse to go on if one of these files is the user's."""

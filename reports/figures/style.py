@@ -109,6 +109,12 @@ def legend_name(method: str, label: str) -> str:
     return METHODS[method].title + (f" ({symbols(rest)})" if rest else "")
 
 
+def method_style(method: str) -> dict[str, Any]:
+    """The colour and the dashes of a method's first series."""
+    colour, dash = _STYLES.get(method, (_WINE, 4))
+    return {"color": colour, "linestyle": DASHES[dash]}
+
+
 def series_styles(view: View) -> dict[str, dict[str, Any]]:
     """Line properties by series.
 

@@ -1,1 +1,4 @@
-"""The five papers: their claims, bounds and published values, and the verdicts on them."""
+"""The papers: their tables, figures, claims and theorems, beside stored results.
+
+Each paper is one module here that defines `PAPER`. `catalogue.papers` finds them.
+"""

@@ -1,14 +1,25 @@
-"""The five papers, and the shipped configs that belong to each."""
+"""What a paper's module holds, and the papers that this package has."""
 
-from typing import NamedTuple
+import importlib
+import pkgutil
+import sys
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any, NamedTuple
 
-from .claims import CLAIMS
-from .theorems import THEOREMS
-from .verify import configs_of
+from ._items import Item
+from .claims import Claim
+from .full_size import FullSize
+from .published import PublishedTable
+from .theorems import Theorem
 
 
 class Paper(NamedTuple):
-    """`key` starts the names of its claims. `others` are its experiments that no claim or bound rests on."""
+    """`key` starts the names of its claims, and `figure` is the key of its main figure.
+
+    `others` are its experiments that no claim or bound rests on. `sizes`, `published` and `theorems` are by
+    the name of a shipped config or of a table. `untested` are its statements that have no rule.
+    """
 
     name: str
     key: str
@@ -16,62 +27,41 @@ class Paper(NamedTuple):
     figure: str
     others: tuple[str, ...]
     tables: tuple[str, ...] = ()  # the experiments of its tables, where no claim rests on them
+    position: int = 100  # among the papers
+    items: Sequence[Item] = ()
+    claims: Sequence[Claim] = ()
+    sizes: Mapping[str, FullSize] = {}
+    published: Mapping[str, PublishedTable] = {}
+    theorems: Mapping[str, Theorem] = {}
+    untested: Sequence[str] = ()
+
+    @property
+    def slug(self) -> str:
+        """Its name on the command line and in paths."""
+        return self.name.lower()
 
     @property
     def main(self) -> list[str]:
         """The experiments that the paper itself reports."""
-        claimed = [claim.config for claim in CLAIMS if claim.key.startswith(f"{self.key}_")]
-        return list(dict.fromkeys([*self.tables, *claimed]))
+        shown = [source.config for item in self.items for source in item.sources]
+        return list(dict.fromkeys([*self.tables, *shown]))
 
     @property
     def configs(self) -> list[str]:
         """The main ones, then other readings and tuned comparisons, further experiments, and rates."""
-        claims = [claim for claim in CLAIMS if claim.key.startswith(f"{self.key}_")]
-        readings = sorted({config for claim in claims for config in configs_of(claim)})
-        rates = [config for config, (name, _) in THEOREMS.items() if name == self.name]
-        return list(dict.fromkeys([*self.main, *readings, *self.others, *rates]))
+        readings = sorted({config for claim in self.claims for config in claim.configs})
+        return list(dict.fromkeys([*self.main, *readings, *self.others, *self.theorems]))
 
 
-PAPERS = (
-    Paper(
-        "DPALM",
-        "dpalm",
-        "Dahal, Liu, Xu: Damped proximal augmented Lagrangian method for weakly-convex problems with "
-        "convex constraints",
-        "qcqp/figures/residuals.png",
-        ("lcqp_penalty", "qcqp_tuning", "dpalm_general"),
-    ),
-    Paper(
-        "PGSSM",
-        "pgssm",
-        "Jia, Grimmer: First-order methods for nonsmooth nonconvex functional constrained "
-        "optimization with or without Slater points",
-        "spr_multipliers/figures/multipliers.png",
-        ("spr_projected",),
-        tables=("spr",),
-    ),
-    Paper(
-        "MEAL",
-        "meal",
-        "Zeng, Yin, Zhou: Moreau envelope augmented Lagrangian method for nonconvex optimization with "
-        "linear constraints",
-        "meal_qp/figures/convergence.png",
-        ("meal_penalties",),
-    ),
-    Paper(
-        "PPALA",
-        "ppala",
-        "Kim, Chandra, Hashemi, Brinton: A fast single-loop primal-dual algorithm for non-convex "
-        "functional constrained optimization",
-        "qcqp_ppala/figures/residuals.png",
-        ("mnpc", "ppala_sensitivity"),
-    ),
-    Paper(
-        "PG-RPD",
-        "pgrpd",
-        "Liu, Lin, Xu: A near-optimal method for linearly constrained composite non-convex "
-        "non-smooth problems",
-        "l1qp/figures/kkt_n_grad_rho1.png",
-        ("l1qp_norms",),
-    ),
-)
+@cache
+def papers() -> tuple[Paper, ...]:
+    names = [module.name for module in pkgutil.iter_modules(sys.modules[__package__].__path__)]
+    modules = [importlib.import_module(f"{__package__}.{name}") for name in names if name[0] != "_"]
+    found = [vars(module)["PAPER"] for module in modules if "PAPER" in vars(module)]
+    return tuple(sorted(found, key=lambda paper: (paper.position, paper.name)))
+
+
+def __getattr__(name: str) -> Any:
+    if name == "PAPERS":
+        return papers()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,14 +1,27 @@
 """Two methods' costs, as a verdict's evidence gives them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-_LEVEL = 0.95
+from .._intervals import LEVEL, ratio_interval
+from .claims import Outcome
 
 
 def mean_cost(runs: pd.DataFrame, column: str) -> float:
     """The mean cost to converge: infinite if any run did not."""
     return float(runs[column].mean()) if (runs["status"] == "converged").all() else np.inf
+
+
+def mean_costs(runs: pd.DataFrame, column: str) -> dict[str, float]:
+    """By label."""
+    return {str(label): mean_cost(rows, column) for label, rows in runs.groupby("label")}
+
+
+def rivals_of(runs: pd.DataFrame, own: str, given: Sequence[str] | None) -> list[str]:
+    """Those given, or else every other label."""
+    return list(given or (label for label in runs["label"].unique() if label != own))
 
 
 def amount(value: float, column: str) -> str:
@@ -21,22 +34,25 @@ def _figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:#.3g}" if value >= 1 else f"{value:#.2g}"
 
 
-def _described(centre: float, error: float, freedom: float) -> str:
-    """From the mean of logarithms and its standard error, with Student's interval."""
-    from scipy import stats
-
-    if freedom < 1:
-        return f"{_figure(np.exp(centre))} (one instance, so no interval)"
-    reach = stats.t.ppf(0.5 + _LEVEL / 2, freedom) * error
-    low, high = np.exp([centre - reach, centre + reach])
-    doubt = ", which includes 1" if low <= 1 <= high else ""
-    return f"{_figure(np.exp(centre))} ({_LEVEL:.0%} interval {_figure(low)} to {_figure(high)}{doubt})"
+def geometric_mean(values: pd.Series) -> float:
+    return float(np.exp(np.log(values.astype(float)).mean()))
 
 
 def mean_ratio(ratios: pd.Series) -> str:
-    """The geometric mean of one ratio for each instance, with its interval."""
-    logs = np.log(ratios.astype(float))
-    return _described(logs.mean(), logs.sem(), len(logs) - 1)
+    """The geometric mean of some ratios, with its interval over the seeds in their index.
+
+    The grid points of one seed share their random numbers, so they are one observation and not a sample.
+    """
+    by_seed = ratios.groupby(level="seed").agg(geometric_mean) if "seed" in ratios.index.names else ratios
+    centre = _figure(geometric_mean(by_seed))
+    if len(ratios) == 1:
+        return f"{centre} (one instance, so no interval)"
+    if len(by_seed) == 1:
+        spread = f"{_figure(ratios.min())} to {_figure(ratios.max())}"
+        return f"{centre} ({spread} over {len(ratios)} cells of one seed, so no interval)"
+    low, high = ratio_interval(by_seed)
+    doubt = ", which includes 1" if low <= 1 <= high else ""
+    return f"{centre} ({LEVEL:.0%} interval {_figure(low)} to {_figure(high)}{doubt})"
 
 
 def ratios(runs: pd.DataFrame, rival: str, own: str, column: str) -> pd.Series:
@@ -68,5 +84,11 @@ def growth(before: pd.Series, after: pd.Series) -> str:
     change = (after / before).dropna()
     if change.empty:
         return "no instance that both solve at both ends"
-    ends = " to ".join(_figure(np.exp(np.log(each.astype(float)).mean())) for each in (before, after))
+    ends = " to ".join(_figure(geometric_mean(each)) for each in (before, after))
     return f"from {ends}, a factor of {mean_ratio(change)}"
+
+
+def cheapest(runs: pd.DataFrame, own: str, column: str, rivals: Sequence[str] | None = None) -> Outcome:
+    """The paper's method converges on every instance, at a lower mean cost than each rival that does."""
+    costs, rivals = mean_costs(runs, column), rivals_of(runs, own, rivals)
+    return costs[own] < min(costs[label] for label in rivals), compared(runs, own, rivals, column)

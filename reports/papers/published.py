@@ -1,7 +1,7 @@
-"""The papers' table cells, each beside our value and a bootstrap interval for it."""
+"""The papers' table cells, each beside our value for it."""
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,10 +10,10 @@ import pandas as pd
 import yaml
 
 from ... import configs
-from ..digest import checkpoint
+from .._intervals import mean_interval
+from ._gathered import gathered
 
-_RESAMPLES = 2000
-_STATISTICS: dict[str, Any] = {"mean": np.mean, "median": np.median, "var": partial(np.var, ddof=1)}
+CLOSE = 2.0  # the factor within which a cell counts as close
 
 
 @cache
@@ -22,7 +22,7 @@ def values() -> dict[str, Any]:
 
 
 class Cell(NamedTuple):
-    """`low` and `high` bound a 95% percentile bootstrap interval for `ours`, over the instances."""
+    """`low` and `high` bound the 95% interval of `ours` over the instances. Only a mean has one."""
 
     where: str
     what: str
@@ -37,40 +37,53 @@ class Cell(NamedTuple):
 
     @property
     def close(self) -> bool:
-        return 0.5 <= self.ratio <= 2.0
+        return 1 / CLOSE <= self.ratio <= CLOSE
 
 
-def _cell(where: str, what: str, published: float, sample: pd.Series, statistic: str) -> Cell:
-    data, function = sample.to_numpy(float), _STATISTICS[statistic]
-    resampled = function(np.random.default_rng(0).choice(data, (_RESAMPLES, len(data))), axis=1)
-    return Cell(where, what, float(published), float(function(data)), *np.quantile(resampled, [0.025, 0.975]))
+class PublishedTable(NamedTuple):
+    """The config that makes it, and its cells from that config's runs."""
+
+    config: str
+    cells: Callable[[pd.DataFrame], list[Cell]]
 
 
-def _dpalm(key: str, runs: pd.DataFrame) -> list[Cell]:
-    table, cells = dict(values()[key]), []
-    for k, rho in enumerate(table.pop("rho")):
-        for label, columns in table.items():
-            rows = runs[(runs["problem.rho"] == rho) & (runs["label"] == label)]
-            for column, row in columns.items():
-                cells.append(_cell(f"rho = {rho:g}", f"{label} {column}", row[k], rows[column], "mean"))
-    return cells
+def cell_of(where: str, what: str, published: float, sample: pd.Series, statistic: str) -> Cell:
+    """`statistic` is the mean, the median or the sample variance."""
+    sample = sample.astype(float)
+    ours = float(sample.agg(statistic, skipna=False)) if len(sample) else np.nan
+    low, high = mean_interval(sample) if statistic == "mean" else (np.nan, np.nan)
+    return Cell(where, what, float(published), ours, low, high)
 
 
-def _pgssm(key: str, column: str, runs: pd.DataFrame) -> list[Cell]:
-    cells = []
-    for k, setting in enumerate(values()["pgssm_columns"]):
-        rows = runs[(runs["problem.p"] == setting["p"]) & (runs["method.inner_steps"] == setting["T"])]
-        for steps, statistics in values()[key].items():
-            for statistic, row in statistics.items():
-                where, what = f"p = {setting['p']}, T = {setting['T']}", f"{statistic} at {steps} steps"
-                cells.append(_cell(where, what, row[k], rows[checkpoint(column, steps)], statistic))
-    return cells
+def cell_numbers(
+    published: float | None, sample: pd.Series, statistic: str, is_comparable: bool
+) -> dict[str, Any]:
+    """A cell's columns in a CSV file. The ratio is left out where the two are not of one thing."""
+    cell = cell_of("", "", np.nan if published is None else published, sample, statistic)
+    ratio = cell.ratio if is_comparable else np.nan
+    found = {"published": cell.published, "ours": cell.ours, "ratio": ratio}
+    return found | {"low": cell.low, "high": cell.high, "instances": len(sample)}
 
 
-# title: (the config that makes it, its cells from that config's runs)
-TABLES: dict[str, tuple[str, Callable[[pd.DataFrame], list[Cell]]]] = {
-    "DPALM Table 1 (LCQP)": ("lcqp", partial(_dpalm, "dpalm_table1")),
-    "DPALM Table 2 (QCQP)": ("qcqp", partial(_dpalm, "dpalm_table2")),
-    "PGSSM Table 1 (FJ stationarity)": ("spr", partial(_pgssm, "pgssm_table1", "fj")),
-    "PGSSM Table 2 (KKT stationarity)": ("spr", partial(_pgssm, "pgssm_table2", "kkt")),
-}
+def within_a_factor(numbers: pd.DataFrame) -> str:
+    ratios = numbers["ratio"].dropna()
+    close = int(ratios.between(1 / CLOSE, CLOSE).sum())
+    return f"{close} of {len(ratios)} are within a factor of {CLOSE:g} of the published ones"
+
+
+def printed(value: float, missing: str, is_count: bool = False) -> str:
+    """In the papers' own manner: 124840, 25.47, 4.15e-4."""
+    if np.isnan(value):
+        return missing
+    if is_count or value == 0:
+        return f"{value:.0f}"
+    if 0.01 <= value < 1000:
+        return f"{value:.2f}" if value >= 100 else f"{value:.4g}"
+    digits, exponent = f"{value:.3e}".split("e")
+    return f"{digits.removesuffix('0')}e{int(exponent)}"
+
+
+__getattr__ = gathered(
+    __name__,
+    TABLES=lambda papers: {title: table for paper in papers for title, table in paper.published.items()},
+)

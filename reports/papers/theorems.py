@@ -5,21 +5,24 @@ from typing import NamedTuple
 from ...experiments.storing.summary import Experiment
 from .. import rates
 from ..view import View
+from ._gathered import gathered
 
-# By config: the paper, and where it proves the exponents that the config's figures give as `proven`.
-THEOREMS = {
-    "rates_dpalm": ("DPALM", "Theorems 3.3 and 3.5, smooth objective"),
-    "rates_dpalm_composite": ("DPALM", "Theorems 3.8 and 3.10, compositional objective"),
-    "rates_dpalm_general": ("DPALM", "Theorem 3.11, weakly convex objective"),
-    "rates_pgssm_inner": ("PGSSM", "Theorem 3.1, the inner loop"),
-    "rates_pgssm": ("PGSSM", "Theorems 3.2 and 3.3"),
-    "rates_meal": ("MEAL", "Theorems 1 to 3 (a), with beta from (24)"),
-    "rates_meal_bounded": ("MEAL", "Theorems 1 to 3 (b), with beta from (25)"),
-    "rates_ppala": ("PPALA", "Theorems 11 and 14, eqs. (33) and (34)"),
-    "rates_pg_rpd": ("PG-RPD", "Theorem 3.3 and Corollary 3.7, in eps"),
-    "rates_pg_rpd_unsplit": ("PG-RPD", "Theorem 3.4 and Corollary 3.8, in eps"),
-    "rates_pg_rpd_kappa": ("PG-RPD", "Corollary 3.7, in kappa on the hard instance"),
-}
+
+class Theorem(NamedTuple):
+    """Where a paper proves the exponents that a config's figures give as `proven`.
+
+    `repeats` are the labels whose fits only repeat another's, and are not counted again.
+    """
+
+    where: str
+    repeats: tuple[str, ...] = ()
+
+
+def _theorem_of(config: str) -> tuple[str, Theorem]:
+    """The paper's name too."""
+    from .catalogue import papers
+
+    return next((paper.name, paper.theorems[config]) for paper in papers() if config in paper.theorems)
 
 
 class Bound(NamedTuple):
@@ -33,11 +36,11 @@ class Bound(NamedTuple):
 
     @property
     def paper(self) -> str:
-        return THEOREMS[self.config][0]
+        return _theorem_of(self.config)[0]
 
     @property
     def theorem(self) -> str:
-        return THEOREMS[self.config][1]
+        return _theorem_of(self.config)[1].where
 
 
 def bounds(config: str, experiment: Experiment | None) -> list[Bound]:
@@ -54,5 +57,13 @@ def bounds(config: str, experiment: Experiment | None) -> list[Bound]:
         )
         for layout in rates.layouts(view)
         for fit in rates.fits(view, layout)
-        if fit.verdict
+        if fit.verdict and fit.name not in _theorem_of(config)[1].repeats
     ]
+
+
+__getattr__ = gathered(
+    __name__,
+    THEOREMS=lambda papers: {
+        config: (paper.name, theorem.where) for paper in papers for config, theorem in paper.theorems.items()
+    },
+)

@@ -1,6 +1,7 @@
 """Stored results beside the published tables and claims."""
 
 import itertools
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -12,17 +13,20 @@ import pandas as pd
 
 from ...experiments.storing import summary
 from ...experiments.storing.summary import Experiment
+from ..digest import is_digested
 from ..rates import EXCEEDS, WITHIN
 from ..tables import formats
 from ..tables.formats import Grid
-from .claims import CLAIMS, Claim, Reading
-from .full_size import FULL_SIZE, NotRun
-from .published import TABLES, Cell
-from .theorems import THEOREMS, Bound, bounds
+from .catalogue import papers
+from .claims import Claim, Reading
+from .full_size import FullSize, NotRun
+from .published import Cell
+from .theorems import Bound, bounds
 
 T = TypeVar("T")
 
 VERDICTS = ("reproduced", "depends", "not reproduced", "not observed", "not run")
+_UNDECIDED = "not decided by these results alone"
 
 
 class Shown(NamedTuple):
@@ -50,9 +54,11 @@ class Verdict(NamedTuple):
         """For `depends`, one sentence on the readings under which the claim holds."""
         if self.verdict != "depends":
             return ""
-        return (
-            f"It holds with {'; or with '.join(reading.name for reading in self.readings if reading.holds)}."
-        )
+        holding = [reading.name for reading in self.readings if reading.holds]
+        failing = [reading.name for reading in self.readings if reading.holds is False]
+        if len(failing) < len(holding) and len(failing) + len(holding) == len(self.readings):
+            return f"It fails only with {'; or with '.join(failing)}."
+        return f"It holds with {'; or with '.join(holding)}."
 
 
 @dataclass
@@ -79,15 +85,24 @@ def experiments_in(folder: Path) -> list[Path]:
     return [folder] if (folder / "summary.parquet").exists() or not inside else inside
 
 
+def _size_of(config: str) -> FullSize:
+    return next(paper.sizes[config] for paper in papers() if config in paper.sizes)
+
+
 def _judged(experiments: Sequence[Experiment], config: str, judge: Callable[[pd.DataFrame], T]) -> T:
-    """`judge` of the first full-size results of this config."""
+    """`judge` of the first full-size results of this config.
+
+    Only a value of the digest may be missing from them. Any other name that a rule gets wrong is an error.
+    """
     reason = NotRun(f"no results of {config}")
     for experiment in (e for e in experiments if e.manifest["name"] == config):
         try:
-            return judge(FULL_SIZE[config].select(experiment))
+            return judge(_size_of(config).select(experiment))
         except NotRun as error:
             reason = error
         except KeyError as error:
+            if not is_digested(str(error.args[0])):
+                raise
             reason = NotRun(f"the results lack {error}; run `fomrun report` on them with their logs")
     raise reason
 
@@ -124,23 +139,23 @@ def _verdict(experiments: Sequence[Experiment], claim: Claim) -> Verdict:
 
 
 def configs_of(claim: Claim) -> set[str]:
-    return {
-        config for reading in filter(None, [*claim.all_readings, claim.tuned]) for config in reading.tests
-    }
+    return claim.configs
 
 
 def examine(experiments: Sequence[Experiment], everything: bool = False) -> Findings:
     """The tables, claims and bounds that these experiments bear on; with `everything`, the others too."""
     findings, names = Findings(), {experiment.manifest["name"]: experiment for experiment in experiments}
-    for title, (config, cells) in TABLES.items():
-        if everything or config in names:
-            try:
-                findings.tables[title] = _judged(experiments, config, cells)
-            except NotRun as reason:
-                findings.tables_not_run[title] = str(reason)
-    findings.claims = [_verdict(experiments, c) for c in CLAIMS if everything or configs_of(c) & names.keys()]
-    for config in THEOREMS:
-        findings.bounds += bounds(config, names.get(config)) if everything or config in names else []
+    for paper in papers():
+        for title, (config, cells) in paper.published.items():
+            if everything or config in names:
+                try:
+                    findings.tables[title] = _judged(experiments, config, cells)
+                except NotRun as reason:
+                    findings.tables_not_run[title] = str(reason)
+        claims = [claim for claim in paper.claims if everything or claim.configs & names.keys()]
+        findings.claims += [_verdict(experiments, claim) for claim in claims]
+        for config in paper.theorems:
+            findings.bounds += bounds(config, names.get(config)) if everything or config in names else []
     return findings
 
 
@@ -156,12 +171,12 @@ def cell_grid(cells: list[Cell]) -> Grid:
             _figure(cell.published),
             _figure(cell.ours),
             f"{cell.ratio:.2f}" if 0.01 <= cell.ratio < 1000 else f"{cell.ratio:.1e}",
-            f"[{_figure(cell.low)}, {_figure(cell.high)}]",
+            "" if math.isnan(cell.low) else f"[{_figure(cell.low)}, {_figure(cell.high)}]",
             "" if cell.close else "off by over 2x",
         ]
         for cell in cells
     ]
-    return Grid(["", "", "published", "ours", "ratio", "95% bootstrap interval", ""], rows, 2)
+    return Grid(["", "", "published", "ours", "ratio", "95% interval of a mean", ""], rows, 2)
 
 
 def paper_says(claim: Claim) -> str:
@@ -188,20 +203,28 @@ def table_scores(findings: Findings) -> list[str]:
 def _claim_text(found: Verdict) -> str:
     details = [("paper", paper_says(found.claim)), ("rule", found.claim.rule_text)]
     if found.claim.readings:
-        details += [(reading.word, f"{reading.name}: {reading.evidence}") for reading in found.readings]
+        details += [
+            (reading.word, f"{reading.name}: {reading.evidence}")
+            for reading in found.readings
+            if reading.holds is not None
+        ]
+        if missing := dict.fromkeys(r.evidence for r in found.readings if r.holds is None):
+            details.append(("open", f"its other readings are not here ({'; '.join(missing)})"))
     else:
         details.append(("found", found.evidence))
     if found.condition:
         details.append(("so", found.condition))
-    details += [("remark", f"with {each.name}, it {each.word}: {each.evidence}") for each in found.remarks]
-    if found.tuned:
+    remarks = [each for each in found.remarks if each.holds is not None]
+    details += [("remark", f"with {each.name}, it {each.word}: {each.evidence}") for each in remarks]
+    if found.tuned and found.tuned.holds is not None:
         details.append(
             ("tuned", f"with every method tuned alike, {found.tuned.word}: {found.tuned.evidence}")
         )
     lines = [
         textwrap.fill(t, 110, initial_indent=f"  {k:7} ", subsequent_indent=" " * 10) for k, t in details
     ]
-    return "\n".join([f"{found.claim.name}: {found.verdict}", *lines])
+    verdict = _UNDECIDED if found.verdict == "not run" else found.verdict
+    return "\n".join([f"{found.claim.name}: {verdict}", *lines])
 
 
 def _bounds_text(found: list[Bound]) -> str:
@@ -212,13 +235,54 @@ def _bounds_text(found: list[Bound]) -> str:
     return "\n".join([f"{found[0].paper}, {found[0].theorem} ({found[0].config})", *lines])
 
 
+def _why_not_judged(experiment: Experiment) -> str:
+    """Nothing, if a table, a claim or a bound can rest on it."""
+    name = experiment.manifest["name"]
+    paper = next((paper for paper in papers() if name in paper.sizes or name in paper.theorems), None)
+    if paper is None:
+        return "no published value or claim rests on it"
+    try:
+        if name in paper.sizes:
+            paper.sizes[name].select(experiment)
+        elif experiment.manifest["reduced"]:
+            raise NotRun("these results are reduced (--quick)")
+    except NotRun as reason:
+        keys = [item.key for item in paper.items if any(source.config == name for source in item.sources)]
+        command = f"fomrun reproduce {paper.slug} {' '.join(keys)} --from {experiment.folder}"
+        return f"{reason}, so no claim is judged" + f". `{command}` compares what it can" * bool(keys)
+    return ""
+
+
+def _unjudged_text(experiments: Sequence[Experiment]) -> list[str]:
+    folders: dict[str, list[str]] = {}
+    for experiment in experiments:
+        if reason := _why_not_judged(experiment):
+            folders.setdefault(reason, []).append(experiment.folder.resolve().name)
+    lines = [f"{', '.join(names)}: {reason}." for reason, names in folders.items()]
+    return ["\n".join(lines)] if lines else []
+
+
+def _has_evidence(found: Verdict) -> bool:
+    return any(shown.holds is not None for shown in filter(None, [*found.readings, found.tuned]))
+
+
 def verify_text(folders: Sequence[Path]) -> str:
-    findings = examine(
-        [summary.read(path) for folder in folders for path in experiments_in(folder)], everything=True
-    )
-    parts = [f"{title}\n{formats.text(cell_grid(cells))}" for title, cells in findings.tables.items()]
-    parts += map(_claim_text, findings.claims)
-    parts.append("Complexity bounds. A run proves no theorem: it can only stay within one, or exceed it.")
-    parts += [_bounds_text(list(own)) for _, own in itertools.groupby(findings.bounds, lambda b: b.config)]
-    scores = [*table_scores(findings), f"Bounds: {findings.bound_score()}", f"Claims: {findings.score()}"]
-    return "\n\n".join([*parts, "\n".join(scores)])
+    """It speaks only of what these folders hold."""
+    experiments = [summary.read(path) for folder in folders for path in experiments_in(folder)]
+    found = examine(experiments)
+    claims = list(filter(_has_evidence, found.claims))
+    measured = [bound for bound in found.bounds if bound.measured]
+
+    parts = [f"{title}\n{formats.text(cell_grid(cells))}" for title, cells in found.tables.items()]
+    parts += map(_claim_text, claims)
+    if measured:
+        parts.append("Complexity bounds. A run proves no theorem: it can only stay within one, or exceed it.")
+    parts += [_bounds_text(list(own)) for _, own in itertools.groupby(measured, lambda bound: bound.config)]
+    parts += _unjudged_text(experiments)
+
+    scores = table_scores(Findings(tables=found.tables))
+    if measured:
+        scores.append(f"Bounds: {Findings(bounds=measured).bound_score()}")
+    if claims:
+        scores.append(f"Claims: {Findings(claims=claims).score().replace('not run', 'undecided')}")
+    return "\n\n".join([*parts, *(["\n".join(scores)] if scores else [])])

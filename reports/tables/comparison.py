@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ...experiments.reading.layout import TableLayout
+from ...problems.core.linalg import Array
+from .._intervals import ratio_interval
 from ..figures.curves import costs, is_cost
 from ..view import View, groups, point_name, show
 from .grid import Built, Grid, cell
 
-_RESAMPLES = 2000
+_TELLS_DRAWS_APART = ("problem", "problem.id", "problem.file", "problem.model", "seed")
 # Objectives differ if they are further apart than both a multiple of tol and a share of their size.
 _TOLERANCES_APART, _SHARE_APART = 10.0, 1e-4
 
@@ -32,16 +34,20 @@ class Pair(NamedTuple):
     other_objective: int
 
 
+def _by_draw(logs: Array, runs: pd.DataFrame) -> Array:
+    """One ratio for each independent instance. The grid points of one seed share their random numbers."""
+    draws = [runs[name].to_numpy() for name in _TELLS_DRAWS_APART if name in runs]
+    return np.exp(pd.Series(logs).groupby(draws, dropna=False).mean().to_numpy() if draws else logs)
+
+
 def compare(a: pd.DataFrame, b: pd.DataFrame, cost: str) -> Pair:
     """`a` and `b` have the same instances in the same order."""
     first, second = costs(a, cost).to_numpy(), costs(b, cost).to_numpy()
     both = np.isfinite(first) & np.isfinite(second)
-    logs, ratio, low, high = np.log(first[both] / second[both]), np.nan, np.nan, np.nan
+    logs, ratio = np.log(first[both] / second[both]), np.nan
     if len(logs):
-        ratio = np.exp(logs.mean())
-    if len(logs) > 1:
-        means = np.random.default_rng(0).choice(logs, (_RESAMPLES, len(logs))).mean(axis=1)
-        low, high = np.exp(np.quantile(means, [0.025, 0.975]))
+        ratio = np.exp(np.log(_by_draw(logs, a[both])).mean())
+    low, high = ratio_interval(_by_draw(logs, a[both]))
     f, g, tol = (values.to_numpy(float)[both] for values in (a["objective"], b["objective"], a["stop.tol"]))
     apart = np.abs(f - g) > np.maximum(
         _TOLERANCES_APART * tol, _SHARE_APART * np.maximum(np.abs(f), np.abs(g))

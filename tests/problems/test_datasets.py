@@ -72,3 +72,14 @@ def test_torchvisions_folders(tmp_path):
     (tmp_path / "cifar-10-batches-py").mkdir()
     with pytest.raises(DataUnavailable, match="never unpickled; get .*cifar-10-binary.tar.gz"):
         mnpc(dataset="cifar10", data_dir=tmp_path)
+
+
+def test_more_images_in_the_files_leave_the_training_problem_as_it_is(tmp_path):
+    problems = []
+    for count in (40, 80):
+        (folder := tmp_path / str(count)).mkdir()
+        cifar_files(folder, count)
+        problems.append(mnpc(dataset="cifar10", data_dir=folder, per_class=3))
+    part, whole = (problem.evaluate(problem.x0) for problem in problems)
+    assert (part.f, *part.g) == (whole.f, *whole.g)
+    assert mnpc(dataset="cifar10", data_dir=folder).facts["samples"] == 4 * 5 * 8

@@ -159,3 +159,11 @@ def test_a_wrong_derivative_is_located(d):
 def test_right_gradients_pass_on_a_bound_and_at_any_scale():
     check_gradients(from_callables(lambda x: np.sum(x**1.5), lambda x: 1.5 * x**0.5, np.zeros(6), lower=0))
     check_gradients(from_callables(lambda x: 1e9 + 1e-3 * x @ x, lambda x: 2e-3 * x, np.ones(6)))
+
+
+def test_the_line_is_min_minus_x_subject_to_x_below_zero():
+    problem = qcqp(variant="line")
+    at = problem.evaluate(np.array([0.25]))
+    assert (at.f, *at.g, *at.gradient(np.zeros(0), np.array([3.0]))) == (-0.25, 0.25, 2.0)
+    with pytest.raises(InputError, match="d = m = 1"):
+        qcqp(variant="line", d=5)

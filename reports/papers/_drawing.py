@@ -1,0 +1,106 @@
+"""What the papers' figures share: their sheets of panels, their lines and their axes."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from ...problems.core.linalg import Array
+from ..figures.panels import log_scale
+from ..figures.style import DASHES, PALETTE, legend_name, method_style
+from ._items import Curve
+
+Style: TypeAlias = dict[str, Any]
+
+_PANEL_WIDTH = 2.75  # inches
+_PANEL_HEIGHT = 2.15
+_MARGIN = 0.95  # for the caption and the legend
+_LEAST_WIDTH = 6.4
+_DEEPEST = 1e-17  # of a logarithmic axis, over its largest value
+_ZERO: Style = {"marker": "|", "markersize": 5, "linestyle": "", "markeredgewidth": 0.8}
+_ZERO_ROW = 0.03  # the height of one row of marks for exact zeros, as a share of the panel's
+
+
+def sheet(rows: int, columns: int) -> tuple[Figure, Any]:
+    """A figure, and its axes by row and column."""
+    size = (max(_PANEL_WIDTH * columns + 0.3, _LEAST_WIDTH), _PANEL_HEIGHT * rows + _MARGIN)
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False)
+
+
+def style_of(curve: Curve) -> Style:
+    """The method's own colour and dashes."""
+    return method_style(curve.run["method"]) | {"label": legend_name(curve.run["method"], curve.run["label"])}
+
+
+def nth_style(position: int, label: str) -> Style:
+    """For several settings of one method, which need colours of their own."""
+    return {
+        "color": PALETTE[position % len(PALETTE)],
+        "linestyle": DASHES[position % len(DASHES)],
+        "label": label,
+    }
+
+
+def _linear_x(axes: Axes, label: str) -> None:
+    axes.set_xlabel(label)
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer="iteration" in label))
+    axes.ticklabel_format(axis="x", scilimits=(-3, 4))
+
+
+def linear_panel(axes: Axes, lines: Iterable[tuple[Array, Array, Style]], x_label: str, y_label: str) -> None:
+    for x, y, style in lines:
+        axes.plot(x, y, **style)
+    _linear_x(axes, x_label)
+    axes.set_ylabel(y_label)
+
+
+def log_panel(axes: Axes, lines: Iterable[tuple[Array, Array, Style]], x_label: str, y_label: str) -> None:
+    """With a logarithmic y axis. A line joins its positive values; exact zeros are marks at the foot."""
+    shown, zero_rows = [], 0
+    for x, y, style in lines:
+        is_positive = np.isfinite(y) & (y > 0)
+        lone: Style = {"marker": "o", "markersize": 3} if is_positive.sum() == 1 else {}
+        axes.plot(x[is_positive], y[is_positive], **style | lone)
+        shown.append(y[is_positive])
+        if len(zeros := x[(y == 0) & (x > 0)]):
+            zero_rows += 1
+            heights = np.full(len(zeros), _ZERO_ROW * zero_rows)
+            foot = axes.get_xaxis_transform()
+            axes.plot(zeros, heights, color=style["color"], transform=foot, gid="zero", **_ZERO)
+    values = np.concatenate([np.zeros(0), *shown])
+    if len(values):
+        high = values.max()
+        low = max(values.min(), _DEEPEST * high)
+        log_scale(axes.yaxis, low / max(high / low, 10.0) ** (_ZERO_ROW * zero_rows), high)
+    else:
+        axes.set_yticks([])
+    _linear_x(axes, x_label)
+    axes.set_ylabel(y_label)
+
+
+def lines_of(
+    curves: Sequence[Curve], x: str, y: str, styles: Sequence[Style] | None = None, first: int = 0
+) -> list[tuple[Array, Array, Style]]:
+    """Of the curves that logged y, from their row `first` on."""
+    styled = zip(curves, styles or map(style_of, curves))
+    return [(curve.log[x][first:], curve.log[y][first:], style) for curve, style in styled if y in curve.log]
+
+
+def add_legend(figure: Figure, most_columns: int = 5) -> None:
+    """One for the whole figure, with each label once."""
+    handles: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels())}
+    if any(line.get_gid() == "zero" for axes in figure.axes for line in axes.lines):
+        handles["exactly 0"] = Line2D([], [], color="0.3", **_ZERO)
+    rows = -(-len(handles) // most_columns)
+    if handles:
+        figure.legend(
+            handles.values(), handles.keys(), loc="outside lower center", ncols=-(-len(handles) // rows)
+        )
+    figure.align_labels()
