@@ -1,6 +1,7 @@
 """From result folders to an item's files: its table or figure, and the lines below it."""
 
 import io
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -25,6 +26,7 @@ from .verify import Verdict
 
 _SIZES = ("d", "n", "m")  # the parameters that a caption gives
 _DPI = 160
+_LETTERS_AN_INCH = 14  # of a caption
 
 
 class Missing(InputError):
@@ -108,7 +110,9 @@ def _saved(figure: Figure, kind: str, **options: Any) -> bytes:
 
 
 def _figure_files(key: str, figure: Figure, caption: str) -> dict[str, str | bytes]:
-    figure.suptitle(symbols(caption), fontsize=11, wrap=True)
+    sentence, bracket, size = caption.partition(" [")
+    lines = textwrap.wrap(sentence, int(_LETTERS_AN_INCH * figure.get_figwidth()), break_on_hyphens=False)
+    figure.suptitle("\n".join(map(symbols, [*lines, f"[{size}"] if bracket else lines)), fontsize=11)
     png = _saved(figure, "png", dpi=_DPI)
     figure.set_layout_engine("none")  # the layout is settled, and costly to redo
     return {f"{key}.png": png, f"{key}.pdf": _saved(figure, "pdf", dpi=300, metadata={"CreationDate": None})}

@@ -410,8 +410,7 @@ ITEMS = [
     Item(
         "fig2",
         "Primal and dual infeasibility and complementary slackness against gradient evaluations, "
-        "on one instance "
-        "of QCQP for each ρ.",
+        "on one instance of QCQP for each ρ.",
         [Source("qcqp", Seconds(4, 400), _ONE_INSTANCE, _RESIDUALS)],
         partial(_figure, "qcqp", QCQP_METHODS, _RESIDUALS),
         [_QCQP_CLAIMS[0], _QCQP_CLAIMS[2]],

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,10 +51,11 @@ class FullSize:
         for key, value in self.settings.items():
             if key not in runs or (runs[key].dropna() != value).any():
                 raise NotRun(f"not as in the shipped config: {key} is not {value}")
-        counts = runs.groupby(list(wanted))["seed"].nunique().to_dict()
+        instances = runs[[*wanted, "seed"]].drop_duplicates().itertuples(index=False)
+        counts = Counter(tuple(point) for *point, _ in instances)
         varied = [k for k, values in enumerate(wanted.values()) if len(values) > 1]
         for point in itertools.product(*wanted.values()):
-            if (count := counts.get(point, 0)) < self.seeds:
+            if (count := counts[point]) < self.seeds:
                 where = point_name([list(wanted)[k] for k in varied], [point[k] for k in varied])
                 raise NotRun(f"not at full size: {count} of {self.seeds} instances at {where}")
         return runs

@@ -217,15 +217,14 @@ def _figure(sources: Mapping[str, Found]) -> Made:
 
 _CAUSES = [
     'The paper\'s axis says only "gradient evaluations". Its oracle counts inner steps, '
-    "as in (a), but its claims "
-    "on kappa and rho fit the count in (b) better.",
+    "as in (a), but its claims on kappa and rho fit the count in (b) better.",
     "The problem is unbounded below. The methods stop at a local minimum, where the l1 term holds them.",
 ]
 
 ITEMS = [
     Item(
         f"fig{number}",
-        f"PG-RPD, ADMM and PALM on instances of (4.1) with weak convexity modulus ρ = {rho:g}.",
+        f"PG-RPD, ADMM and PALM on the quadratic problem (4.1), at the nonconvexity ρ = {rho:g}.",
         [Source("l1qp", Seconds(15, 1400), {"problem.rho": [rho]}, ("kkt",))],
         _figure,
         [f"{_KEY} ({part})" for part in ("ahead", "growing lead", "ADMM diverges")],

@@ -254,8 +254,7 @@ def _figure2(sources: Mapping[str, Found]) -> Made:
     blown, is_three = _has_blown_up(runs), runs["problem.p"] % 3 == 0
     shows = [
         f"The multiplier blows up in {blown[is_three].sum()} of {is_three.sum()} runs at "
-        "multiples of 3, and in "
-        f"{blown[~is_three].sum()} of the other {(~is_three).sum()}."
+        f"multiples of 3, and in {blown[~is_three].sum()} of the other {(~is_three).sum()}."
     ]
     short = "These runs are few and short, so only the trend in p can be compared, and not the blow-ups."
     return Made(figure, shows, [short] if sources["spr_multipliers"].is_reduced else [])
@@ -338,7 +337,7 @@ ITEMS = [
     ),
     Item(
         "fig2",
-        "Lagrange multipliers at the points that are reached, against the sparsity budget p.",
+        "Lagrange multipliers at the points that are reached, against the sparsity budget.",
         [Source("spr_multipliers", Seconds(10, 4100))],
         _figure2,
         ["pgssm_fig2", "pgssm_fig2 (large p)"],
@@ -347,14 +346,12 @@ ITEMS = [
     _trajectory_item(
         3,
         90,
-        "Finding Fritz-John stationarity, on an instance that was chosen for its blow-up",
+        "A run to a Fritz-John point, chosen for its multiplier's blow-up",
         ["FJ points"],
         "Like the paper, we chose this instance: seed 11 is the first of our 50 whose multiplier blows up.",
     ),
-    _trajectory_item(4, 91, "Finding KKT stationarity with an active constraint", ["multipliers"], _VARIES),
-    _trajectory_item(
-        5, 320, "Finding KKT stationarity with an inactive constraint", ["multipliers"], _VARIES
-    ),
+    _trajectory_item(4, 91, "A run to a KKT point with the constraint active", ["multipliers"], _VARIES),
+    _trajectory_item(5, 320, "A run to a KKT point with the constraint inactive", ["multipliers"], _VARIES),
 ]
 
 _SPR = problem("spr", d=120, m=120)
@@ -390,8 +387,7 @@ PAPER = Paper(
     },
     untested=[
         'The stopping rule is said to "align well" with where the multipliers level out. '
-        "That names no measure; "
-        "Figs. 3 to 5 mark where it fires.",
+        "That names no measure; Figs. 3 to 5 mark where it fires.",
         "The iterates are said to almost never reach the box. Our logs do not record that.",
     ],
 )

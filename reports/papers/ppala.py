@@ -267,16 +267,15 @@ def _figure2(sources: Mapping[str, Found]) -> Made:
 ITEMS = [
     Item(
         "fig1",
-        "PPALA, GDPA and NL-IAPIAL on QCQP: the mean of the runs against CPU time. For PPALA, "
-        "μ takes the place of "
-        "the previous multiplier.",
+        "PPALA, GDPA and NL-IAPIAL on QCQP: the mean of the runs against CPU time.",
         [Source("qcqp_ppala", Seconds(6, 400), {"label": QCQP_METHODS}, ("cpu_time", *_MEASURES))],
         _figure1,
         ["ppala_fig1 (d = 200)", "ppala_fig1 (d = 1000)", "ppala_fig1 (steady)"],
         [
-            "The paper gives NL-IAPIAL only an initial step. This is our version, "
-            "from the first penalty 0.1. "
-            "At n = 1000 the paper cuts PPALA's fixed step 25-fold, while NL-IAPIAL's line search adapts."
+            "In PPALA's measure of feasibility, "
+            "its auxiliary multiplier mu takes the place of the previous one.",
+            "The paper gives NL-IAPIAL only an initial step. Ours starts from the penalty 0.1. "
+            "At n = 1000 the paper cuts PPALA's fixed step 25-fold, while NL-IAPIAL's line search adapts.",
         ],
     ),
     Item(

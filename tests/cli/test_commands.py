@@ -86,6 +86,8 @@ def test_figures_skips_an_experiment_without_its_data(cli, monkeypatch, tmp_path
     monkeypatch.setattr(
         running, "shipped", lambda: {name: shipped()[name] for name in ("meal_saddle", "mnpc_cifar10")}
     )
-    assert "Skipped: mnpc_cifar10: cifar-10-batches-bin is not on this machine" in cli("figures").stdout
+    printed = cli("figures").stdout
+    assert "Skipped: mnpc_cifar10: cifar-10-batches-bin is not on this machine" in printed
+    assert "meal: fig1" in printed and Path("results/quick/papers/meal/fig1.png").exists()
     index = Path("results/quick/index.html").read_text()
     assert "meal_saddle/report.html" in index and "<b>skipped</b>" in index and "0 reproduced" in index

@@ -35,7 +35,8 @@ def test_a_pair_is_compared_on_the_instances_that_both_solved():
     pair = compare(
         runs([10, 80, 5, 0, 0], [1, 2, 3, 4, 5]), runs([20, 10, 0, 7, 0], [1, 3, 3, 4, 5]), "n_grad"
     )
-    assert pair == pytest.approx((5, 2, 2, 0.5, 8, 2, 2, 1))
+    reach = 4 ** np.tan(np.pi * 0.475)  # Student's quantile at one degree of freedom is Cauchy's
+    assert pair == pytest.approx((5, 2, 2, 2 / reach, 2 * reach, 2, 2, 1))
 
 
 def test_a_profile_ranks_negative_objectives():

@@ -1,7 +1,5 @@
 """Tables, rates and verdicts give one kind of interval."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,6 +28,6 @@ def test_one_instance_has_no_interval():
 
 def test_cells_that_share_their_one_seed_get_no_interval(cli):
     printed = cli("verify", PAPER / "l1qp").stdout
-    assert "admm / pg_rpd" in printed and not re.search(r"interval|\d to [\d.]+\)", printed)
+    assert "admm / pg_rpd" in printed and "95%" not in printed
     pairs = pd.read_csv(PAPER / "l1qp/tables/pairs.csv")
     assert pairs.ratio.notna().all() and pairs.low.isna().all()

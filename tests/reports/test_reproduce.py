@@ -76,8 +76,8 @@ def test_a_table_has_every_published_cell_beside_ours(cli):
 
 
 def test_a_reduced_table_compares_what_it_can_and_warns_of_the_ranking(cli):
-    printed = words(cli("reproduce", "dpalm", "Table", "2"))
-    assert printed.index("to compute at a reduced size") < printed.index("DPALM Table 2.")
+    printed = words(result := cli("reproduce", "dpalm", "Table", "2"))
+    assert result.stderr.startswith("18 runs to compute at a reduced size")
     assert "NL-IAPIAL beats DPALM 6 to 0" in printed and "reduced size]" in printed
     cells = pd.read_csv("results/reproduce/dpalm/table2.csv")
     assert (
@@ -128,7 +128,7 @@ def test_a_file_of_the_user_is_not_replaced(cli):
 
 def test_a_missing_data_set_is_named(cli):
     printed = words(cli("reproduce", "ppala", "fig2", status=2))
-    assert "CIFAR-10" in printed and "Fashion-MNIST" in printed
+    assert "cifar-10" in printed and "fashion-mnist" in printed
 
 
 def test_stored_curves_end_where_their_runs_did():
@@ -203,3 +203,11 @@ def test_a_mistyped_column_in_a_rule_is_an_error(sixth_paper):
     sixth_paper("itre")
     with pytest.raises(KeyError, match="itre"):
         examine([read(PAPER / "spr_projected")])
+
+
+def test_the_readme_gives_the_counts_of_table_2():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    cells = pd.read_csv(PAPER / "papers/dpalm/table2.csv").query("statistic == 'mean' and column == 'n_grad'")
+    for rho, row in cells.groupby("rho"):
+        counts = " | ".join(f"{count:,.0f}" for count in row[["published", "ours"]].to_numpy().flat)
+        assert f"| {rho:g} | {counts} |" in readme

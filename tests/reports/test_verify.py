@@ -49,7 +49,7 @@ def test_a_cell_sets_the_mean_beside_the_published_value():
     assert (cell.published, cell.ours, cell.ratio) == pytest.approx(
         (1931, counts.mean(), counts.mean() / 1931)
     )
-    assert cell.high - cell.low == pytest.approx(2 * 1.96 * counts.std(ddof=0) / 10**0.5, rel=0.15)
+    assert cell.high - cell.low == pytest.approx(2 * 2.262 * counts.std() / 10**0.5, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -119,3 +119,32 @@ def test_a_run_that_converges_sooner_is_not_judged_by_its_start_alone():
     runs = pd.DataFrame({"label": ["ppala", "gdpa"], "iter": [100, 200], "typical_dres": 0.1})
     holds, said = ppala_ahead(runs.assign(status="converged", samples=400))
     assert holds and said.startswith("ppala 0.01, gdpa 0.1,")
+
+
+@pytest.mark.parametrize(
+    ("name", "claim", "label", "factor", "before", "after"),
+    [
+        ("lcqp_times", "dpalm_fig1_fig2 (LCQP, time)", "limeal", 100, "not reproduced", "depends"),
+        ("qcqp_times", "dpalm_fig1_fig2 (QCQP, time)", "nl_iapial-kong", 0.5, "reproduced", "depends"),
+    ],
+)
+def test_a_claim_on_time_is_judged_by_time_alone(cli, name, claim, label, factor, before, after):
+    folder = copy(name)
+    for column, verdict in (("n_grad", before), ("cpu_time", after)):
+        runs = summary(folder)
+        runs[column] = runs[column].where(runs.label != label, runs[column] * factor)
+        runs.to_parquet(folder / "summary.parquet")
+        assert verdicts(folder)[claim] == verdict
+
+
+def test_verify_speaks_only_of_what_the_folder_holds(cli):
+    printed = cli("verify", PAPER / "meal_saddle").stdout
+    assert "meal_fig1: reproduced" in printed and len(printed.splitlines()) < 12
+    assert not re.search("not run|dpalm|meal_fig2", printed, re.IGNORECASE)
+
+
+def test_a_bound_is_exceeded_only_by_runs_that_its_theorem_covers():
+    outside, inside = (examine([read(PAPER / name)]).bounds for name in ("rates_ppala", "rates_ppala_line"))
+    assert {bound.verdict for bound in outside} == {"outside its assumptions"}
+    exceeding = [bound.what for bound in inside if bound.verdict == "exceeds the bound"]
+    assert exceeding and all("p = 4" in what for what in exceeding)
