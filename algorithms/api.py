@@ -6,11 +6,19 @@ from typing import Any
 
 from ..problems.core.base import Iterate, Problem
 from ..problems.core.parameters import InputError
+from ._baselines.common import Baseline
 from .core._sealed import shown_to
 from .core.driver import Result, Row, drive
 from .core.method import Method
 from .core.oracle import Stop
-from .registry import fitting, make_method, require_fit
+from .registry import METHODS, fitting, make_method, require_fit
+
+
+def _default(problem: Problem) -> str:
+    """The first that fits as the problem is stated. A baseline fits nearly anything, and needs its step
+    tuned."""
+    fit = [name for name in fitting(problem, as_stated=True) if not issubclass(METHODS[name], Baseline)]
+    return fit[0] if fit else "qnalm"
 
 
 def solve(
@@ -21,6 +29,7 @@ def solve(
     max_iter: int | None = None,
     max_grad: int | None = None,
     max_time: float | None = None,
+    max_epochs: float | None = None,
     relative: bool = False,
     to_budget: bool = False,
     seed: int = 0,
@@ -34,10 +43,10 @@ def solve(
     Without any budget, `max_iter` is 10000. `relative` and `to_budget` are as in `Stop`, and `seed` is
     that of the method's `problem.rng`.
     """
-    budgets = {"max_iter": max_iter, "max_grad": max_grad, "max_time": max_time}
+    budgets = {"max_iter": max_iter, "max_grad": max_grad, "max_time": max_time, "max_epochs": max_epochs}
     stop = Stop.parse({"tol": tol, "relative": relative, "to_budget": to_budget, **budgets}, "solve")
     if not isinstance(method, Method):
-        method = make_method(method or [*fitting(problem, as_stated=True), "qnalm"][0], parameters)
+        method = make_method(method or _default(problem), parameters)
     elif parameters:
         raise InputError(f"give {', '.join(parameters)} to the method object, or pass the method by name")
     form = shown_to(method, require_fit(method, problem))

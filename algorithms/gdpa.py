@@ -9,12 +9,13 @@ from pydantic import Field
 
 from ..problems.core.base import Iterate
 from ..problems.core.linalg import norm
-from .core.method import Method, Span
+from .core._batched import BatchOutsideTheorem
+from .core.method import Span
 from .core.oracle import Oracle
 from .inner.single_loop import NEEDS, default_step
 
 
-class GDPA(Method):
+class GDPA(BatchOutsideTheorem):
     """Gradient descent and perturbed ascent."""
 
     name = "gdpa"
@@ -31,12 +32,12 @@ class GDPA(Method):
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         alpha0 = self.alpha0 or default_step(problem, self.beta0)
-        at, lam = problem.evaluate(problem.x0), problem.z0
+        at, lam = problem.sample(problem.x0, self.batch), problem.z0
         for k in itertools.count(1):
             alpha, beta = alpha0 / k ** (1 / 3), self.beta0 * k**self.power
             kept = (1.0 - self.tau) * lam
             w = np.maximum(kept + beta * at.g, 0.0)
             x = problem.h.prox(at.x - alpha * at.gradient(z=w), alpha)
-            at = problem.evaluate(x)
+            at = problem.sample(x, self.batch)
             lam, last = np.where(w > 0, np.maximum(kept + beta * at.g, 0.0), 0.0), lam
             yield Iterate(x, z=lam, info={"beta": beta, "multiplier_gap": norm(lam - last) / beta})

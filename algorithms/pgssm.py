@@ -3,6 +3,7 @@ optimization with or without Slater points", Algorithms 1 and 2."""
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -12,7 +13,8 @@ from ..problems.core.base import Evaluation, Iterate, Problem, Structure
 from ..problems.core.linalg import Array, norm
 from ..problems.core.parameters import InputError
 from ..problems.spr import PhaseRetrieval
-from .core.method import Method, Misfit, Span
+from .core._batched import BatchOutsideTheorem
+from .core.method import Misfit, Span
 from .core.oracle import Oracle, Stop
 from .kernels.loader import NOT_INSTALLED, kernel_note, numba_trouble
 
@@ -29,12 +31,14 @@ class Sums(NamedTuple):
     constraint_steps: Array  # for each constraint, the sum of alpha_t over its steps in J
 
 
-def switching(problem: Oracle, center: Array, rho_hat: float, tau: float, alphas: Array) -> Sums:
+def switching(
+    problem: Oracle, center: Array, rho_hat: float, tau: float, alphas: Array, batch: int | None = None
+) -> Sums:
     """Algorithm 1 on the subproblem (2.11), with g the largest of the constraints."""
     points, weight, objective_steps = np.zeros(problem.d), 0.0, 0.0
     constraint_steps, z = np.zeros(len(problem.z0)), center
     for t, alpha in enumerate(alphas):
-        at, offset = problem.evaluate(z), z - center
+        at, offset = problem.sample(z, batch), z - center
         if len(at.g) == 0 or at.g.max() + 0.5 * rho_hat * offset.dot(offset) <= tau:
             zeta = at.gradient()
             points, weight, objective_steps = points + (t + 1) * z, weight + t + 1, objective_steps + alpha
@@ -72,7 +76,7 @@ class StoppingRule:
         return {"constraint": constraint, "stop_rule": self.fired, "subproblem": at.f + self.proximal_term}
 
 
-class PGSSM(Method):
+class PGSSM(BatchOutsideTheorem):
     """Proximally guided switching subgradient method; needs a feasible start."""
 
     name = "pgssm"
@@ -97,7 +101,7 @@ class PGSSM(Method):
     g_lb: float | None = Field(None, lt=0, description="a lower bound on g; by default the problem's")
 
     def requires(self, problem: Problem) -> set[Structure]:
-        return {*self.needs, Structure.PROJECTION} if self.inner == "projected" else set(self.needs)
+        return super().requires(problem) | ({Structure.PROJECTION} if self.inner == "projected" else set())
 
     def trusts_its_inner_steps(self, problem: Problem) -> bool:
         return True
@@ -164,10 +168,12 @@ class PGSSM(Method):
             from .kernels.pgssm_kernel import compiled_switching
 
             return lambda *arguments: Sums(*compiled_switching(*arguments))
-        return projected if self.inner == "projected" else switching
+        return projected if self.inner == "projected" else partial(switching, batch=self.batch)
 
     def prepare(self, problem: Problem) -> dict[str, str]:
-        return {"kernel": "numpy" if self._inner(problem) in (projected, switching) else "numba"}
+        self._inner(problem)  # compiles
+        is_compiled = self._compilable(problem) and not numba_trouble()
+        return super().prepare(problem) | {"kernel": "numba" if is_compiled else "numpy"}
 
     def advice(self, problem: Problem, stop: Stop) -> str | None:
         steps = min(stop.max_grad or np.inf, stop.iterations * self.inner_steps)

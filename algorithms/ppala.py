@@ -12,7 +12,8 @@ from pydantic import Field, model_validator
 from ..problems.core.base import Evaluation, Iterate
 from ..problems.core.linalg import Array, norm
 from ..problems.core.regularizers import Box, Regularizer
-from .core.method import Method, Span
+from .core._batched import BatchOutsideTheorem
+from .core.method import Span
 from .core.oracle import Oracle
 from .inner.single_loop import NEEDS, default_step
 
@@ -32,7 +33,7 @@ class MeanSquare:
         return {"mean_square": self.total / self.count, "mean_square_gap": self.total_gap / self.count}
 
 
-class PPALA(Method):
+class PPALA(BatchOutsideTheorem):
     """Single-loop method on the proximal-perturbed augmented Lagrangian."""
 
     name = "ppala"
@@ -74,22 +75,23 @@ class PPALA(Method):
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         rho = self.alpha / (1.0 + self.alpha * self.beta)
         eta, tau = self.eta or default_step(problem, rho), self.tau or 0.45 / rho
-        at, slacks = problem.evaluate(problem.x0), Box(0.0, self.U or np.inf)
+        at, slacks = problem.sample(problem.x0, self.batch), Box(0.0, self.U or np.inf)
         u = slacks.prox(-at.g, 0.0)
         lam = mu = problem.z0
         gradient, mean_square = at.gradient(z=lam + rho * (at.g + u)), MeanSquare()
         for delta in self.deltas():
             x = problem.h.prox(at.x - eta * gradient, eta)  # (10)
-            at = problem.evaluate(x)
+            at = problem.sample(x, self.batch)
             u = slacks.prox(u - tau * (lam + rho * (at.g + u)), tau)  # (11)
             mu = mu + delta / (norm(lam - mu) ** 2 + 1.0) * (lam - mu)  # (12)
             lam = mu + rho * (at.g + u)  # (13); the z of (14) enters no other update
             pull = lam + rho * (at.g + u)
             gradient, gap = at.gradient(z=pull), norm(lam - mu) / rho
+            blocks = [(problem.h, x, gradient), (slacks, u, pull)]
             yield Iterate(
                 x,
                 z=np.maximum(lam, 0.0),
                 info={"multiplier_gap": gap},
                 split={"u": u, "mu": mu, "lambda": lam},
-                monitor=partial(mean_square.add, [(problem.h, x, gradient), (slacks, u, pull)], gap=gap),
+                monitor=None if self.batch else partial(mean_square.add, blocks, gap=gap),
             )

@@ -5,6 +5,10 @@ from typing import Any
 
 from ..problems.core.base import Problem
 from ..problems.core.parameters import InputError, canonical, suggest
+from ._baselines.descent_ascent import DescentAscent
+from ._baselines.penalty import PenaltyMethod
+from ._baselines.ssg import SSG
+from ._baselines.ssl_alm import SSLALM
 from .admm import ADMM
 from .alm import ALM
 from .core._sealed import shown_to
@@ -50,6 +54,10 @@ METHODS: dict[str, type[Method]] = {
         TrustConstr,
         IPOPT,
         Alpaqa,
+        DescentAscent,
+        SSG,
+        SSLALM,
+        PenaltyMethod,
     )
 }
 

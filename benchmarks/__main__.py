@@ -8,7 +8,7 @@ from pathlib import Path
 
 NAMES = (
     *("large_set", "control", "qps", "test_set", "through_scipy", "shootout"),
-    *("tuning", "growth", "sparsity", "reading", "kernels", "sweeps", "explore"),
+    *("tuning", "growth", "sparsity", "reading", "kernels", "learning", "sweeps", "explore"),
 )
 
 

@@ -20,6 +20,7 @@ from .reading._mentioned import path_defaults, with_text_replaced
 # family or plug-in can have.
 ESTIMATE = "estimate-constants"
 ASSUME_CONVEX = "assume-convex"
+FIXED_SEED = "seed"  # a built-in problem with this parameter has one instance, whatever the run's seed
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,8 @@ class Component:
 
 
 def generator_of(problem: Component) -> Generator:
-    return PROBLEMS[problem.name].parse(problem.arguments, problem.name)
+    arguments = {key: value for key, value in problem.arguments.items() if key != FIXED_SEED}
+    return PROBLEMS[problem.name].parse(arguments, problem.name)
 
 
 def with_constants(problem: Component, instance: Problem) -> Problem:
@@ -118,7 +120,7 @@ def with_constants(problem: Component, instance: Problem) -> Problem:
 def build_problem(problem: Component, seed: int) -> Problem:
     if plugins.is_plugin(problem.name):
         return with_constants(problem, plugins.make_problem(problem.name, problem.plugin_arguments(), seed))
-    return with_constants(problem, generator_of(problem).make(seed))
+    return with_constants(problem, generator_of(problem).make(problem.parameters.get(FIXED_SEED, seed)))
 
 
 def build_method(method: Component, seed: int = 0) -> Method:

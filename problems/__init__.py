@@ -16,9 +16,11 @@ from .core.quadratic import quadratic_program
 from .core.regularizers import L1, L2, MCP, SCAD, Ball, Box, LInf, Regularizer
 from .core.split import split_problem
 from .cutest import CUTEst, cutest
+from .fairness import Fairness, fairness
 from .l1qp import L1QP, l1qp
 from .lcqp import LCQP, lcqp
 from .mnpc import MNPC, mnpc
+from .neyman_pearson import BinaryNeymanPearson, neyman_pearson
 from .nl import NL, nl
 from .qcqp import QCQP, qcqp
 from .qp import QP, qp
@@ -28,7 +30,21 @@ from .spr import SPR, spr
 
 PROBLEMS: dict[str, type[Generator]] = {
     family.name: family
-    for family in (LCQP, QCQP, RobustNLS, Saddle, L1QP, SPR, MNPC, Control, CUTEst, QP, NL)
+    for family in (
+        LCQP,
+        QCQP,
+        RobustNLS,
+        Saddle,
+        L1QP,
+        SPR,
+        MNPC,
+        BinaryNeymanPearson,
+        Fairness,
+        Control,
+        CUTEst,
+        QP,
+        NL,
+    )
 }
 
 __getattr__ = keep_old_paths(__name__)
@@ -55,6 +71,7 @@ __all__ = [
     "control",
     "cutest",
     "estimated",
+    "fairness",
     "from_callables",
     "from_casadi",
     "from_jax",
@@ -62,6 +79,7 @@ __all__ = [
     "l1qp",
     "lcqp",
     "mnpc",
+    "neyman_pearson",
     "nl",
     "qcqp",
     "qp",

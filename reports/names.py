@@ -38,6 +38,7 @@ FAMILIES = {
     "robust_nls": "robust least squares",
     "spr": "sparse phase retrieval",
     "mnpc": "Neyman-Pearson",
+    "neyman_pearson": "binary Neyman-Pearson",
 }
 
 _VALUES = {"l2": "ℓ₂", "linf": "ℓ∞", "scad": "SCAD", "mcp": "MCP"}

@@ -13,6 +13,7 @@ from .tables.grid import Built, Grid, cell
 from .view import View, point_name, show
 
 _SAMPLES = {
+    "validation rows": "on the validation rows",
     "other seeds": "on seeds {seeds}",
     "other problems": "on every second problem; the others are reported",
     "in-sample": "on the reported instances themselves",

@@ -15,6 +15,8 @@ from .names import label_name, spaced, with_symbols, with_variant
 OWN_METHODS = ("qnalm",)  # this project's: in none of the papers' comparisons
 OWN_MARK = "(this project)"
 ESTIMATED_MARK = "(estimated constants)"
+_RECORDED_ONLY_WHEN_ON = "problem.random_y0"
+_OUTSIDE_MARK = "(minibatches, outside its theorem)"
 
 _MOST_POINTS, _MOST_NAMED_POINTS = 24, 8  # that get a panel each; named ones are test problems or files
 _FEASIBLE = 1e-6  # for runs without a tolerance
@@ -47,6 +49,8 @@ class View:
     def __init__(self, experiment: Experiment) -> None:
         self.experiment, self.notes = experiment, dict[str, None]()
         runs, axes = experiment.summary.copy(), experiment.manifest["axes"]
+        if _RECORDED_ONLY_WHEN_ON in runs:
+            runs[_RECORDED_ONLY_WHEN_ON] = runs[_RECORDED_ONLY_WHEN_ON].astype("boolean").fillna(False)
         self.keys = [key for key in axes if key in runs and not key.startswith("method")]
         rest = [name for name in runs if name.startswith(("problem.", "stop.")) and name not in self.keys]
         self.keys += _distinguishing(runs, [*self.keys, "label", "seed"], rest)
@@ -67,6 +71,8 @@ class View:
         if "estimated" in runs:
             estimating = runs["estimated"].notna().groupby(runs["label"] + runs["variant"]).transform("any")
             runs["variant"] += np.where(estimating, f" {ESTIMATED_MARK}", "")
+        if "outside_theorem" in runs:
+            runs["variant"] += np.where(runs["outside_theorem"].notna(), f" {_OUTSIDE_MARK}", "")
         runs["series"] = runs["label"] + runs["variant"]
         self.runs, self.skipped = runs[runs["status"] != "skipped"], runs[runs["status"] == "skipped"]
         self.series: list[str] = list(dict.fromkeys([*runs["series"][~own], *runs["series"][own]]))
@@ -79,6 +85,11 @@ class View:
         named = any(key in ("problem.id", "problem.file") for key in self.keys)
         points = len(self.runs[self.keys].drop_duplicates()) if self.keys else 1
         return points > (_MOST_NAMED_POINTS if named else _MOST_POINTS)
+
+    @cached_property
+    def has_epochs(self) -> bool:
+        """Whether its problems are means over data."""
+        return "epochs" in self.runs and "training_rows" in self.runs
 
     @cached_property
     def shared_instances(self) -> int:

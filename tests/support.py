@@ -25,6 +25,8 @@ SMALL = {
     "l1qp": ("l1qp", {"d": 20, "rho": 0.1}),
     "spr": ("spr", {"d": 12, "m": 20, "p": 10}),
     "mnpc": ("mnpc", {"d": 3, "width": 2, "classes": 3, "per_class": 6, "kappa": 1.2}),
+    "neyman_pearson": ("neyman_pearson", {"rows": 60, "d": 3, "l2": 0.1, "start": "feasible"}),
+    "fairness": ("fairness", {"rows": 60, "d": 3, "l2": 0.1}),
 }
 
 

@@ -1,11 +1,14 @@
 """The rows of a run's log: what the driver itself finds at each point that the method yields."""
 
 import math
+from dataclasses import replace
 
 from ...problems.core.base import Iterate, Structure
 from ...problems.core.linalg import Array
 from ...problems.core.reformulations import judge_of, judged
+from ...problems.core.regularizers import Box
 from .._moreau.checkpoints import Checkpoints
+from ..inner.multipliers import least_squares_multipliers
 from ._sealed import is_built_in, own_evaluation
 from .judgement import MOREAU, Row, is_defined, worst
 from .method import Method
@@ -19,11 +22,13 @@ class Referee:
 
     def __init__(self, oracle: Oracle, method: Method, start: Iterate) -> None:
         self.oracle = oracle
+        self._keeps_multipliers = method.keeps_multipliers
         judge = judge_of(oracle.problem)
         self.measure = judge.measure
         self._checkpoints: Checkpoints | None = None
         if self.measure in _STEP_MEASURES and self._needs_a_step(start):
-            if not (is_built_in(method) and method.solves_proximal_subproblems):
+            is_exact = is_built_in(method) and not getattr(method, "batch", None)
+            if not (is_exact and method.solves_proximal_subproblems):
                 self.measure = MOREAU
             if self.measure == MOREAU or method.trusts_its_inner_steps(oracle.problem):
                 self._checkpoints = Checkpoints(judge)
@@ -47,6 +52,18 @@ class Referee:
         bracket = self._checkpoints.measure(at, row["iter"], row["n_grad"], tol, is_last)
         return {"dres": bracket.upper, "dres_lower": bracket.lower}
 
+    def with_multipliers(self, iterate: Iterate) -> Iterate:
+        """Of a method that gave none. They are zero, unless it draws minibatches or says that it keeps
+        none."""
+        problem = self.oracle.problem
+        if (
+            self._keeps_multipliers and not self.oracle._samples
+        ) or Structure.SMOOTH not in problem.structure:
+            return iterate
+        at = self.oracle.observe(iterate.x)
+        multipliers = least_squares_multipliers(at, problem.h if isinstance(problem.h, Box) else Box())
+        return replace(iterate, y=multipliers[: len(at.c)], z=multipliers[len(at.c) :])
+
     def row(self, k: int, iterate: Iterate, previous: Array | None, is_last: bool = False) -> Row:
         oracle = self.oracle
         observed = oracle.observe(iterate.x)
@@ -68,7 +85,9 @@ class Referee:
         own.pop("gradient_size", None)  # it would loosen the tolerance
         own_columns = {name: float(value) for name, value in own.items()}
         # The driver's and the problem's columns come last in the merge, so a method cannot replace them.
-        row = {**row, **own_columns, **info, "cpu_time": oracle.cpu_time, **row}
+        row = {**row, **own_columns, **info, **oracle._costs(), **row}
+        if problem._metrics:
+            row |= problem._metrics(at.x)
         if not problem.h.contains(point.x):
             row["dres"] = math.inf  # the subdifferential is empty there
         elif self.measure == MOREAU:

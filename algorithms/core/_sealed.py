@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from scipy import sparse
 
+from ...problems.core._means import Wanted
 from ...problems.core.base import Evaluation, Problem
 from ...problems.core.linalg import Array, Matrix
 from ...problems.core.regularizers import Regularizer
@@ -130,6 +131,16 @@ class _SealedOracle(_Sealed):
 
     def evaluate(self, x: Array) -> Evaluation:
         return own_evaluation(self._original.evaluate(x))
+
+    @property
+    def sample(self) -> Any:
+        """A problem's own attribute of this name comes first, so that a plug-in that reads it still can."""
+        problem = self._original.problem
+        return self._copied(problem.sample) if hasattr(problem, "sample") else self._sample
+
+    def _sample(self, x: Array, batch: int | None, of: Wanted = "all") -> Evaluation:
+        at: Evaluation = self._original.sample(x, batch, of)
+        return own_evaluation(at) if batch is None else at  # an estimate is not shared
 
     def adopt(self, at: Evaluation, gradients: int = 1) -> Evaluation:
         self._original.trusts_adopted = False

@@ -15,6 +15,7 @@ from ...problems.core.reformulations import described, judged, restored
 from ._referee import Referee
 from ._sealed import shown_to
 from ._starting import Start, begin
+from ._steps import MeasuredSteps
 from .gauge import Gauge
 from .judgement import MOREAU, Row, has_diverged, is_defined, is_infeasible, start_note
 from .method import Method
@@ -27,13 +28,13 @@ MESSAGES = {
     "converged": "every residual is within the tolerance",
     "max_iter": "the limit on outer iterations was reached",
     "max_grad": "the limit on gradients was reached",
+    "max_epochs": "the limit on epochs was reached",
     "max_time": "the time limit was reached",
     "stalled": "the method can make no further progress",
     "infeasible": "the constraints are violated, and no nearby point violates them less",
     "diverged": "the iterates grew without bound or became NaN",
 }
 _IDLE_LIMIT = 1000  # iterations without a gradient or a move, after which a run has stalled
-_COSTS = ("n_grad", "n_oracle", "time", "cpu_time")
 # The constants of an instance that a method may need, which are computed on first use
 _CONSTANTS = {
     Structure.KNOWN_RHO: "rho",
@@ -134,7 +135,7 @@ class _Run:
             return "stalled"
         return ""
 
-    def step(self, iterates: Generator[Iterate, None, None]) -> str:
+    def step(self, iterates: MeasuredSteps) -> str:
         """Log the method's next iterate. If it has none, the status that says why."""
         try:
             following = self.oracle.advance(iterates)
@@ -143,9 +144,11 @@ class _Run:
         if following is None:
             return "stalled"
         previous, self.iterate = self.iterate.x, _snapshot(following, self.oracle)
+        if following.y is None and following.z is None:
+            self.iterate = self.referee.with_multipliers(self.iterate)
         is_resting = self.oracle.n_grad == self.row["n_grad"] and np.array_equal(previous, self.iterate.x)
         self.idle = self.idle + 1 if is_resting else 0
-        k = int(self.row["iter"]) + 1
+        k = iterates.steps
         self.log(self.referee.row(k, self.iterate, previous, is_last=k >= self.stop.iterations))
         return ""
 
@@ -154,7 +157,7 @@ class _Run:
         row = self.referee.at_the_end(self.row, self.iterate)
         has_spent = self.oracle.n_grad > row["n_grad"]
         if has_spent or (status == "max_time" and self.oracle.time > row["time"]):
-            row = row | {name: getattr(self.oracle, name) for name in _COSTS}
+            row = row | self.oracle._costs()
         if row is not self.row and row != self.row:
             self.log(row | {"iter": int(row["iter"]) + 1})
 
@@ -224,6 +227,7 @@ def drive(
         oracle = start.oracle
         prepared = _prepare(method, oracle.problem, start.problem)
         facts = prepared | problem.facts | ({"start_moved": start.moved} if start.moved else {})
+        facts |= {"training_rows": problem._means.rows} if problem._means else {}
         run = _Run(start, method, record)
         if gauge:
             gauge.begin(run.referee.measure, facts)
@@ -232,8 +236,9 @@ def drive(
 
         run.log(run.first)
         with closing(_iterates(method, oracle)) as iterates:
+            measured = MeasuredSteps(iterates, oracle)
             while not (status := run.verdict(is_enough)):
-                if status := run.step(iterates):
+                if status := run.step(measured):
                     break
         if status not in ("converged", "diverged", "max_iter"):
             run.close(status)

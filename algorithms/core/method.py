@@ -40,6 +40,8 @@ class Method(Parameters):
     chooses_its_start: ClassVar[bool] = False
     # Whether it asks of each subproblem only what its progress calls for, however small `tol` is:
     adapts_its_accuracy: ClassVar[bool] = False
+    # If not, the driver judges it with least-squares multipliers:
+    keeps_multipliers: ClassVar[bool] = True
 
     @abstractmethod
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:

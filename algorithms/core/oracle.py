@@ -9,10 +9,12 @@ from typing import Any, NoReturn, TypeVar
 import numpy as np
 from pydantic import Field
 
-from ...problems.core.base import Coloured, Evaluation, Iterate, Problem
+from ...problems.core._means import Wanted
+from ...problems.core.base import Coloured, Evaluation, Iterate, Problem, Structure
 from ...problems.core.linalg import Array, Matrix
-from ...problems.core.parameters import Parameters
+from ...problems.core.parameters import InputError, Parameters
 from ...problems.core.reformulations import as_stated
+from ._minibatches import draws
 from .gauge import CPU_ORIGIN, N_GRAD, N_ORACLE, WALL_ORIGIN, Gauge
 
 T = TypeVar("T")
@@ -29,6 +31,7 @@ class Stop(Parameters):
     max_iter: int | None = Field(None, ge=0, description="outer iterations; 10000 if no budget is given")
     max_grad: int | None = Field(None, ge=1, description="gradients, inner steps included")
     max_time: float | None = Field(None, gt=0, description="seconds in the method")
+    max_epochs: float | None = Field(None, gt=0, description="samples touched, over the training rows")
     relative: bool = Field(False, description="dres and compslack are held to tol max(1, |grad f|_inf)")
     to_budget: bool = Field(False, description="go on at tol, which then sets only the subproblems' accuracy")
 
@@ -40,7 +43,11 @@ class Stop(Parameters):
     def iterations(self) -> float:
         if self.max_iter is not None:
             return self.max_iter
-        return math.inf if self.max_grad or self.max_time else 10_000
+        return math.inf if self.max_grad or self.max_time or self.max_epochs else 10_000
+
+    def check(self, problem: Problem) -> None:
+        if self.max_epochs and Structure.DATA not in as_stated(problem).structure:
+            raise InputError("max_epochs needs a problem whose functions are means over data; use max_grad")
 
 
 class BudgetSpent(BaseException):
@@ -62,6 +69,7 @@ class Oracle:
     """
 
     def __init__(self, problem: Problem, stop: Stop, seed: int = 0, gauge: Gauge | None = None) -> None:
+        stop.check(problem)
         self._gauge = (gauge or Gauge()).slots
         self.problem, self.h, self.x0 = problem, problem.h, problem.x0.copy()
         self.stop, self._seed = stop, seed
@@ -75,6 +83,12 @@ class Oracle:
         self.time = self.cpu_time = 0.0
         self.heartbeat: Callable[[], None] = lambda: None  # called now and then inside inner loops
         self._max_grad, self._max_time = stop.max_grad or math.inf, stop.max_time or math.inf
+        means = as_stated(problem)._means
+        self._training_rows = means.rows if means else 0
+        self._samples = 0  # that were drawn in minibatches
+        self._draws: dict[int, Iterator[Array]] = {}  # by their size
+        self._max_epochs = stop.max_epochs or math.inf
+        self._most_calls = self._max_epochs - 1  # after more calls, no further one fits the epochs
         self._deadline = self._alarm = math.inf
         self._key = b""
         self._unpaid: tuple[float, float] | None = None  # the cost of an evaluation the monitor made
@@ -111,6 +125,11 @@ class Oracle:
         """Count gradients that are about to be computed, or end the run if the budget is spent."""
         if self.n_grad + gradients > self._max_grad:
             raise BudgetSpent("max_grad")
+        if self.n_oracle > self._most_calls:
+            raise BudgetSpent("max_epochs")
+        self._pay(gradients)
+
+    def _pay(self, gradients: int) -> None:
         if (now := time.perf_counter()) > self._alarm:
             if now > self._deadline:
                 raise BudgetSpent("max_time")
@@ -146,6 +165,52 @@ class Oracle:
     def evaluate(self, x: Array) -> Evaluation:
         """The problem's functions at x. Asking again for the latest point is free."""
         return self._call(x, 1)
+
+    def _costs(self) -> dict[str, float]:
+        """What the method has spent, as log columns. A call on all the data is an epoch."""
+        spent = {
+            "n_grad": self.n_grad,
+            "n_oracle": self.n_oracle,
+            "time": self.time,
+            "cpu_time": self.cpu_time,
+        }
+        if self._training_rows:
+            spent["epochs"] = self.n_oracle + self._samples / self._training_rows
+        return spent
+
+    def _start_drawing(self, x: Array, size: int) -> Iterator[Array]:
+        if (means := self.problem._means) is None:
+            raise InputError(f"a method with a batch needs {Structure.DATA.value}", "batch")
+        if not isinstance(size, int | np.integer) or size < 1:
+            raise InputError(
+                f"a batch must be a whole number of samples, at least 1; it is {size!r}", "batch"
+            )
+        # A library may compile for each shape.
+        at = means.estimate(x, next(draws(means, size, self._seed)), "all")
+        at.gradient(np.zeros(len(at.c)), np.zeros(len(at.g)))
+        return draws(means, size, self._seed)
+
+    def sample(self, x: Array, batch: int | None, of: Wanted = "all") -> Evaluation:
+        """The functions at x, each of their means on `batch` fresh samples; without `batch`, on all the data.
+
+        With `of`, only the objective or only the constraints are drawn for. The samples count in `epochs`,
+        and each epoch that they have begun counts in `n_grad`.
+        """
+        if batch is None:
+            return self._call(x, 1)
+        if batch not in self._draws:
+            self._draws[batch] = self.untimed(lambda: self._start_drawing(x, batch))
+        means, rows = self.problem._means, self._training_rows
+        assert means is not None
+        samples = self._samples + batch * len(means.groups[means.groups_for(of)])
+        begun = math.ceil(samples / rows) - math.ceil(self._samples / rows)
+        if self.n_oracle + samples / rows > self._max_epochs:
+            raise BudgetSpent("max_epochs")
+        if self.n_grad + begun > self._max_grad:
+            raise BudgetSpent("max_grad")
+        self._pay(begun)
+        self._samples, self._most_calls = samples, self._max_epochs - samples / rows - 1
+        return means.estimate(np.array(x, dtype=float), next(self._draws[batch]), of)
 
     def values(self, x: Array) -> Evaluation:
         """f, c and g at x without their gradients: a call that counts in `n_oracle` alone."""

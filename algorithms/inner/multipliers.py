@@ -9,6 +9,10 @@ from ...problems.core.regularizers import Box
 _MOST_BOUND_COLUMNS = 200  # with more active bounds than this, their multipliers may take either sign
 
 
+def _unit_rows(chosen: Array) -> Array:
+    return (np.flatnonzero(chosen)[:, None] == np.arange(len(chosen))).astype(float)
+
+
 def least_squares_multipliers(at: Evaluation, box: Box) -> Array:
     """(y, z), z >= 0, with the least |gradient of the Lagrangian|^2 + sum (z_i g_i)^2, bounds included."""
     from scipy.optimize import nnls
@@ -23,8 +27,9 @@ def least_squares_multipliers(at: Evaluation, box: Box) -> Array:
     if low.sum() + high.sum() > _MOST_BOUND_COLUMNS:
         free = ~(low | high)
         J, slope, low, high = J[:, free], slope[free], low[free], high[free]
-    unit = np.eye(len(slope)) if low.any() or high.any() else np.zeros((len(slope), len(slope)))
-    columns = np.vstack([J, -J[:n], -unit[low], unit[high]]).T  # a free y is the difference of two
+    columns = np.vstack(
+        [J, -J[:n], -_unit_rows(low), _unit_rows(high)]
+    ).T  # a free y is the difference of two
     slackness = np.eye(m - n, columns.shape[1], k=n) * np.minimum(at.g, 0.0)[:, None]
     system = np.vstack([columns, slackness])
     lengths = np.linalg.norm(system, axis=0)

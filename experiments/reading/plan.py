@@ -11,6 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
+from pydantic import Field
+
 from ...algorithms.core.method import Misfit
 from ...algorithms.core.oracle import Stop
 from ...algorithms.registry import make_method
@@ -18,7 +20,7 @@ from ...problems import PROBLEMS
 from ...problems.core.generator import Generator, Unloadable
 from ...problems.core.parameters import InputError, Parameters, canonical, suggest
 from ..fingerprint import digest, file_digest
-from ..runs import ASSUME_CONVEX, ESTIMATE, Component, Input, Mention, Run, sources_of
+from ..runs import ASSUME_CONVEX, ESTIMATE, FIXED_SEED, Component, Input, Mention, Run, sources_of
 from . import patterns, plugins
 from ._mentioned import mentioned_files, path_defaults
 from .config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
@@ -28,7 +30,7 @@ from .yaml_reader import ConfigError, Text
 
 P = TypeVar("P", bound=Parameters)
 
-PATH_KEYS = ("file", "data_dir")
+PATH_KEYS = ("file", "test_file", "data_dir")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
 
 
@@ -107,6 +109,10 @@ def _layout(section: Tree, fallback: Any) -> Layout:
     return parse_section(Layout, section, "report", fallback)
 
 
+class _FixedSeed(Parameters):
+    seed: int = Field(ge=0, lt=2**63)
+
+
 class Resolver:
     """Turns the sections of a grid point into components. Each file is hashed once."""
 
@@ -145,7 +151,7 @@ class Resolver:
         name = canonical(section.get("name"))
         if name not in PROBLEMS:
             raise InputError(f'unknown problem "{section.get("name")}"; {suggest(name, PROBLEMS)}', "name")
-        return PROBLEMS[name].parse(_values(section, "name"), name)
+        return PROBLEMS[name].parse(_values(section, "name", FIXED_SEED), name)
 
     def problem(self, section: Tree) -> Component:
         asked = {str(key): True for key in section if key in (ESTIMATE, ASSUME_CONVEX)}
@@ -167,6 +173,8 @@ class Resolver:
             folder = Path(os.path.commonpath([path.parent for path in files]))
             values[key] = str(folder if isinstance(found, list) else found)
             inputs[key] = self._input(key, folder, files)
+        if section.get(FIXED_SEED) is not None:
+            values[FIXED_SEED] = _FixedSeed.parse({"seed": _plain(section[FIXED_SEED])}, generator.name).seed
         return Component(generator.name, values, inputs)
 
     def method(self, section: Tree) -> Component:

@@ -10,14 +10,14 @@ from ...algorithms.core._sealed import shown_to
 from ...algorithms.core.oracle import Stop
 from ...algorithms.registry import require_fit
 from ...problems import check_gradients
-from ...problems.core.base import Problem
+from ...problems.core.base import Problem, Structure
 from ...problems.core.extras import MissingExtra
 from ...problems.core.generator import Unloadable
 from ...problems.core.parameters import InputError
 from ...problems.core.reformulations import described
 from ..fingerprint import digest
 from ..running.machine import total_memory
-from ..runs import Component, build_method, build_problem, generator_of, with_constants
+from ..runs import FIXED_SEED, Component, build_method, build_problem, generator_of, with_constants
 from . import plugins
 
 
@@ -48,7 +48,7 @@ def _built_by_a_plugin(component: Component, seed: int) -> Problem:
 def depends_on_seed(problem: Component, seeds: tuple[int, int]) -> bool:
     """A plug-in is judged by two of its instances, since it may take a seed and ignore it."""
     if not plugins.is_plugin(problem.name):
-        return generator_of(problem).seeded()
+        return FIXED_SEED not in problem.parameters and generator_of(problem).seeded()
 
     def sample(seed: int) -> bytes:
         instance = build_problem(problem, seed)
@@ -91,8 +91,15 @@ class Preflight:
                 )
             miniature = generator.miniature()
             self._true_constants = miniature is generator or component.parameters.get("rho") is not None
-            self._instance = with_constants(component, miniature.make(seed))
+            self._instance = with_constants(
+                component, miniature.make(component.parameters.get(FIXED_SEED, seed))
+            )
         self.notes |= dict.fromkeys(self._instance.notes)
+
+    @property
+    def has_data(self) -> bool:
+        """Whether the latest problem's functions are means over data."""
+        return self._instance is not None and Structure.DATA in self._instance.structure
 
     def method(self, component: Component, stop: Stop) -> None:
         assert self._instance is not None and self._current is not None
@@ -101,6 +108,7 @@ class Preflight:
             if (key := digest(component.identity())) not in self._set_up:
                 method.check_setup()
                 self._set_up.add(key)
+            stop.check(self._instance)
             form = require_fit(method, self._instance, self._current.title)
             if form is not self._instance:
                 how = described(form, self._instance)

@@ -18,9 +18,6 @@ from .store import FORMAT_VERSION, Record, Store, replace_file, replace_text, re
 LOG_COLUMNS = ("iter", "n_grad", "n_oracle", "time", "objective", "pres", "dres", "compslack")
 _THE_DRIVERS = (*LOG_COLUMNS, "cpu_time", "dres_lower", "gradient_size")
 
-# So that the runs of earlier releases keep their ids.
-_RECORDED_ONLY_WHEN_ON = ("problem.random_y0",)
-
 
 def _shown(component: Component, base: Path) -> dict[str, Any]:
     """Its parameters, with paths relative to the config, or bare, so that a summary can be shared."""
@@ -76,8 +73,6 @@ def tabulate(entries: list[tuple[str, Run, Record]], base: Path) -> pd.DataFrame
 
 def typed(table: pd.DataFrame) -> pd.DataFrame:
     table = pd.DataFrame({name: _plain(table[name]) for name in table})
-    for name in (name for name in _RECORDED_ONLY_WHEN_ON if name in table):
-        table[name] = table[name].fillna(False)
     for name in LOG_COLUMNS[:3]:
         table[name] = table[name].astype("int64" if table[name].notna().all() else "Int64")
     return table

@@ -24,6 +24,7 @@ from .candidates import CANDIDATES, Axes, combinations, offered, size
 from .search import COSTS, Candidate, Search
 
 HELD_OUT_SEEDS, HELD_OUT_PROBLEMS, IN_SAMPLE = "other seeds", "other problems", "in-sample"
+_VALIDATION_ROWS = "validation rows"
 
 _FIRST_SEED, _SEEDS = 100, 3
 _FEWEST_TO_SPLIT = 4  # problems; with fewer, a half would be a single one
@@ -269,8 +270,11 @@ class _Designer:
                 notes[f"{label} is not tuned: it has no candidates; {remedy}"] = None
                 continue
             axes = given or offered(tunable, count, _whole(method))
-            # Without a seed's effect on the instance, only a plug-in, which may be stochastic, needs several.
-            seeds = _seeds(tree)[: None if sample == HELD_OUT_SEEDS or plugins.is_plugin(method.name) else 1]
+            # Without a seed's effect on the instance, only a method that may be stochastic needs several.
+            is_stochastic = (
+                plugins.is_plugin(method.name) or method.parameters.get("batch") or "batch" in axes
+            )
+            seeds = _seeds(tree)[: None if sample == HELD_OUT_SEEDS or is_stochastic else 1]
             if (count if is_adaptive else size(axes)) * len(seeds) * len(problems) > MAX_RUNS:
                 raise ConfigError(
                     key_of(tree, "tune"), f"tuning {label} takes over the limit of {MAX_RUNS:,} runs"
@@ -285,6 +289,9 @@ class _Designer:
             else:
                 search.candidates = self._grid(section, axes)
             self._admit(search, tree, problems, seeds)
+            if options.by.startswith("test_") and self.preflight.has_data:
+                message = f"tuning may not read {options.by}: the test rows are for the report alone"
+                raise ConfigError(key_of(tree, "tune"), f"{message}. Use a column of the validation rows")
             if search.instances:
                 yield search
 
@@ -293,6 +300,8 @@ class _Designer:
         for point, trees, sample in self._groups():
             searches = list(self._searches(point, trees, sample))
             design.searches += searches
+            if sample == IN_SAMPLE and searches and searches[0].by.startswith("validation_"):
+                sample = _VALIDATION_ROWS if self.preflight.has_data else sample
             design.samples |= {sample} if searches else set()
             if len({search.size for search in searches}) > 1:
                 counts = ", ".join(f"{search.label} {search.size}" for search in searches)

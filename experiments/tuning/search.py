@@ -19,7 +19,8 @@ from ..storing.store import Record
 
 Trials: TypeAlias = Generator[Run, Record, None]  # yields a run, and is sent its record
 
-COSTS = ("n_grad", "n_oracle", "iter", "time", "cpu_time")  # these only grow, and count only on convergence
+# These only grow, and count only on convergence.
+COSTS = ("n_grad", "n_oracle", "epochs", "iter", "time", "cpu_time")
 _BUDGETS = {"n_grad": "max_grad", "iter": "max_iter", "time": "max_time", "cpu_time": "max_time"}
 _WALL_MARGIN = 2.0  # max_time is on the wall clock, which may run ahead of the CPU's
 

@@ -1,6 +1,6 @@
 """Problems made from a user's own functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -13,8 +13,9 @@ from ..core.parameters import InputError
 from ..core.regularizers import Regularizer
 from ..core.sparsity import given_pattern, pattern_of, symmetric_pattern
 from ..readers.arrays import Arrays
+from ._own_data import attach, own_data
 
-Function: TypeAlias = Callable[[Array], Any]
+Function: TypeAlias = Callable[..., Any]
 Pair: TypeAlias = tuple[Function, Function]  # values and Jacobian
 
 
@@ -114,6 +115,9 @@ def from_callables(
     convex_constraints: bool = False,
     jacobian_pattern: Any = None,
     hessian_pattern: Any = None,
+    data: Any = None,
+    groups: Mapping[str, Any] | None = None,
+    metrics: Any = None,
 ) -> Problem:
     """min objective(x) + regularizer(x) subject to Ax = b, equality(x) = 0, inequality(x) <= 0, bounds.
 
@@ -122,13 +126,21 @@ def from_callables(
     is smooth and convex) declare structure that some methods need. With `smooth=False` the gradients
     are subgradients. The patterns are sparse matrices with an entry wherever the Jacobian of the
     equality and then the inequality, or the Hessian of any of the functions, may have one.
+
+    With `data`, arrays of the same rows, each function is a mean over the rows that it gets as its second
+    argument: all of them, or a minibatch. With `groups`, a mask of rows for each name, that argument is a
+    dict with the rows of each group. `metrics(x)` gives further log columns, as a dict.
     """
-    data = Arrays({"x0": x0, "A": A, "b": b, "lower": lower, "upper": upper})
+    if rows := own_data(data, groups):
+        objective, gradient = rows.bound(objective), rows.bound(gradient)
+        equality, equality_jacobian = rows.bound(equality), rows.bound(equality_jacobian)
+        inequality, inequality_jacobian = rows.bound(inequality), rows.bound(inequality_jacobian)
+    given = Arrays({"x0": x0, "A": A, "b": b, "lower": lower, "upper": upper})
     d = int(np.size(x0))
-    if "A" in data or "b" in data:
-        A = data.matrix("A", columns=d)
-        b = data.vector("b", A.shape[0])
-    problem = CallableProblem(data.vector("x0", d), data.regularizer(d, regularizer), A=A, b=b)
+    if "A" in given or "b" in given:
+        A = given.matrix("A", columns=d)
+        b = given.vector("b", A.shape[0])
+    problem = CallableProblem(given.vector("x0", d), given.regularizer(d, regularizer), A=A, b=b)
     problem.objective_and_gradient = (
         objective if gradient is None else lambda x: (objective(x.copy()), gradient(x))
     )
@@ -151,4 +163,4 @@ def from_callables(
         Structure.KNOWN_LIPSCHITZ: lipschitz is not None,
     }
     problem.declares = frozenset(tag for tag in holds if holds[tag])
-    return problem
+    return attach(problem, rows, metrics)

@@ -14,7 +14,7 @@ from ..core.parameters import InputError
 from ..core.sparsity import JacobianColouring, pattern_of
 from .callables import CallableProblem, from_callables
 
-Function: TypeAlias = Callable[[Any], Any]
+Function: TypeAlias = Callable[..., Any]
 # x -> the values (f, equalities, inequalities), and the map from their weights to a gradient
 Forward: TypeAlias = Callable[[Array], tuple[list[Array], Callable[[list[Array]], Array]]]
 

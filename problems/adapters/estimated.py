@@ -25,6 +25,7 @@ class Estimated(Problem):
         self.facts, self.notes = dict(original.facts), list(original.notes)
         self.noise, self.curvature_hint = original.noise, original.curvature_hint
         self.derives_patterns = original.derives_patterns
+        self._means, self._metrics = original._means, original._metrics
         self.estimates = frozenset(name for name, tag in _CONSTANTS.items() if tag not in original.structure)
         self.declares = original.declares | set(_CONSTANTS.values())
         if convex_constraints:

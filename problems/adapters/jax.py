@@ -1,6 +1,7 @@
 """Problems written in JAX."""
 
-from collections.abc import Callable
+import copy
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from ..core.base import Problem, Structure
 from ..core.extras import require
 from ..core.linalg import Array
+from ._own_data import OwnData, attach, own_data
 from .differentiated import Forward, Function, build
 from .jax_precision import apart_from_float32_code, float64
 from .jax_sparse import JaxProblem
@@ -62,6 +64,29 @@ class _Jax:
 
         return forward
 
+    def differentiate_on_batches(self, functions: list[Function | None], data: OwnData) -> Forward:
+        """The rows are an argument, so each size of batch is compiled once."""
+        jax = self.jax
+
+        def values(x: Any, rows: Any) -> list[Any]:
+            with data.using(rows):
+                return [self.values(each, x).real for each in functions]
+
+        pushed = jax.jit(values)
+        pulled = jax.jit(lambda x, rows, weights: jax.vjp(lambda x: values(x, rows), x)[1](weights)[0])
+
+        def forward(x: Array) -> tuple[list[Array], Callable[[list[Array]], Array]]:
+            rows = data.current.get()
+
+            def backward(weights: list[Array]) -> Array:
+                with float64(jax):
+                    return np.array(pulled(x, rows, [np.asarray(part, dtype=float) for part in weights]))
+
+            with float64(jax):
+                return [np.array(part) for part in pushed(x, rows)], backward
+
+        return forward
+
     def parameters(self, x: Array) -> Any:
         return self.form.unflatten(self.leaves.shaped(np.array(x, dtype=float)))
 
@@ -76,6 +101,9 @@ def from_jax(
     *,
     equality: Function | None = None,
     inequality: Function | None = None,
+    data: Any = None,
+    groups: Mapping[str, Any] | None = None,
+    metrics: Any = None,
     **declared: Any,
 ) -> Problem:
     """min objective(p) subject to equality(p) = 0 and inequality(p) <= 0, for a pytree p that starts at x0.
@@ -86,7 +114,8 @@ def from_jax(
     jax = require("jax", "jax", "from_jax")
     paths, form = jax.tree_util.tree_flatten_with_path(as_array_if_numbers(x0))
     leaves = [Leaf(f"x0{jax.tree_util.keystr(path)}", leaf, _numbers(jax, leaf)) for path, leaf in paths]
-    functions = [objective, equality, inequality]
+    functions, rows = [objective, equality, inequality], own_data(data, groups)
+    functions = list(map(rows.bound, functions)) if rows else functions
 
     def problem_of(chosen: Leaves) -> Problem:
         library = _Jax(jax, form, chosen)
@@ -99,7 +128,10 @@ def from_jax(
         problem.derives_patterns = not any(
             declared.get(f"{kind}_pattern") is not None for kind in ("jacobian", "hessian")
         )
-        return problem
+        on_batches = copy.copy(problem)
+        if rows:
+            on_batches.forward = library.differentiate_on_batches(functions, rows)
+        return attach(problem, rows, metrics, on_batches.evaluate)
 
     with apart_from_float32_code(jax):
         return with_leaves(leaves, problem_of)

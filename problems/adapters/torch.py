@@ -1,6 +1,6 @@
 """Problems written in PyTorch."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -10,6 +10,7 @@ from ..core.base import Problem
 from ..core.extras import require
 from ..core.linalg import Array
 from ..core.parameters import InputError
+from ._own_data import attach, own_data
 from .differentiated import ROLES, Comparison, DifferentiatedProblem, Forward, Function, TwoValues, build
 from .leaves import Leaf, Leaves, as_array_if_numbers, listed, with_leaves
 from .torch_module import Template, is_batch_norm
@@ -194,6 +195,9 @@ def from_torch(
     *,
     equality: Function | None = None,
     inequality: Function | None = None,
+    data: Any = None,
+    groups: Mapping[str, Any] | None = None,
+    metrics: Any = None,
     **declared: Any,
 ) -> Problem:
     """As `from_jax`. x0 is a tensor, a pytree of them or a module, and the functions get the same in float64.
@@ -202,8 +206,10 @@ def from_torch(
     """
     torch = require("torch", "torch", "from_torch")
     make = _from_module if isinstance(x0, torch.nn.Module) else _from_tensors
+    functions, rows = [objective, equality, inequality], own_data(data, groups)
     try:
-        return make(torch, x0, [objective, equality, inequality], declared)
+        problem = make(torch, x0, list(map(rows.bound, functions)) if rows else functions, declared)
+        return attach(problem, rows, metrics)
     except RuntimeError as error:
         if "float" not in str(error).lower():
             raise

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from scipy import sparse
 
+from ._means import Means
 from .linalg import EMPTY, Array, Matrix, norm, spectral_norm
 from .regularizers import Box, Regularizer
 
@@ -40,6 +41,7 @@ class Structure(Enum):
     HESSIAN = "the Hessian of its Lagrangian"
     KNOWN_RHO = "a declared weak convexity modulus rho"
     KNOWN_LIPSCHITZ = "a declared Lipschitz constant of the gradient"
+    DATA = "functions that are means over data, from which to draw its batches"
 
 
 class Coloured(NamedTuple):
@@ -170,6 +172,8 @@ class Problem(ABC):
     hessian_pattern: Matrix = None
     derives_patterns = False  # whether those follow from its formulas, and so need no check
     estimates: frozenset[str] = frozenset()  # those of `rho` and `lipschitz` that are measured, not known
+    _means: Means | None = None
+    _metrics: Callable[[Array], Mapping[str, float]] | None = None  # further log columns of a point
 
     def __init__(
         self,
@@ -226,6 +230,7 @@ class Problem(ABC):
             Structure.CONVEX_REGULARIZER: self.h.rho == 0,
             Structure.SIMPLE_SET: self.h.is_indicator,
             Structure.BOX: isinstance(self.h, Box),
+            Structure.DATA: self._means is not None,
         }
         return self.declares | {tag for tag, holds in follows.items() if holds}
 

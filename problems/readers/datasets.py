@@ -1,4 +1,4 @@
-"""Fashion-MNIST and CIFAR-10: finding, downloading and reading their files."""
+"""Data sets: finding and downloading their files, and reading those of images."""
 
 import hashlib
 import math
@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from ..core.parameters import InputError
 
 # The folder of the copies that all users of a machine share. The default is Debian's.
 _SYSTEM = Path(os.environ.get("FOMRUN_DATASETS") or "/usr/share/datasets")
+_MD5_DIGITS = 32
 
 
 class DataUnavailable(InputError):
@@ -72,7 +73,7 @@ def _read_cifar(files: list[Path]) -> tuple[Labelled, Labelled]:
 
 @dataclass(frozen=True)
 class Dataset:
-    """`downloads` maps each file at `url` to its published MD5. A .tar.gz holds the `files`."""
+    """`downloads` maps each file at `url` to its MD5 or SHA-256. A .tar.gz holds the `files`."""
 
     folder: str
     files: tuple[str, ...]
@@ -126,8 +127,8 @@ class Dataset:
         try:
             if os.environ.get("FOMRUN_OFFLINE", "0") not in ("", "0"):
                 raise OSError("FOMRUN_OFFLINE is set")
-            for name, md5 in self.downloads.items():
-                self._download(name, md5)
+            for name, checksum in self.downloads.items():
+                self._download(name, checksum)
         except (OSError, tarfile.TarError) as error:
             raise DataUnavailable(
                 f"{self.folder} is not on this machine and was not downloaded ({error}); "
@@ -136,7 +137,7 @@ class Dataset:
             ) from None
         return self.locate(self.cache)
 
-    def _download(self, name: str, md5: str) -> None:
+    def _download(self, name: str, checksum: str) -> None:
         """Files reach the cache whole and verified, or not at all."""
         import http.client
         import urllib.request
@@ -158,7 +159,8 @@ class Dataset:
             except http.client.HTTPException as error:
                 raise OSError(f"{name}: {error!r}") from None
             with received.open("rb") as stream:
-                if hashlib.file_digest(stream, lambda: hashlib.md5(usedforsecurity=False)).hexdigest() != md5:
+                kind = hashlib.md5 if len(checksum) == _MD5_DIGITS else hashlib.sha256
+                if hashlib.file_digest(stream, lambda: kind(usedforsecurity=False)).hexdigest() != checksum:
                     raise OSError(f"{name} arrived with a wrong checksum")
             if name.endswith(".tar.gz"):
                 with tarfile.open(received) as archive:
@@ -195,5 +197,40 @@ DATASETS = {
         read=_read_cifar,
         system=_SYSTEM / "cifar-10",
         pickled="cifar-10-batches-py",
+    ),
+}
+
+
+def _read_as_table(files: list[Path]) -> NoReturn:
+    raise NotImplementedError("a table is read by the family that uses it, which knows its columns' roles")
+
+
+def _table(folder: str, url: str, checksums: dict[str, str]) -> Dataset:
+    return Dataset(folder, tuple(checksums), url, checksums, _read_as_table, _SYSTEM / folder)
+
+
+# The training file, and the test file if there is one
+TABLES = {
+    "a9a": _table(
+        "a9a",
+        "https://www.csie.ntu.edu.tw/~cjlin/libsvmtools/datasets/binary/",
+        {
+            "a9a": "f5d5ffd8d865ff41328e7ee043e4b020816914ff6843ff15b98905ddbedce906",
+            "a9a.t": "1f448a153f0320399a7e40836eb207655b0bde0f21fc941cc472193daa9f5de9",
+        },
+    ),
+    "adult": _table(
+        "adult",
+        "https://archive.ics.uci.edu/ml/machine-learning-databases/adult/",
+        {
+            "adult.data": "5b00264637dbfec36bdeaab5676b0b309ff9eb788d63554ca0a249491c86603d",
+            "adult.test": "a2a9044bc167a35b2361efbabec64e89d69ce82d9790d2980119aac5fd7e9c05",
+        },
+    ),
+    "compas": _table(
+        "compas",
+        "https://raw.githubusercontent.com/RPI-OPT/DampedALM/c4a01648e992ffe1ac9842d0f3522b8dff3dba63/"
+        "ROC_based%20fairness/",
+        {"COMPAS.csv": "efc28b32b72462af9a07236bfe04b2a9ac07971fad35f87704b2b92bbfe6cf06"},
     ),
 }

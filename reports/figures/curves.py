@@ -69,7 +69,7 @@ def least_to_show(curve: Curve, high: float) -> float:
 
 
 def is_cost(column: str) -> bool:
-    return column in ("iter", "n_grad", "n_oracle", "time", "cpu_time")
+    return column in ("iter", "n_grad", "n_oracle", "epochs", "time", "cpu_time")
 
 
 def costs(runs: pd.DataFrame, cost: str) -> pd.Series:
@@ -77,7 +77,8 @@ def costs(runs: pd.DataFrame, cost: str) -> pd.Series:
     spent = runs[cost].astype(float).where(runs["status"] == "converged", np.inf)
     if not is_cost(cost):
         return spent
-    return spent.clip(lower=np.min(spent[spent > 0].to_numpy(), initial=1.0) if "time" in cost else 1.0)
+    is_real = cost in ("epochs", "time", "cpu_time")
+    return spent.clip(lower=np.min(spent[spent > 0].to_numpy(), initial=1.0) if is_real else 1.0)
 
 
 def performance_ratios(runs: pd.DataFrame, instance: list[str], cost: str) -> dict[str, Array]:

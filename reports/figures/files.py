@@ -60,7 +60,7 @@ def _layouts(view: View) -> list[FigureLayout]:
         chosen = []
     else:
         columns = (*view.residuals(), *[SUBOPTIMALITY] * bool(view.shared_instances))
-        chosen = [FigureLayout(name="residuals", y=columns)]
+        chosen = [FigureLayout(name="residuals", x="epochs" if view.has_epochs else "n_grad", y=columns)]
     instances = len(view.runs[view.instance].drop_duplicates())
     comparable = view.shared_instances > 1 or (view.is_test_set and layouts is None)
     drawn = any(layout.kind in ("profile", "rate") or layout.name == "profiles" for layout in chosen)

@@ -69,6 +69,10 @@ _STYLES = {
     "trust_constr": (_OLIVE, 3),
     "ipopt": (_INDIGO, 1),
     "alpaqa": (_WINE, 2),
+    "descent_ascent": (_INDIGO, 2),
+    "ssg": (_OLIVE, 1),
+    "ssl_alm": (_PINK, 0),
+    "penalty": (_ORANGE, 3),
 }
 
 _AXES = COLUMNS | {

@@ -34,6 +34,8 @@ def outcome(runs: pd.DataFrame) -> str:
 def _default_columns(view: View) -> list[str]:
     runs = view.runs.dropna(subset="n_grad")
     counts = ["n_grad"] if (runs["n_grad"] == runs["n_oracle"]).all() else ["n_grad", "n_oracle"]
+    if view.has_epochs:
+        counts = ["epochs", *(["test_accuracy"] if "test_accuracy" in runs else [])]
     return ["objective", *view.residuals(), "cpu_time", *counts]
 
 

@@ -13,20 +13,27 @@ from fomrun.algorithms.registry import fitting
 from fomrun.problems import Ball, Box
 
 OUTSIDE = {"slsqp", "trust_constr", "ipopt", "alpaqa"}
-PAIRS = [(key, method) for key in SMALL for method in fitting(small(key), as_stated=True)]
+SMOOTH = ("lcqp-l1", "qcqp", "neyman_pearson", "fairness")  # enough for the baselines
+BASELINES = {"descent_ascent", "ssg", "ssl_alm", "penalty"}
+PAIRS = [
+    (key, method)
+    for key in SMALL
+    for method in fitting(small(key), as_stated=True)
+    if method not in BASELINES or key in SMOOTH
+]
 REFORMULATED = [
     (key, method)
     for key in ("lcqp", "lcqp-l1", "l1qp", "robust_nls")
     for method in fitting(small(key))
-    if (key, method) not in PAIRS
+    if (key, method) not in PAIRS and method not in BASELINES
 ]
 SHORTER = {"pgssm": {"inner_steps": 50}}
 
 # These need more than the budget here, or may cycle on a nonconvex problem, as ALM and NL-IAPIAL do.
-UNFINISHED = {"alm", "nl_iapial", "prox_ialm", "gdpa", "ppala", "pgssm"}
+UNFINISHED = {"alm", "nl_iapial", "prox_ialm", "gdpa", "ppala", "pgssm"} | BASELINES
 # Calls that are the monitor's alone: at a final point that the method has not evaluated, and for the others
 # at each point that is not the method's latest. PGSSM's start is also checked once.
-UNCOUNTED = {"pg_rpd": 1, "admm": 1, "pgssm": 2, "alm": 300, "palm": 300}
+UNCOUNTED = {"pg_rpd": 1, "admm": 1, "pgssm": 2, "alm": 300, "palm": 300} | dict.fromkeys(BASELINES, 1)
 
 
 def distance(h, x, gradient):
@@ -62,7 +69,7 @@ def residuals(problem, result, previous):
 
 def test_every_method_fits_some_problem():
     installed = {name for name, kind in METHODS.items() if kind.is_installed()}
-    assert {method for _, method in PAIRS} == installed and len(METHODS) == 20
+    assert {method for _, method in PAIRS} == installed and len(METHODS) == 24
 
 
 @pytest.mark.parametrize(("key", "method"), PAIRS)

@@ -105,7 +105,8 @@ def test_a_hopeless_problem_is_never_converged(key, name):
     assert solve(HOPELESS[key], name, max_iter=50, max_grad=3000).status != "converged"
 
 
-@pytest.mark.parametrize("name", fitting(INFEASIBLE))
+# Descent and ascent circle the saddle point of a bilinear function.
+@pytest.mark.parametrize("name", [name for name in fitting(INFEASIBLE) if name != "descent_ascent"])
 def test_a_flat_objective_converges_only_once_feasible(name):
     result = solve(quadratic_program(np.zeros((2, 2)), [0, 0], A=[[1, 1]], b=[5]), name)
     assert result.status == "converged" and result.x.sum() == pytest.approx(5, abs=1e-3)

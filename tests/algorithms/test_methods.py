@@ -45,14 +45,22 @@ def quadratic(x):
     return x @ Q @ x / 2 + C @ x
 
 
-@pytest.mark.parametrize("method", fitting(AFFINE, as_stated=True))
+# At a constant step these two keep crossing the boundary. test_minibatches.py has their optima.
+CHATTERING = ("ssg", "penalty")
+
+
+@pytest.mark.parametrize(
+    "method", [name for name in fitting(AFFINE, as_stated=True) if name not in CHATTERING]
+)
 def test_convex_optimum_under_affine_constraints(method):
     best = slsqp(quadratic, 6, bounds=Bounds(-1, 1), constraints=LinearConstraint(A, B, B))
     result = solve(AFFINE, method, tol=1e-5, max_iter=50_000)
     assert result.status == "converged" and result.last["objective"] == pytest.approx(best, abs=2e-4)
 
 
-@pytest.mark.parametrize("method", fitting(BALLS, as_stated=True))
+@pytest.mark.parametrize(
+    "method", [name for name in fitting(BALLS, as_stated=True) if name not in CHATTERING]
+)
 def test_convex_optimum_under_inequalities(method):
     slack = {"type": "ineq", "fun": lambda x: [0.5 - x @ x / 2 - A[0] @ x, 1 - x @ Q @ x / 2 - A[1] @ x]}
     best = slsqp(quadratic, 6, bounds=Bounds(-1, 1), constraints=slack)
@@ -262,5 +270,8 @@ def test_without_numba_a_long_run_says_how_to_get_it(monkeypatch):
 
 
 def test_a_misfit_names_what_is_missing_and_what_fits():
-    with pytest.raises(InputError, match="needs a smooth objective.*Methods that fit: pgssm$"):
+    with pytest.raises(
+        InputError,
+        match="needs a smooth objective.*Methods that fit: pgssm, descent_ascent, ssg, ssl_alm, penalty$",
+    ):
         solve(spr(d=10), "qnalm")

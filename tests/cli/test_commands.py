@@ -26,7 +26,7 @@ def test_list_shows_everything_and_each_thing(cli):
     )
     configs = overview[overview.index("Configs for") :]
     assert sorted(marks, key=configs.index) == list(marks)
-    assert "l1qp        pg_rpd, admm, palm" in overview
+    assert "l1qp pg_rpd, admm, palm" in " ".join(overview.split())
     for name, kind in (PROBLEMS | METHODS).items():
         described = cli("list", name.upper()).stdout
         assert all(f"\n  {field} " in described for field in kind.model_fields)

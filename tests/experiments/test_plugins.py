@@ -76,12 +76,14 @@ def test_the_tutorial_runs_as_written(cli):
     for content, name in files:
         write(name, content)
     runpy.run_path("chain.py")
+    runpy.run_path("loans.py")
     for command in commands:
         cli(*command.split())
-    assert len(files) == 5 and {*summary("results/compare").status, *summary("results/chains").status} == {
+    assert len(files) == 7 and {*summary("results/compare").status, *summary("results/chains").status} == {
         "converged"
     }
     assert Path("results/compare/figures/profiles.png").exists()
+    assert (summary("results/loans").test_accuracy > 0.7).all()
     assert Path("results/tuned/figures/tuning.png").exists() and len(summary("results/tuned")) == 18
     assert set(summary("results/tuned").status) == {"converged"}  # the budget starves no rival
     assert runpy.run_path("own_problem.py", run_name="__main__")["result"].status == "converged"

@@ -1,0 +1,1 @@
+"""The baselines of constrained learning. Each runs on minibatches, or on full gradients."""

@@ -1,0 +1,118 @@
+"""Minibatch steps on a9a beside a bare NumPy loop and Cooper, and their growth with the rows."""
+
+import importlib.util
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from fomrun.algorithms import solve
+from fomrun.problems import Problem, neyman_pearson
+from fomrun.problems.core.linalg import Array
+from fomrun.problems.readers.datasets import DataUnavailable
+
+from .target import Target, best_of, peak_megabytes, seconds
+
+BATCH, STEP, LIMIT, L2 = 64, 0.1, 0.3, 1e-3
+_STEPS = 5000  # about 20 epochs of a9a
+_ROUNDS = 5
+_ROWS = (100_000, 1_000_000)
+
+
+def _ours(problem: Problem) -> tuple[float, float]:
+    """CPU seconds a step: of the method alone, and of the whole call with its checkpoints and log."""
+    began = time.process_time()
+    result = solve(problem, "descent_ascent", eta=STEP, eta_dual=STEP, batch=BATCH, max_iter=_STEPS, tol=0)
+    return result.last["cpu_time"] / _STEPS, (time.process_time() - began) / _STEPS
+
+
+def _bare(positive: Array, negative: Array) -> float:
+    rng, began = np.random.default_rng(0), time.process_time()
+    w, b, multiplier = np.zeros(positive.shape[1]), 0.0, 0.0
+    for _ in range(_STEPS):
+        P, N = (X[rng.integers(len(X), size=BATCH)] for X in (positive, negative))
+        of_P, of_N = P @ w + b, N @ w + b
+        slopes_P, slopes_N = -expit(-of_P) / BATCH, multiplier * expit(of_N) / BATCH
+        w = w - STEP * (slopes_P @ P + slopes_N @ N + L2 * w)
+        b -= STEP * (slopes_P.sum() + slopes_N.sum())
+        multiplier = max(multiplier + STEP * (np.logaddexp(0, of_N).mean() - LIMIT), 0.0)
+    return (time.process_time() - began) / _STEPS
+
+
+def _cooper(positive: Array, negative: Array) -> float:
+    cooper, torch = (importlib.import_module(name) for name in ("cooper", "torch"))
+    torch.set_num_threads(1)
+    softplus, data = torch.nn.functional.softplus, [torch.from_numpy(X) for X in (positive, negative)]
+    w, b = (torch.zeros(size, dtype=torch.float64, requires_grad=True) for size in (positive.shape[1], 1))
+    multiplier = cooper.multipliers.DenseMultiplier(num_constraints=1, dtype=torch.float64)
+    limit = cooper.Constraint(cooper.ConstraintType.INEQUALITY, multiplier=multiplier)
+
+    def state(problem: Any) -> Any:
+        of_P, of_N = (X[torch.randint(len(X), (BATCH,))] @ w + b for X in data)
+        violation = cooper.ConstraintState(violation=(softplus(of_N).mean() - LIMIT).reshape(1))
+        loss = softplus(-of_P).mean() + L2 / 2 * w @ w
+        return cooper.CMPState(loss=loss, observed_constraints={limit: violation})
+
+    problem = type("Task", (cooper.ConstrainedMinimizationProblem,), {"compute_cmp_state": state})()
+    problem.limit = limit
+    stepper = cooper.optim.SimultaneousOptimizer(
+        cmp=problem,
+        primal_optimizers=torch.optim.SGD([w, b], lr=STEP),
+        dual_optimizers=torch.optim.SGD(problem.dual_parameters(), lr=STEP, maximize=True),
+    )
+    return seconds(stepper.roll, _STEPS // 5)
+
+
+def _on_a9a() -> Iterator[Target]:
+    problem: Any = neyman_pearson(dataset="a9a", limit=LIMIT, l2=L2, standardise=False)
+    rows = problem._splits["train"]
+    classes = [rows.X[group].toarray() for group in rows.groups]
+    step, bare = best_of(_ROUNDS, lambda: _ours(problem)[0], lambda: _bare(*classes))
+    yield Target("a step on a9a over a bare NumPy loop's", step / bare, 1.5, f"{1e6 * step:.0f} µs")
+    alone, whole = min(_ours(problem) for _ in range(_ROUNDS))
+    yield Target("a whole run over its steps", whole / alone, 2)
+    if importlib.util.find_spec("cooper") is None:
+        print("Cooper is left out: pip install cooper-optim")
+        return
+    step, theirs = best_of(_ROUNDS, lambda: _ours(problem)[0], lambda: _cooper(*classes))
+    yield Target("a step on a9a over Cooper's", step / theirs, 0.2, "the goal is 0.1")
+
+
+def _write_table(path: Path, rows: int) -> Path:
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame(rng.standard_normal((rows, 8)).round(4)).add_prefix("x")
+    table["kind"] = rng.choice(list("abcde"), rows)
+    table["label"] = (table["x0"] + rng.logistic(size=rows) > 0).astype(int)
+    table.to_csv(path, index=False)
+    return path
+
+
+def _growth(folder: Path) -> Iterator[Target]:
+    files = [_write_table(folder / f"{rows}.csv", rows) for rows in _ROWS]
+    small, large = (neyman_pearson(file=file) for file in files)
+    small.notes = large.notes = []
+    steps = best_of(3, lambda: _ours(small)[0], lambda: _ours(large)[0])
+    yield Target("a step at 10^6 rows over one at 10^5", steps[1] / steps[0], 1.2)
+    loads = [min(seconds(lambda file=file: neyman_pearson(file=file)) for _ in range(2)) for file in files]  # type: ignore[misc]
+    yield Target("loading 10^6 rows over 10^5, in time", loads[1] / loads[0], 12, f"{loads[1]:.1f} s")
+    script = "import sys; from fomrun.problems import neyman_pearson; neyman_pearson(file=sys.argv[1])"
+    tiny = _write_table(folder / "tiny.csv", 100)
+    base, *peaks = (peak_megabytes(sys.executable, "-c", script, str(file)) for file in (tiny, *files))
+    yield Target(
+        "the same, in memory", (peaks[1] - base) / (peaks[0] - base), 12, f"{peaks[1] - base:.0f} MB"
+    )
+
+
+def measure() -> Iterator[Target]:
+    try:
+        yield from _on_a9a()
+    except DataUnavailable as reason:
+        print(f"a9a is left out: {reason}")
+    with tempfile.TemporaryDirectory() as folder:
+        yield from _growth(Path(folder))

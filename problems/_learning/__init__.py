@@ -1,0 +1,1 @@
+"""What the families of constrained classification share: their data, scores and losses."""
