@@ -50,8 +50,9 @@ def is_reduced(paper: Paper, source: Source, experiment: Experiment) -> bool:
     size = paper.sizes[source.config]
     needed = {column: list(values) for column, values in source.where.items()}
     seeds = len(needed.pop("seed")) if "seed" in needed else size.seeds
+    values = {key: value for key, value in size.values.items() if key != "method" or "label" not in needed}
     try:
-        replace(size, seeds=seeds, values=size.values | needed).select(experiment)
+        replace(size, seeds=seeds, values=values | needed).select(experiment)
     except NotRun:
         return True
     return False
@@ -111,8 +112,10 @@ def _saved(figure: Figure, kind: str, **options: Any) -> bytes:
 
 def _figure_files(key: str, figure: Figure, caption: str) -> dict[str, str | bytes]:
     sentence, bracket, size = caption.partition(" [")
-    lines = textwrap.wrap(sentence, int(_LETTERS_AN_INCH * figure.get_figwidth()), break_on_hyphens=False)
-    figure.suptitle("\n".join(map(symbols, [*lines, f"[{size}"] if bracket else lines)), fontsize=11)
+    width = int(_LETTERS_AN_INCH * figure.get_figwidth())
+    lines = textwrap.wrap(sentence, width, break_on_hyphens=False)
+    lines[-1] += ("\n[" if len(lines[-1] + size) > width else " [") + size if bracket else ""
+    figure.suptitle(symbols("\n".join(lines)), fontsize=11)
     png = _saved(figure, "png", dpi=_DPI)
     figure.set_layout_engine("none")  # the layout is settled, and costly to redo
     return {f"{key}.png": png, f"{key}.pdf": _saved(figure, "pdf", dpi=300, metadata={"CreationDate": None})}

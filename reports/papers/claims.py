@@ -72,4 +72,10 @@ def tuned(config: str, rule: Rule) -> Reading:
     return Reading("tuned alike", {f"{config}_tuned": rule})
 
 
-__getattr__ = gathered(__name__, CLAIMS=lambda papers: [claim for paper in papers for claim in paper.claims])
+_RULES = """admm_diverges alm_cycles cheapest far_fewer fewest_gradients lead_grows limeal_first limeal_linear
+multipliers_blow_up pg_rpd_ahead pg_rpd_gains ppala_ahead ppala_close ppala_fastest rule_fires_late
+trajectories"""
+
+__getattr__ = gathered(
+    __name__, _RULES.split(), CLAIMS=lambda papers: [claim for paper in papers for claim in paper.claims]
+)

@@ -345,6 +345,7 @@ def _figure(
 def _figure3(sources: Mapping[str, Found]) -> Made:
     found = sources["robust_nls"]
     figure, panels = _drawing.sheet(1, 2)
+    figure.set_size_inches(7.2, 3.8)
     dual = r"dual infeasibility $\rho\,\|x^k - x^{k-1}\|$"
     for axes, residual, name in zip(panels[0], ("pres", "dres"), (_AXES["pres"], dual)):
         _drawing.log_panel(

@@ -103,7 +103,7 @@ CLAIMS = [
 # ---- Figs. 1 and 2
 
 _ITERATIONS = "iterations $k$"
-_ENVELOPE = "gradient of the Moreau envelope"
+_ENVELOPE = "envelope gradient (31)"
 _ALM_ITERATIONS = 20  # that are shown
 _QP_ITERATIONS = 5000
 

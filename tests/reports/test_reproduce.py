@@ -131,12 +131,22 @@ def test_a_missing_data_set_is_named(cli):
     assert "cifar-10" in printed and "fashion-mnist" in printed
 
 
-def test_stored_curves_end_where_their_runs_did():
-    for path in PAPER.glob("*/curves.parquet"):
+def test_stored_curves_end_where_the_stored_runs_did():
+    """Up to the rounding of another processor. MEAL's Fig. 2 shows only the start of its runs."""
+    paths = set(PAPER.glob("*/curves.parquet")) - {PAPER / "meal_qp/curves.parquet"}
+    for path in paths:
         ends = pd.read_parquet(path).groupby("run_id").last()
-        runs = summary(path.parent).drop_duplicates("run_id").set_index("run_id").loc[ends.index]
-        is_whole = ends["iter"] < 5000 if path.parent.name == "meal_qp" else ends["iter"] >= 0
-        assert ends.n_grad[is_whole].tolist() == runs.n_grad[is_whole].tolist(), path
+        runs = summary(path.parent)
+        keys = [
+            "label",
+            "seed",
+            *(name for name in ends if name.startswith("problem.") and runs[name].nunique() > 1),
+        ]
+        both = ends.merge(runs, on=keys)
+        assert len(both) == len(ends) and both.n_grad_x.tolist() == pytest.approx(
+            both.n_grad_y.tolist(), rel=0.01
+        )
+    assert len(paths) == 9
 
 
 def test_figures_have_the_papers_panels_and_axes():

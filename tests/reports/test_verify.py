@@ -57,7 +57,7 @@ def test_a_cell_sets_the_mean_beside_the_published_value():
     [
         ("meal_qp", "meal_fig2 (exponentially fast)", "digest", "iter_to_1e-8", "run_id != ''"),
         ("spr_multipliers", "pgssm_fig2", "summary", "multiplier", "seed == 0"),
-        ("spr_rule", "pgssm_fig3_to_5 (stopping rule)", "digest", "fj_at_rule", "run_id != ''"),
+        ("spr", "pgssm_fig3_to_5 (FJ points)", "summary", "fj", "seed == 11"),
         ("meal_saddle", "meal_fig1", "digest", "iter_to_1e-4", "run_id != ''"),
     ],
 )
@@ -68,6 +68,14 @@ def test_a_falsified_result_changes_the_verdict(cli, name, claim, file, column, 
     table.loc[table.eval(rows), column] *= 100
     table.to_parquet(folder / f"{file}.parquet")
     assert verdicts(folder)[claim] == "not reproduced"
+
+
+def test_the_stopping_rule_is_judged_under_both_readings(cli):
+    claim, folder = "pgssm_fig3_to_5 (stopping rule)", copy("spr_rule")
+    assert verdicts(folder, PAPER / "spr")[claim] == "depends"
+    digest = pd.read_parquet(folder / "digest.parquet")
+    digest.assign(fj_at_rule=100 * digest.fj_at_rule).to_parquet(folder / "digest.parquet")
+    assert verdicts(folder, PAPER / "spr")[claim] == "not reproduced"
 
 
 def test_a_verdict_speaks_of_every_reading(cli):
