@@ -51,7 +51,8 @@ _COUNTS |= {name: COLUMNS[name] for name in "iter n_oracle pres dres mean_square
 _COUNTS |= {"condition_number": "κ", "inner_steps": "inner steps", "1/tol": "1/ε", "eps": "ε", "eps^2": "ε²"}
 _COUNT = re.compile(rf"(?<![\w./-])({'|'.join(map(re.escape, _COUNTS))})(?![\w/^-]|\.\w)")
 _FAMILY = re.compile(rf"(?:^|(?<=[,:] ))({'|'.join(FAMILIES)})(?=$|[,:] )")
-_METHOD = re.compile(rf"(?<![\w./-])({'|'.join(METHODS)})(?:-([\w.]*\w))?(?![\w/-]|\.\w)")
+_NAMES = [name for name in METHODS if name != "penalty"]  # which in a sentence is the plain word
+_METHOD = re.compile(rf"(?<![\w./-])({'|'.join(_NAMES)})(?:-([\w.]*\w))?(?![\w/-]|\.\w)")
 
 
 def with_symbols(text: str) -> str:

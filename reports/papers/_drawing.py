@@ -21,6 +21,7 @@ _PANEL_HEIGHT = 2.15
 _MARGIN = 0.95  # for the caption and the legend
 _LEAST_WIDTH = 6.4
 _DEEPEST = 1e-17  # of a logarithmic axis, over its largest value
+_LONGEST_JOIN = 5  # rows; a line breaks at a longer stretch of zeros
 _ZERO: Style = {"marker": "|", "markersize": 5, "linestyle": "", "markeredgewidth": 0.8}
 _ZERO_ROW = 0.03  # the height of one row of marks for exact zeros, as a share of the panel's
 
@@ -61,11 +62,18 @@ def linear_panel(axes: Axes, lines: Iterable[tuple[Array, Array, Style]], x_labe
 
 def log_panel(axes: Axes, lines: Iterable[tuple[Array, Array, Style]], x_label: str, y_label: str) -> None:
     """With a logarithmic y axis. A line joins its positive values; exact zeros are marks at the foot."""
+    lines = list(lines)
+    if lines and not any(y.any() for _, y, _ in lines):
+        axes.text(0.5, 0.5, "exactly 0 throughout, for every method", ha="center", transform=axes.transAxes)
+        axes.set_xlim(0, max(x.max(initial=1) for x, _, _ in lines))
+        lines = []
     shown, zero_rows = [], 0
     for x, y, style in lines:
         is_positive = np.isfinite(y) & (y > 0)
         lone: Style = {"marker": "o", "markersize": 3} if is_positive.sum() == 1 else {}
-        axes.plot(x[is_positive], y[is_positive], **style | lone)
+        rows = np.flatnonzero(is_positive)
+        gaps = np.flatnonzero(np.diff(rows) > _LONGEST_JOIN) + 1
+        axes.plot(*(np.insert(each[rows].astype(float), gaps, np.nan) for each in (x, y)), **style | lone)
         shown.append(y[is_positive])
         if len(zeros := x[(y == 0) & (x > 0)]):
             zero_rows += 1

@@ -137,9 +137,11 @@ def _table_files(output: Output, sheet: Sheet, reduced: bool) -> dict[str, str |
     notes = "".join(rf"\par\noindent{{\footnotesize {escaped(line)}\par}}" + "\n" for line in below)
     numbers = sheet.numbers.assign(size="reduced") if reduced else sheet.numbers
     key = output.item.key
+    # So that each method's columns fit on one line of the page
+    narrow = [[{"published": "publ."}.get(cell, cell) for cell in row] for row in sheet.grid.rows]
     return {
         f"{key}.csv": formats.csv(numbers),
-        f"{key}.tex": formats.latex(sheet.grid, output.caption) + notes,
+        f"{key}.tex": formats.latex(replace(sheet.grid, rows=narrow), output.caption) + notes,
     }
 
 

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from html import escape
+from itertools import groupby
 from pathlib import Path
 from urllib.parse import quote
 
@@ -52,13 +53,19 @@ def _item(output: Output) -> list[str]:
     base = f"{ITEMS_FOLDER}/{output.paper.slug}"
     parts = [f'<h3 id="{_anchor(output)}">{escape(output.caption)}</h3>']
     if output.sheet:
-        parts += [html_table(output.sheet.grid), f'<p class="muted">{escape(output.sheet.legend)}</p>']
+        parts += [
+            f'<div class="wide">{html_table(output.sheet.grid)}</div>',
+            f'<p class="muted">{escape(output.sheet.legend)}</p>',
+        ]
     else:
         picture = f"{base}/{output.item.key}.png"
         parts.append(
             f'<a href="{picture}"><img class="main" src="{picture}" alt="{escape(output.caption)}"></a>'
         )
-    lines = "".join(f"<li><b>{heading}:</b> {escape(text)}</li>" for heading, text in output.lines)
+    lines = "".join(
+        f"<li><b>{heading}:</b> {escape(' '.join(text for _, text in own))}</li>"
+        for heading, own in groupby(output.lines, lambda line: line[0])
+    )
     links = [f'<a href="{base}/{name}">{name}</a>' for name in output.files if not name.endswith(".pdf")]
     command = f"fomrun reproduce {output.paper.slug} {output.item.key}"
     return [

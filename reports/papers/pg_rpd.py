@@ -206,7 +206,8 @@ def _figure(sources: Mapping[str, Found]) -> Made:
     _drawing.add_legend(figure)
     solved = found.runs["status"] == "converged"
     shows = [f"{solved.sum()} of the {len(found.runs)} runs converge."]
-    compared = found.runs[solved.groupby(found.runs["instance"]).transform("all")]
+    cells = [found.runs[column] for column in ("problem.d", "problem.kappa", "seed")]
+    compared = found.runs[solved.groupby(cells).transform("all")]
     if not compared.empty:
         shows += [_costs(compared, count) for count in _COUNTS]
     smaller = (

@@ -78,7 +78,7 @@ def printed(value: float, missing: str, is_count: bool = False) -> str:
     if is_count or value == 0:
         return f"{value:.0f}"
     if 0.01 <= value < 1000:
-        return f"{value:.2f}" if value >= 100 else f"{value:.4g}"
+        return f"{value:.2f}".removesuffix(".00") if value >= 100 else f"{value:.4g}"
     digits, exponent = f"{value:.3e}".split("e")
     return f"{digits.removesuffix('0')}e{int(exponent)}"
 

@@ -221,3 +221,8 @@ def test_the_readme_gives_the_counts_of_table_2():
     for rho, row in cells.groupby("rho"):
         counts = " | ".join(f"{count:,.0f}" for count in row[["published", "ours"]].to_numpy().flat)
         assert f"| {rho:g} | {counts} |" in readme
+
+
+def test_latex_keeps_each_methods_columns_together():
+    text = (PAPER / "papers/dpalm/table2.tex").read_text(encoding="utf-8")
+    assert re.findall(r"multicolumn\{(\d)\}\{@\{\}c@\{\}\}\{\w", text) == ["5", "5", "5"]
