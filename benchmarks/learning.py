@@ -5,6 +5,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -99,7 +100,7 @@ def _growth(folder: Path) -> Iterator[Target]:
     small.notes = large.notes = []
     steps = best_of(3, lambda: _ours(small)[0], lambda: _ours(large)[0])
     yield Target("a step at 10^6 rows over one at 10^5", steps[1] / steps[0], 1.2)
-    loads = [min(seconds(lambda file=file: neyman_pearson(file=file)) for _ in range(2)) for file in files]  # type: ignore[misc]
+    loads = best_of(_ROUNDS, *(partial(seconds, partial(neyman_pearson, file=file)) for file in files))
     yield Target("loading 10^6 rows over 10^5, in time", loads[1] / loads[0], 12, f"{loads[1]:.1f} s")
     script = "import sys; from fomrun.problems import neyman_pearson; neyman_pearson(file=sys.argv[1])"
     tiny = _write_table(folder / "tiny.csv", 100)

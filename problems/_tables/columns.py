@@ -13,6 +13,7 @@ from ..core.parameters import InputError
 from .numbers import MISSING, looks_numeric, marks_of, value_of
 
 _BOTH_MARKS = frozenset(".,")
+_DECIMAL_POINT = r"^[-+]?0?\.|\d{4}\.|\.(\d{0,2}|\d{4,})(\D|$)"  # that no grouping of thousands explains
 _TRUTH = {"true": 1.0, "false": 0.0}
 
 
@@ -66,15 +67,19 @@ class Column:
         self._cells = cells
         self._where = where
         self._is_numeric = self.numbers is not None
-        if self.numbers is not None and not pa.types.is_floating(cells.type):
-            # A point that no grouping of thousands explains
-            shows_the_point = pc.match_substring_regex(
-                cells.cast(pa.string()), r"^[-+]?0?\.|\d{4}\.|\.(\d{0,2}|\d{4,})(\D|$)"
-            )
-            if pc.any(pc.and_(shows_the_point, pa.array(~np.isnan(self.numbers)))).as_py():
-                self.marks = frozenset(".")
-        elif self.words is not None and not is_words:
+        if self.words is not None and not is_words:
             self._look_for_numbers(self.words)
+
+    @property
+    def has_unread_numbers(self) -> bool:
+        """Whether their values depend on the decimal mark."""
+        return self._is_numeric and self.numbers is None
+
+    def look_for_the_point(self) -> None:
+        if self.numbers is not None and pa.types.is_string(self._cells.type):
+            shows_it = pc.match_substring_regex(self._cells, _DECIMAL_POINT)
+            if pc.any(pc.and_(shows_it, pa.array(~np.isnan(self.numbers)))).as_py():
+                self.marks = frozenset(".")
 
     def _error(self, row: int, fault: str) -> InputError:
         return InputError(f'{self._where(row)}: "{self._cells[row]}" in {self.name} {fault}', "file")
@@ -121,6 +126,9 @@ class Column:
 
 
 def settle_decimal_mark(columns: list[Column], given: str | None) -> None:
+    if any(column.has_unread_numbers for column in columns):
+        for column in columns:
+            column.look_for_the_point()
     shown = {mark for column in columns if len(column.marks) == 1 for mark in column.marks}
     for column in columns:
         column.settle(given or (next(iter(shown)) if len(shown) == 1 else None), given is not None)
