@@ -138,8 +138,9 @@ class Resolver:
                     values[key], inputs[str(key)] = str(path), self._input(key, path.parent, [path])
         maker = plugins.load(name)
         arguments = plugins.arguments(maker, values, str(written))
+        resolved = inputs.keys() - {"name"}  # that input is the plug-in's source, and no parameter
         others = {
-            key: value for key, value in (path_defaults(maker) | arguments).items() if key not in inputs
+            key: value for key, value in (path_defaults(maker) | arguments).items() if key not in resolved
         }
         mentions = tuple(
             Mention(key, text, self._input(key, path.parent, [path]))
