@@ -36,7 +36,7 @@ class DescentAscent(Baseline):
 
     name = "descent_ascent"
     title = "Descent-ascent"
-    tunable = {"eta": Span(1e-3, 1), "eta_dual": Span(1e-3, 1)}
+    tunable = {"eta": Span(1e-3, 1), "eta_dual": Span(1e-2, 10)}
 
     eta_dual: float = Field(0.01, gt=0, description="multiplier step")
     k_i: float = Field(1.0, ge=0, description="integral gain; with k_p = 0 this is plain ascent")

@@ -19,7 +19,7 @@ class SSLALM(Baseline):
     name = "ssl_alm"
     title = "SSL-ALM"
     needs = frozenset({Structure.SUBGRADIENTS, Structure.CONVEX_REGULARIZER})
-    tunable = {"eta": Span(1e-3, 1), "eta_dual": Span(1e-3, 1)}
+    tunable = {"eta": Span(1e-3, 1), "eta_dual": Span(1e-2, 10)}
 
     eta_dual: float = Field(0.05, gt=0, description="multiplier step")
     rho: float = Field(1.0, ge=0, description="penalty")
