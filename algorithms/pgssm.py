@@ -163,8 +163,11 @@ class PGSSM(BatchOutsideTheorem):
         wanted = self.kernel == "auto" and self.inner == "switching"
         return wanted and problem.__class__ is PhaseRetrieval and isinstance(problem.sensing, np.ndarray)
 
+    def _is_compiled(self, problem: Problem) -> bool:
+        return self._compilable(problem) and not numba_trouble()
+
     def _inner(self, problem: Problem) -> Callable[[Oracle, Array, float, float, Array], Sums]:
-        if self._compilable(problem) and not numba_trouble():
+        if self._is_compiled(problem):
             from .kernels.pgssm_kernel import compiled_switching
 
             return lambda *arguments: Sums(*compiled_switching(*arguments))
@@ -172,8 +175,7 @@ class PGSSM(BatchOutsideTheorem):
 
     def prepare(self, problem: Problem) -> dict[str, str]:
         self._inner(problem)  # compiles
-        is_compiled = self._compilable(problem) and not numba_trouble()
-        return super().prepare(problem) | {"kernel": "numba" if is_compiled else "numpy"}
+        return super().prepare(problem) | {"kernel": "numba" if self._is_compiled(problem) else "numpy"}
 
     def advice(self, problem: Problem, stop: Stop) -> str | None:
         steps = min(stop.max_grad or np.inf, stop.iterations * self.inner_steps)

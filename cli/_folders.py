@@ -1,6 +1,5 @@
 """Taking a result folder for a command: its name, its lock, and the results that it already holds."""
 
-import sys
 from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
@@ -8,10 +7,7 @@ from pathlib import Path
 from ..experiments.storing._ownership import Ledger
 from ..experiments.storing.store import Store
 from ..problems.core.parameters import InputError
-
-
-def _tell(text: str) -> None:
-    print(text, file=sys.stderr)
+from ._saying import say
 
 
 def result_folder(out: Path | None, name: str) -> Path:
@@ -27,8 +23,8 @@ def locked(store: Store, folder: Path, overwrite: bool) -> AbstractContextManage
     if not ledger.is_ours(".lock"):
         (folder / ".lock").write_bytes(b"")
     return store.locked(
-        partial(_tell, f"another fomrun command is using {folder}; waiting for it to finish"),
-        partial(_tell, f"note: the file system of {folder} has no locks; run one command at a time on it"),
+        partial(say, f"another fomrun command is using {folder}; waiting for it to finish"),
+        partial(say, f"note: the file system of {folder} has no locks; run one command at a time on it"),
     )
 
 
@@ -39,4 +35,4 @@ def take_over(folder: Path, name: str | None, overwrite: bool) -> None:
     from ..experiments.storing._earlier import protect_results
 
     if note := protect_results(folder, name):
-        _tell(f"note: {note}")
+        say(f"note: {note}")

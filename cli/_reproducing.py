@@ -32,8 +32,8 @@ from ..reports.tables import formats
 from ..reports.tables.grid import Grid
 from ..reports.view import View
 from ._folders import locked, result_folder, take_over
+from ._saying import say
 from .progress import Progress
-from .running import say
 
 ALL = "all"
 

@@ -1,6 +1,5 @@
 """`run`, `sweep`, `tune` and `report`, behind their flags."""
 
-import sys
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import asdict
@@ -20,13 +19,10 @@ from ..problems.core.extras import MissingExtra
 from ..problems.core.parameters import InputError
 from ..problems.readers.datasets import DataUnavailable
 from ._folders import locked, result_folder, take_over
+from ._saying import say
 from .progress import Progress
 
 _MOST_RUN_NOTES = 5
-
-
-def say(text: str) -> None:
-    print(text, file=sys.stderr)
 
 
 def _list_runs(plan: Plan, store: Store, force: bool) -> None:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from ...problems.core.base import Iterate, Structure
+from ...problems.core.base import Evaluation, Iterate, Structure
 from ...problems.core.linalg import Array
 from ...problems.core.reformulations import judge_of, judged
 from ...problems.core.regularizers import Box
@@ -40,12 +40,16 @@ class Referee:
             problem.residuals(at, point, None).dres
         )
 
+    def _judged_at(self, iterate: Iterate) -> Evaluation:
+        """The evaluation of the problem whose residuals count."""
+        return judged(self.oracle.problem, self.oracle.observe(iterate.x), iterate)[1]
+
     def _moreau(self, row: Row, iterate: Iterate, is_last: bool) -> Row:
         """The columns `dres` and `dres_lower`. Between checkpoints they are NaN."""
         assert self._checkpoints is not None
         if not is_defined(row) or not (is_last or self._checkpoints.is_due(row["iter"], row["n_grad"])):
             return {"dres": math.nan, "dres_lower": math.nan}
-        _, at, _ = judged(self.oracle.problem, self.oracle.observe(iterate.x), iterate)
+        at = self._judged_at(iterate)
         stop = self.oracle.stop
         may_converge = worst(row | {"dres": 0.0}) <= stop.tol and not stop.to_budget
         tol = stop.tol * row.get("gradient_size", 1.0) if may_converge else 0.0
@@ -53,12 +57,14 @@ class Referee:
         return {"dres": bracket.upper, "dres_lower": bracket.lower}
 
     def with_multipliers(self, iterate: Iterate) -> Iterate:
-        """Of a method that gave none. They are zero, unless it draws minibatches or says that it keeps
-        none."""
+        """For an iterate that came without any.
+
+        A method that draws minibatches, or says that it keeps none, gets the least-squares ones. Others
+        get zeros.
+        """
         problem = self.oracle.problem
-        if (
-            self._keeps_multipliers and not self.oracle._samples
-        ) or Structure.SMOOTH not in problem.structure:
+        means_zero = self._keeps_multipliers and not self.oracle._samples
+        if means_zero or Structure.SMOOTH not in problem.structure:
             return iterate
         at = self.oracle.observe(iterate.x)
         multipliers = least_squares_multipliers(at, problem.h if isinstance(problem.h, Box) else Box())
@@ -107,6 +113,6 @@ class Referee:
             return False
         if self._checkpoints is None or self.measure == MOREAU:
             return True
-        _, at, _ = judged(self.oracle.problem, self.oracle.observe(iterate.x), iterate)
+        at = self._judged_at(iterate)
         tol = stop.tol * row.get("gradient_size", 1.0)
         return not self._checkpoints.refutes(at, row["iter"], row["n_grad"], tol)

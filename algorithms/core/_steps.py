@@ -18,13 +18,14 @@ class MeasuredSteps(Iterator[Iterate]):
         self.steps = 0
         self._iterates = iterates
         self._oracle = oracle
+        self._most_steps = oracle.stop.iterations
         self._due = _FIRST_CHECKPOINT * oracle._training_rows  # samples
         self._ending: BaseException | None = None
 
     def __next__(self) -> Iterate:
         if self._ending:
             raise self._ending
-        oracle, latest, most_steps = self._oracle, None, self._oracle.stop.iterations
+        oracle, latest = self._oracle, None
         while True:
             drawn = oracle._samples
             try:
@@ -35,7 +36,7 @@ class MeasuredSteps(Iterator[Iterate]):
                 self._ending = ending
                 return latest
             self.steps += 1
-            if oracle._samples == drawn or oracle._samples >= self._due or self.steps >= most_steps:
+            if oracle._samples == drawn or oracle._samples >= self._due or self.steps >= self._most_steps:
                 break
         while 0 < self._due <= oracle._samples:
             self._due += min(self._due, oracle._training_rows)
