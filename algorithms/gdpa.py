@@ -32,12 +32,13 @@ class GDPA(BatchOutsideTheorem):
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         alpha0 = self.alpha0 or default_step(problem, self.beta0)
-        at, lam = problem.sample(problem.x0, self.batch), problem.z0
+        evaluate = self._evaluator(problem)
+        at, lam = evaluate(problem.x0), problem.z0
         for k in itertools.count(1):
             alpha, beta = alpha0 / k ** (1 / 3), self.beta0 * k**self.power
             kept = (1.0 - self.tau) * lam
             w = np.maximum(kept + beta * at.g, 0.0)
             x = problem.h.prox(at.x - alpha * at.gradient(z=w), alpha)
-            at = problem.sample(x, self.batch)
+            at = evaluate(x)
             lam, last = np.where(w > 0, np.maximum(kept + beta * at.g, 0.0), 0.0), lam
             yield Iterate(x, z=lam, info={"beta": beta, "multiplier_gap": norm(lam - last) / beta})

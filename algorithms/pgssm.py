@@ -38,7 +38,8 @@ def switching(
     points, weight, objective_steps = np.zeros(problem.d), 0.0, 0.0
     constraint_steps, z = np.zeros(len(problem.z0)), center
     for t, alpha in enumerate(alphas):
-        at, offset = problem.sample(z, batch), z - center
+        at = problem.sample(z, batch) if batch else problem.evaluate(z)
+        offset = z - center
         if len(at.g) == 0 or at.g.max() + 0.5 * rho_hat * offset.dot(offset) <= tau:
             zeta = at.gradient()
             points, weight, objective_steps = points + (t + 1) * z, weight + t + 1, objective_steps + alpha
@@ -171,7 +172,9 @@ class PGSSM(BatchOutsideTheorem):
             from .kernels.pgssm_kernel import compiled_switching
 
             return lambda *arguments: Sums(*compiled_switching(*arguments))
-        return projected if self.inner == "projected" else partial(switching, batch=self.batch)
+        if self.inner == "projected":
+            return projected
+        return partial(switching, batch=self.batch if self._draws_batches(problem) else None)
 
     def prepare(self, problem: Problem) -> dict[str, str]:
         self._inner(problem)  # compiles

@@ -75,13 +75,15 @@ class PPALA(BatchOutsideTheorem):
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         rho = self.alpha / (1.0 + self.alpha * self.beta)
         eta, tau = self.eta or default_step(problem, rho), self.tau or 0.45 / rho
-        at, slacks = problem.sample(problem.x0, self.batch), Box(0.0, self.U or np.inf)
+        evaluate, is_exact = self._evaluator(problem), not self._draws_batches(problem)
+        slacks = Box(0.0, self.U or np.inf)
+        at = evaluate(problem.x0)
         u = slacks.prox(-at.g, 0.0)
         lam = mu = problem.z0
         gradient, mean_square = at.gradient(z=lam + rho * (at.g + u)), MeanSquare()
         for delta in self.deltas():
             x = problem.h.prox(at.x - eta * gradient, eta)  # (10)
-            at = problem.sample(x, self.batch)
+            at = evaluate(x)
             u = slacks.prox(u - tau * (lam + rho * (at.g + u)), tau)  # (11)
             mu = mu + delta / (norm(lam - mu) ** 2 + 1.0) * (lam - mu)  # (12)
             lam = mu + rho * (at.g + u)  # (13); the z of (14) enters no other update
@@ -93,5 +95,5 @@ class PPALA(BatchOutsideTheorem):
                 z=np.maximum(lam, 0.0),
                 info={"multiplier_gap": gap},
                 split={"u": u, "mu": mu, "lambda": lam},
-                monitor=None if self.batch else partial(mean_square.add, blocks, gap=gap),
+                monitor=partial(mean_square.add, blocks, gap=gap) if is_exact else None,
             )

@@ -3,6 +3,7 @@ maps", as DPALM section 4.3 applies it."""
 
 from collections.abc import Iterator
 
+import numpy as np
 from pydantic import Field
 
 from ..problems.core.base import Iterate, Structure
@@ -12,23 +13,28 @@ from .inner.primal_steps import compositional_step
 
 
 class ProxLinear(Method):
-    """Smoothed prox-linear method: the constraints become the penalty |Ax - b|^2 / (2 nu)."""
+    """Smoothed prox-linear method: the constraints are linearised, and become a quadratic penalty."""
 
     name = "prox_linear"
     title = "Prox-linear"
     needs = frozenset(
-        {Structure.COMPOSITE, Structure.AFFINE_CONSTRAINTS, Structure.CONVEX_REGULARIZER, Structure.KNOWN_RHO}
+        {Structure.COMPOSITE, Structure.CONVEX_CONSTRAINTS, Structure.CONVEX_REGULARIZER, Structure.KNOWN_RHO}
     )
     tunable = {"nu": Span(1e-6, 10)}
     solves_proximal_subproblems = True
 
     nu: float = Field(1e-3, gt=0, description="smoothing, of the objective and of the constraints")
+    nu_constraints: float | None = Field(None, gt=0, description="another nu for the constraints")
     rho: float | None = Field(None, gt=0, description="proximal weight; by default the problem's rho")
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
-        rho, beta = modulus(problem, self.rho), 1.0 / self.nu
-        step = compositional_step(problem, rho, self.nu)
-        x, zero = problem.x0, 0.0 * problem.y0
+        rho = modulus(problem, self.rho)
+        beta = 1.0 / (self.nu_constraints or self.nu)
+        step = compositional_step(problem, rho, self.nu, linearises_inequalities=True)
+        x = problem.x0
+        no_y, no_z = np.zeros(len(problem.y0)), np.zeros(len(problem.z0))
         while True:
-            x = step(x, zero, problem.z0, beta, problem.tol / 8)
-            yield Iterate(x, beta * problem.evaluate(x).c, info={"beta": beta}, proximal_weight=rho)
+            x = step(x, no_y, no_z, beta, problem.tol / 8)
+            at = problem.evaluate(x)
+            y, z = beta * at.c, beta * np.maximum(at.g, 0.0)
+            yield Iterate(x, y, z, info={"beta": beta}, proximal_weight=rho)

@@ -25,6 +25,7 @@ from .nl import NL, nl
 from .qcqp import QCQP, qcqp
 from .qp import QP, qp
 from .robust_nls import RobustNLS, robust_nls
+from .roc_fairness import ROCFairness, roc_fairness
 from .saddle import Saddle, saddle
 from .spr import SPR, spr
 
@@ -40,6 +41,7 @@ PROBLEMS: dict[str, type[Generator]] = {
         MNPC,
         BinaryNeymanPearson,
         Fairness,
+        ROCFairness,
         Control,
         CUTEst,
         QP,
@@ -85,6 +87,7 @@ __all__ = [
     "qp",
     "quadratic_program",
     "robust_nls",
+    "roc_fairness",
     "saddle",
     "split_problem",
     "spr",

@@ -95,7 +95,7 @@ class Oracle:
         self._valued = False  # whether the latest point has been counted as a call without a gradient
         self._last = start = self.observe(self.x0)
         self.y0 = np.zeros(len(start.c)) if problem.y0 is None else problem.y0.copy()
-        self.z0 = np.zeros(len(start.g))
+        self.z0 = np.zeros(len(start.g)) if problem.z0 is None else problem.z0.copy()
 
     def __getattr__(self, name: str) -> Any:
         if name in ("rho", "lipschitz"):

@@ -10,13 +10,14 @@ import numpy as np
 
 from ...problems.core.base import Evaluation
 from ...problems.core.composite import CompositeEvaluation
-from ...problems.core.linalg import Array
+from ...problems.core.linalg import Array, Matrix
 from ..core.oracle import Oracle
 from .apg import LineSearchAPG
 from .lagrangian import AugmentedLagrangian, Evaluate, affine_model, jacobian_norm
 from .subproblem import SubproblemSolver
 
 Step: TypeAlias = Callable[[Array, Array, Array, float, float], Array]
+Inequalities: TypeAlias = Callable[[Array], tuple[Array, Matrix]]  # g and its Jacobian
 
 
 def smooth_step(problem: Oracle, rho: float, solver: type[SubproblemSolver] = SubproblemSolver) -> Step:
@@ -29,12 +30,10 @@ def smooth_step(problem: Oracle, rho: float, solver: type[SubproblemSolver] = Su
     return step
 
 
-def _with_inequalities(problem: Oracle, model: Evaluate) -> Evaluate:
-    """The model with the problem's own g, so that each call counts in `n_oracle` too."""
-
+def _with_inequalities(model: Evaluate, inequalities: Inequalities) -> Evaluate:
     def evaluate(x: Array) -> Evaluation:
-        problem.count_call()
-        at, (g, jacobian) = model(x), problem.convex_inequalities(x)
+        g, jacobian = inequalities(x)
+        at = model(x)
 
         def pullback(weight: float, y: Array | None, z: Array | None) -> Array:
             return at.pullback(weight, y, None) + (0.0 if z is None else z @ jacobian)
@@ -44,10 +43,25 @@ def _with_inequalities(problem: Oracle, model: Evaluate) -> Evaluate:
     return evaluate
 
 
-def compositional_step(problem: Oracle, rho: float, nu: float) -> Step:
+def _counted_inequalities(problem: Oracle) -> Inequalities:
+    """The problem's own g, so that each call counts in `n_oracle` too."""
+
+    def inequalities(x: Array) -> tuple[Array, Matrix]:
+        problem.count_call()
+        return problem.convex_inequalities(x)
+
+    return inequalities
+
+
+def _tangent_inequalities(at: Evaluation) -> Inequalities:
+    jacobian = at.constraint_jacobian()[len(at.c) :]
+    return lambda x: (at.g + jacobian @ (x - at.x), jacobian)
+
+
+def compositional_step(problem: Oracle, rho: float, nu: float, linearises_inequalities: bool = False) -> Step:
     """Eqs. (3.19) to (3.22): F linearised at x^k, and the l1 norm replaced by its Moreau envelope.
 
-    The inner steps use F(x^k) and the m x d Jacobian alone, and the inequalities as they are.
+    The inner steps use F(x^k) and the m x d Jacobian alone. DPALM keeps the inequalities as they are.
     """
     minimize = LineSearchAPG(rho)
 
@@ -61,7 +75,12 @@ def compositional_step(problem: Oracle, rho: float, nu: float) -> Step:
             return dual.dot(values - 0.5 * nu * dual), dual.dot(at.jacobian)
 
         model = affine_model(huber, problem.A, problem.b)
-        model = _with_inequalities(problem, model) if len(z) else problem.model(model)
+        if not len(z):
+            model = problem.model(model)
+        elif linearises_inequalities:
+            model = problem.model(_with_inequalities(model, _tangent_inequalities(at)))
+        else:
+            model = _with_inequalities(model, _counted_inequalities(problem))
         return minimize(AugmentedLagrangian(model, y, z, beta, x, rho).gradient, problem.h, x, rho, tol)
 
     return step

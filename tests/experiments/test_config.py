@@ -16,7 +16,7 @@ from fomrun.experiments.reading.config import load, shipped
 from fomrun.experiments.reading.plan import make_plan
 from fomrun.experiments.reading.yaml_reader import ConfigError, Origin
 from fomrun.problems.core.parameters import number
-from fomrun.problems.readers.datasets import DATASETS
+from fomrun.problems.readers.datasets import DATASETS, TABLES
 
 BASE = """\
 problem: {name: lcqp, d: 10, n: 2}  # größe
@@ -211,17 +211,25 @@ def test_anchors_and_merges():
 
 
 @pytest.fixture(scope="module")
-def cache_with_images(tmp_path_factory):
+def cache_with_data(tmp_path_factory):
     cache = tmp_path_factory.mktemp("cache")
     for name, make, count in (("fashion_mnist", fashion_files, 24_000), ("cifar10", cifar_files, 800)):
         (folder := cache / "fomrun" / DATASETS[name].folder).mkdir(parents=True)
         make(folder, count, classes=4)
+    for name in ("a9a", "compas"):
+        (cache / "fomrun" / name).mkdir()
+    sparse_rows = [f"{(-1) ** k} {1 + k % 7}:1 {72 + k // 2 % 2}:1\n" for k in range(120)]
+    for file in TABLES["a9a"].files:
+        (cache / "fomrun" / "a9a" / file).write_text("".join(sparse_rows))
+    rows = [f"{k % 2},{k % 7},{k // 2 % 2}\n" for k in range(120)]
+    headings = "Two_yr_Recidivism,Number_of_Priors,African_American\n"
+    (cache / "fomrun" / "compas" / "COMPAS.csv").write_text(headings + "".join(rows))
     return cache
 
 
 @pytest.mark.parametrize("name", shipped())
-def test_shipped_configs_plan_at_both_sizes(name, cache_with_images, monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(cache_with_images))
+def test_shipped_configs_plan_at_both_sizes(name, cache_with_data, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(cache_with_data))
     configs = [load(name, sweep=True, quick=quick) for quick in (False, True)]
     if ids := configs[0].axes.get("problem.id"):  # each would be built
         ids[:] = configs[1].axes["problem.id"]

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import sparse
+from scipy import optimize, sparse
 from scipy.special import expit
 from support import jacobian
 
+from fomrun.algorithms import solve
 from fomrun.algorithms.core.oracle import Oracle, Stop
-from fomrun.problems import Structure, fairness, neyman_pearson
+from fomrun.problems import Fairness, Structure, fairness, neyman_pearson, roc_fairness
 
 RNG = np.random.default_rng(0)
 X = RNG.standard_normal((40, 3)) * (RNG.random((40, 3)) < 0.7)
@@ -125,3 +126,37 @@ def test_held_out_rows_are_in_proportion_and_teach_nothing(make):
         assert (len(rows.signs), rows.signs.sum(), rows.groups[1].stop) == (size, 0, 0.4 * size)
     train = sparse.csr_array(problem._splits["train"].X).toarray()
     assert train.std(axis=0) == pytest.approx(np.ones(3))
+
+
+def test_roc_fairness_has_the_gap_and_the_error_of_its_formulas():
+    samples = Fairness()._samples(np.random.default_rng(0))
+    X, labels, fitted = samples.matrix, 2.0 * samples.is_positive - 1, 1334
+    A, b, rest, is_protected = X[:fitted], labels[:fitted], X[fitted:], samples.is_protected[fitted:]
+
+    def error(x):
+        return np.sum((A @ x - b) ** 2) / 2
+
+    fit = optimize.minimize(error, np.zeros(20), bounds=[(-0.1, 0.1)] * 20, tol=1e-12)
+    problem, x = roc_fairness(), np.linspace(-0.1, 0.1, 20)
+    chances = 1 / (1 + np.exp((A @ fit.x).mean() - rest @ x))
+    at = problem.evaluate(x)
+    assert at.f == pytest.approx(abs(chances[is_protected].mean() - chances[~is_protected].mean()), rel=1e-4)
+    assert at.g[0] == pytest.approx(error(x) / 666 - 3.1 * fit.fun / 2000, rel=1e-6)
+    assert at.jacobian[0] == pytest.approx(
+        optimize.approx_fprime(x, lambda x: problem.inner(x)[0][0]), abs=1e-6
+    )
+    assert at.gradient(z=np.ones(1), weight=0) == pytest.approx(A.T @ (A @ x - b) / 666)
+
+
+def test_prox_linear_with_a_linearised_inequality_agrees_with_slsqp():
+    problem = roc_fairness(slack=2.3)
+    reference = optimize.minimize(
+        lambda x: problem.evaluate(x).f,
+        problem.x0,
+        method="SLSQP",
+        bounds=[(-0.1, 0.1)] * 20,
+        constraints={"type": "ineq", "fun": lambda x: -problem.evaluate(x).g},
+    )
+    result = solve(problem, "prox_linear", nu=1e-2, rho=1.0, tol=3e-3)
+    assert reference.success and result.status == "converged" and result.z[0] > 0.01
+    assert result.last["objective"] == pytest.approx(reference.fun, abs=2e-3)
