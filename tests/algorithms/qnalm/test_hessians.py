@@ -1,0 +1,105 @@
+"""The Hessians that qnalm builds from gradients, against formulas."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from small_models import curved, first_point, oracle_of
+
+from fomrun.algorithms.qnalm.curvature import QuasiNewtonMatrix, Spectral, is_convex
+from fomrun.algorithms.qnalm.hessians import Differenced, LimitedMemory, Secant
+from fomrun.algorithms.qnalm.newton import Newton
+from fomrun.algorithms.qnalm.probed_jacobian import ProbedJacobian
+from fomrun.algorithms.qnalm.qp_step import Solution
+from fomrun.problems import Evaluation, from_callables
+from fomrun.problems.core.sparsity import HessianColouring, pattern_of
+
+RNG = np.random.default_rng(0)
+
+
+def as_matrix(curvature, d):
+    return np.array([curvature @ unit for unit in np.eye(d)])
+
+
+def test_limited_memory_is_the_bfgs_recursion():
+    H, model = np.diag([1.0, 1.5, 2, 2.5, 3]), LimitedMemory(5)
+    steps = RNG.standard_normal((4, 5))
+    for s in steps:
+        curvature = model.at(None, None, Secant(s, H @ s))
+    B = (s @ H @ s) / (s @ s) * np.eye(5)
+    for s in steps:
+        B = B + np.outer(H @ s, H @ s) / (s @ H @ s) - np.outer(B @ s, B @ s) / (s @ B @ s)
+    assert as_matrix(curvature, 5) == pytest.approx(B)
+    assert as_matrix(model.at(None, None, None), 5) == pytest.approx(np.eye(5))
+
+
+def test_limited_memory_stays_definite_under_negative_curvature():
+    s = np.array([1.0, 2, 0])
+    B = as_matrix(LimitedMemory(3).at(None, None, Secant(s, -s)), 3)
+    assert np.linalg.eigvalsh(B).min() > 0 and s @ B @ s == pytest.approx(0.2 * s @ s)
+
+
+def test_differences_give_the_hessian_and_keep_it_while_it_predicts():
+    problem, hessian = curved()
+    point, multipliers = first_point(problem), np.array([0.5, -1, 2, 0.3])
+    exact, oracle = hessian(point.at.x, multipliers), point.form.problem
+    model, before = Differenced(HessianColouring(pattern_of(exact))), oracle.n_grad
+    curvature = model.at(point, multipliers, None)
+    assert curvature.H.toarray() == pytest.approx(exact, abs=1e-4) and oracle.n_grad == before + 3
+    s = np.ones(6)
+    assert model.at(point, multipliers, Secant(s, curvature @ s)) is curvature
+    assert model.at(point, multipliers, Secant(s, 2 * (curvature @ s))) is not curvature
+
+
+def test_a_detected_pattern_is_revised_where_a_new_entry_appears():
+    def coupling(x):
+        return max(x[0] + x[5] - 4, 0.0)
+
+    problem = from_callables(
+        lambda x: x @ x + coupling(x) ** 3,
+        lambda x: 2 * x + 3 * coupling(x) ** 2 * np.isin(np.arange(12), [0, 5]),
+        np.ones(12),
+    )
+    oracle = oracle_of(problem)
+    newton = Newton(oracle, oracle.evaluate(problem.x0))
+    assert newton.colouring.pattern.nnz == 12
+    form = newton.first.form
+    model, far = newton._hessian(form), form.start(np.full(12, 3.0))
+    far.form.weight = 1.0
+    for _ in range(8):
+        H = model.at(far, np.zeros(0), None).H.toarray()
+    assert [H[0, 0], H[0, 5], H[1, 1], H[1, 2]] == pytest.approx([14, 12, 2, 0], abs=1e-3)
+
+
+def test_the_dense_matrix_learns_a_quadratic_in_d_steps_and_stays_definite():
+    H, model = np.array([[2.0, 1, 0], [1, 3, 1], [0, 1, 4]]), QuasiNewtonMatrix()
+    model.restart(np.ones(3), np.ones(3))
+    for s in RNG.standard_normal((8, 3)):
+        model.update(s, H @ s, None)
+        assert model.B @ s == pytest.approx(H @ s)
+    assert pytest.approx(H) == model.B
+    model.update(s, -s, None)
+    assert np.linalg.eigvalsh(model.B).min() > 0
+
+
+def test_the_spectral_step_is_barzilai_and_borweins():
+    model, s, y = Spectral(), np.array([1.0, 1]), np.array([2.0, 3])
+    model.restart(np.ones(2), np.ones(2))
+    model.update(s, y, Solution(s, np.zeros(0), np.zeros(2), np.zeros(0)))
+    assert pytest.approx(s @ y / (s @ s)) == model.B
+
+
+@pytest.mark.parametrize("kind", [np.array, sparse.csr_array])
+def test_convexity_is_read_from_the_pivots(kind):
+    assert is_convex(kind([[1.0, 1], [1, 1]])) and not is_convex(kind([[1.0, 1.01], [1.01, 1]]))
+
+
+def test_a_probed_jacobian_notices_a_new_entry():
+    problem = from_callables(
+        np.sum, np.ones_like, np.ones(12), equality=lambda x: x, equality_jacobian=lambda x: np.eye(12)
+    )
+    oracle = oracle_of(problem)
+    probed = ProbedJacobian(oracle)
+    for J, cost in ((np.eye(12), 12), (2 * np.eye(12), 2), (np.eye(12) + np.eye(12, k=3), 14)):
+        at = Evaluation(problem.x0, 0.0, np.zeros(12), np.zeros(0), lambda weight, y, z, J=J: y @ J)
+        before = oracle.n_grad
+        assert probed(at).toarray() == pytest.approx(J) and oracle.n_grad - before == cost

@@ -1,0 +1,98 @@
+"""The interior-point steps' linear algebra, against dense solves."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from small_models import curved, first_point
+
+from fomrun.algorithms.qnalm.fill import factorisation_work
+from fomrun.algorithms.qnalm.hessians import Curvature
+from fomrun.algorithms.qnalm.kkt import KKT
+from fomrun.algorithms.qnalm.newton_system import NewtonSystem
+
+RNG = np.random.default_rng(0)
+
+
+def factorised(H, J):
+    system = KKT(len(H), len(J))
+    system.set(sparse.csr_array(H), sparse.csr_array(J))
+    assert system.factorise(np.zeros(len(H)), np.zeros(len(J)))
+    return system, np.block([[H, J.T], [J, np.zeros((len(J), len(J)))]])
+
+
+def test_refinement_removes_the_error_of_the_shift():
+    H, J, right = 1e-6 * np.diag([1.0, 2, 3, 4]), 1e-6 * RNG.standard_normal((2, 4)), np.ones(6)
+    system, whole = factorised(H, J)
+    exact = np.linalg.solve(whole, right)
+    assert system.rough(right) != pytest.approx(exact, rel=1e-6)
+    assert system.solve(right) == pytest.approx(exact, rel=1e-9)
+
+
+def test_nearly_dependent_rows_get_a_smaller_shift():
+    system, whole = factorised(np.eye(3), np.array([[1, 1, 0], [1, 1 + 1e-6, 0]]))
+    right = np.array([0, 0, 0, 1.0, 0])
+    assert system.solve(right)[:3] == pytest.approx(np.linalg.solve(whole, right)[:3], rel=1e-2)
+
+
+def test_a_new_entry_is_not_lost():
+    system, _ = factorised(np.eye(3), np.array([[1.0, 0, 0]]))
+    H, J = np.eye(3) + 0.3 * (np.eye(3, k=1) + np.eye(3, k=-1)), np.array([[1.0, 0, 2]])
+    system.set(sparse.csr_array(H), sparse.csr_array(J))
+    assert system.factorise(np.zeros(3), np.zeros(1))
+    assert system.solve(np.ones(4)) == pytest.approx(np.linalg.solve(factorised(H, J)[1], np.ones(4)))
+
+
+def dense_steps(point, B, weights, top, bottom, softness=0.0):
+    """With the slacks left in."""
+    form = point.form
+    C = np.hstack([point.J.toarray(), np.eye(form.m, form.slacks, -form.n)])
+    H = np.diag(weights)
+    H[: form.d, : form.d] += B
+    whole = np.block([[H, C.T], [C, -softness * np.eye(form.m)]])
+    return np.linalg.solve(whole, np.concatenate([top, bottom]))
+
+
+@pytest.mark.parametrize("softness", [0.0, 0.3])
+@pytest.mark.parametrize("rank", [0, 2])
+def test_the_step_is_that_of_the_whole_system(rank, softness):
+    point = first_point(curved()[0])
+    H, W, M = np.diag(RNG.uniform(2, 3, 6)), 0.3 * RNG.standard_normal((6, 2)), np.diag([1.0, -1.0])
+    curvature = Curvature(sparse.csr_array(H), *([W, M] if rank else []))
+    weights, top, bottom = RNG.uniform(0.1, 1, 8), RNG.standard_normal(8), RNG.standard_normal(4)
+    system = NewtonSystem(point.form)
+    assert system.prepare(point, curvature, weights, softness) and system.added == 0
+    B = H - W @ np.linalg.solve(M, W.T) if rank else H
+    expected = dense_steps(point, B, weights, top, bottom, softness)
+    assert np.concatenate(system.solve(top, bottom)) == pytest.approx(expected, rel=1e-6)
+
+
+def test_the_inertia_correction_adds_enough_and_not_far_more():
+    point = first_point(curved()[0])
+    system, weights, top = NewtonSystem(point.form), np.full(8, 1e-3), np.ones(8)
+    assert system.prepare(point, Curvature(sparse.csr_array(-np.eye(6))), weights)
+    assert 0.5 < system.added <= 100
+    expected = dense_steps(point, -np.eye(6), weights + system.added, top, np.ones(4))
+    assert np.concatenate(system.solve(top, np.ones(4))) == pytest.approx(expected, rel=1e-5)
+
+
+def test_factors_that_are_too_inaccurate_are_stiffened():
+    """Without pivoting, a zero diagonal beside large entries loses every digit."""
+    rng = np.random.default_rng(1)
+    J = 1e4 * rng.standard_normal((5, 5))
+    system = KKT(5, 5)
+    system.set(sparse.csr_array(1e-12 * np.eye(5)), sparse.csr_array(J * np.logspace(0, -5, 5)))
+    right, failures = np.ones(10), 0
+    while not system.factorise(np.logspace(-12, 8, 5), np.zeros(5)) or (found := system.solve(right)) is None:
+        system.stiffen()
+        assert (failures := failures + 1) < 6
+    assert failures and J * np.logspace(0, -5, 5) @ found[:5] == pytest.approx(np.ones(5), rel=0.05)
+    stiff = system.shift
+    system.relax()
+    assert system.shift < stiff
+
+
+def test_the_work_of_a_factorisation_tells_a_band_from_a_full_matrix():
+    d = 300
+    none, band = sparse.csr_array((0, d)), sparse.diags_array([1.0, 1, 1], offsets=[-1, 0, 1], shape=(d, d))
+    assert factorisation_work(band, none, 0) <= 5 * d
+    assert factorisation_work(np.ones((d, d)), none, 0) == pytest.approx(d**3 / 3, rel=0.1)
