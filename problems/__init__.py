@@ -1,5 +1,6 @@
 """Problems: oracles, regularisers, residuals, generators and data readers."""
 
+from ._derivatives.gradient_check import check_gradients
 from .adapters.callables import from_callables
 from .adapters.casadi import from_casadi
 from .adapters.estimated import estimated
@@ -9,7 +10,6 @@ from .control import Control, control
 from .core.base import Evaluation, Iterate, Problem, Residuals, Structure
 from .core.composite import CompositeProblem
 from .core.generator import Generator
-from .core.gradient_check import check_gradients
 from .core.moved import keep_old_paths
 from .core.parameters import InputError
 from .core.quadratic import quadratic_program

@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy import sparse
 
+from ._derivatives.sparsity import pattern_of, symmetric_pattern
 from .control_models import MODELS, Model
 from .core.base import Evaluation, Problem, Structure
 from .core.generator import Generator
 from .core.linalg import Array, Matrix
 from .core.regularizers import Box
-from .core.sparsity import pattern_of, symmetric_pattern
 
 _IMAGINARY = 1e-30  # a complex step, whose derivative has no rounding error
 _NODES = 500

@@ -10,13 +10,13 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 from scipy import sparse
 
+from ._derivatives.sparsity import Selection, numbered, pattern_of, symmetric_pattern
 from .core.base import Evaluation, Problem, Structure
 from .core.generator import Generator, Unloadable
 from .core.linalg import Array, Matrix, curvature_bounds, dense, eigenvalue_range, norm
 from .core.parameters import InputError, suggest
 from .core.ranges import Ranges, scaled_rows, unbounded
 from .core.regularizers import Box
-from .core.sparsity import Selection, numbered, pattern_of, symmetric_pattern
 from .readers import s2mpj
 from .readers.s2mpj_sizes import load_near
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fomrun.algorithms import Oracle, Stop
-from fomrun.algorithms.qnalm.barrier import Form
+from fomrun.algorithms.qnalm._interior.form import Form
 from fomrun.problems import from_callables
 
 

@@ -42,6 +42,12 @@ class Method(Parameters):
     adapts_its_accuracy: ClassVar[bool] = False
     # If not, the driver judges it with least-squares multipliers:
     keeps_multipliers: ClassVar[bool] = True
+    # What `scipy_method` asks. Whether more digits cost it only a few more steps:
+    converges_superlinearly: ClassVar[bool] = False
+    # Whether it scales the constraints itself, so that their units do not matter to it:
+    scales_its_constraints: ClassVar[bool] = False
+    # Whether with `steps: sqp` its points keep to the linear constraints that the start meets:
+    can_stay_feasible: ClassVar[bool] = False
 
     @abstractmethod
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:

@@ -12,14 +12,14 @@ import numpy as np
 from pydantic import Field
 from scipy import sparse
 
+from ...problems._derivatives.jacobian_places import Outgrown, Pattern
+from ...problems._derivatives.sparsity import outside, pattern_of, symmetric_pattern
 from ...problems.core.base import Problem, Structure
 from ...problems.core.linalg import Array, Matrix, dense
 from ...problems.core.parameters import InputError
 from ...problems.core.quadratic import Quadratics
-from ...problems.core.sparsity import outside, pattern_of, symmetric_pattern
 from ..core.method import Misfit, Span
 from .bridge import Bridge, External, Halt
-from .pattern import Outgrown, Pattern
 
 _TIGHT = 1e-14
 _LARGEST_DENSE_HESSIAN = 3000  # variables

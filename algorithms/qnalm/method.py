@@ -10,8 +10,8 @@ from pydantic import Field
 from ...problems.core.base import Iterate, Problem, Structure
 from ..core.method import Method, Span
 from ..core.oracle import Oracle
+from ._progress import Visit
 from .plans import PLANS, kind_of
-from .progress import Visit
 from .stages import SMALL, Stages
 
 __all__ = ["DENSE", "QNALM", "SMALL"]
@@ -31,6 +31,9 @@ class QNALM(Method):
     needs = frozenset({Structure.SMOOTH, Structure.CONVEX_REGULARIZER})
     tunable = {"beta0": Span(1e-3, 1e4, default=True)}
     adapts_its_accuracy = True
+    converges_superlinearly = True
+    scales_its_constraints = True
+    can_stay_feasible = True
 
     memory: int = Field(8, ge=1, le=1000, description="matrix-free steps: L-BFGS pairs kept")
     beta0: float | None = Field(None, gt=0, description="start with matrix-free steps, from this penalty")

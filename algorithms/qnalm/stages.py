@@ -7,19 +7,22 @@ from itertools import takewhile
 
 import numpy as np
 
+from ...problems._derivatives.steps import moved_either_way
 from ...problems.core.base import Evaluation, Structure
 from ...problems.core.linalg import norm
 from ...problems.core.regularizers import Box
 from ..core.oracle import Oracle
 from ..inner.multipliers import least_squares_multipliers
 from ..inner.quasi_newton import STEPS_A_CALL
-from .convex_qp import solve_convex
-from .curvature import Exact, QuasiNewtonMatrix, Spectral
-from .matrix_free import MatrixFree
-from .newton import CHEAP, FEW_PRODUCTS, Newton
-from .progress import Visit
-from .restoration import restore
-from .sqp import SQP
+from ._interior.preparation import CHEAP, FEW_PRODUCTS, Newton
+from ._lagrangian import MatrixFree
+from ._model import Model
+from ._progress import Visit
+from ._quadratic.solve import solve_convex
+from ._records import Records
+from ._sqp.curvature import Exact, QuasiNewtonMatrix, Spectral
+from ._sqp.loop import SQP
+from ._violation import restore
 
 SMALL = 100  # variables up to which dense SQP is the first choice
 MOST_ROWS = 3000  # of a dense subproblem
@@ -40,54 +43,51 @@ _ROUNDING = 1e-10  # a residual below this share of the gradient cannot be impro
 
 
 class Stages:
-    """`last` is the latest point that they visited, `best` the best, and `nearest` has the least residual."""
+    """Each public method that yields visits is a stage."""
 
-    def __init__(self, problem: Oracle, memory: int, beta0: float | None) -> None:
-        self.problem, self.memory, self.beta0, self.start = (
-            problem,
-            memory,
-            beta0,
-            problem.evaluate(problem.x0),
-        )
-        self.last = self.best = self.nearest = Visit(self.start, problem.y0, problem.z0, 0.0)
-        self.rows, self.has_box = len(problem.y0) + len(problem.z0), Structure.BOX in problem.structure
+    def __init__(self, problem: Model | Oracle, memory: int, beta0: float | None) -> None:
+        self.problem = Model.of(problem)
+        self.memory = memory
+        self.beta0 = beta0
+        self.start = problem.evaluate(problem.x0)
+        self.rows = len(problem.y0) + len(problem.z0)
+        self.has_box = Structure.BOX in problem.structure
         self.has_jacobian = self.has_box and (bool(self.start.rows) or self.rows <= FEW_PRODUCTS)
-        self._ranks = self._ranked(self.best)
+        self._records = Records(self.problem, Visit(self.start, problem.y0, problem.z0, 0.0))
 
-    def _ranked(self, visit: Visit) -> tuple[tuple[bool, float], float]:
-        """Feasible points by their residual, before infeasible ones by their violation; and the residual."""
-        violation, residual = visit.at.infeasibility(), visit.residual(self.problem.h)
-        if violation <= self.problem.tol:
-            return (False, residual), residual
-        return (True, violation if math.isfinite(violation + visit.at.f) else math.inf), residual
+    @property
+    def last(self) -> Visit:
+        return self._records.last
+
+    @property
+    def best(self) -> Visit:
+        return self._records.best
+
+    @property
+    def nearest(self) -> Visit:
+        return self._records.nearest
 
     def record(self, visits: Iterable[Visit]) -> Iterator[Visit]:
         for visit in visits:
-            self.last, (rank, residual), (best, least) = visit, self._ranked(visit), self._ranks
-            self.best, self.nearest = (
-                visit if rank <= best else self.best,
-                visit if residual <= least else self.nearest,
-            )
-            self._ranks = min(rank, best), min(residual, least)
+            self._records.note(visit)
             yield visit
 
     @property
     def is_feasible(self) -> bool:
-        return not self._ranks[0][0]
+        return not self._records.rank.is_infeasible
 
     @property
     def is_settled(self) -> bool:
         """Whether the best point is as good as was asked, or as rounding or the problem's noise allows."""
         size = max(1.0, float(np.abs(self.best.at.gradient()).max()))
         enough = max(_ROUNDING * size, self.problem.tol)
-        return self.is_feasible and (self._ranks[0][1] <= enough or self.problem.noise > 0)
+        return self.is_feasible and (self._records.rank.error <= enough or self.problem.noise > 0)
 
     def at_a_budget(self) -> Visit:
         """The point with the least residual, unless a feasible one has as low an objective."""
-        feasible, nearest = (self.problem.objective(visit.at) for visit in (self.best, self.nearest))
-        return (
-            self.best if self.is_feasible and feasible <= nearest + _AS_LOW * abs(nearest) else self.nearest
-        )
+        lowest = self.problem.objective(self.nearest.at)
+        is_as_low = self.problem.objective(self.best.at) <= lowest + _AS_LOW * abs(lowest)
+        return self.best if self.is_feasible and is_as_low else self.nearest
 
     @cached_property
     def _newton(self) -> Newton:
@@ -132,10 +132,10 @@ class Stages:
         """A start on a bound or on a plane of symmetry can hide the way to the feasible set."""
         if self.is_feasible:
             return
-        problem, rng = self.problem, np.random.default_rng(0)
+        problem = self.problem
+        rng = np.random.default_rng(0)
         move = _NUDGE * np.maximum(np.abs(problem.x0), 1.0) * rng.uniform(0.5, 1, problem.d)
-        ahead, back = (problem.h.prox(problem.x0 + sign * move, 0.0) for sign in (1, -1))
-        yield from self._sqp(problem.evaluate(np.where(ahead == problem.x0, back, ahead)))
+        yield from self._sqp(problem.evaluate(moved_either_way(problem.x0, move, problem.h)))
 
     def _another_path(self) -> Iterator[Visit]:
         far = _ASTRAY * max(1.0, norm(self.start.x), norm(self.best.at.x))
@@ -152,7 +152,7 @@ class Stages:
         if not self.has_jacobian:
             return
         is_sparse = problem.d > SMALL and newton.has_sparse_hessian
-        affordable = problem.n_grad + problem.d < (problem.stop.max_grad or math.inf)
+        affordable = problem.d < problem.gradients_left
         if not (is_sparse or (affordable and problem.d + self.rows <= MOST_ROWS)):
             return
         if (Q := newton.convex_hessian) is None:
@@ -163,11 +163,13 @@ class Stages:
 
     def spectral(self) -> Iterator[Visit]:
         """For as long as it converges fast, which it does where the Lagrangian is well conditioned."""
-        due, goal = _SPECTRAL_STEPS, math.inf
+        due = _SPECTRAL_STEPS
+        goal = math.inf
         for step, visit in enumerate(SQP(self.problem, self.start, Spectral())):
             yield visit
             if (residual := visit.residual(self.problem.h)) <= goal:
-                due, goal = step + _SPECTRAL_STEPS, residual / _SPECTRAL_GAIN
+                due = step + _SPECTRAL_STEPS
+                goal = residual / _SPECTRAL_GAIN
             elif step >= due:
                 return
 

@@ -14,12 +14,15 @@ _WIDEST = 0.25  # of a step, over the variable's unit
 _WEAKEST = 1e-6  # a variable's influence counts as at least this share of the strongest one's
 _RESOLVED = 4.0  # a difference must be this multiple of the noise to mean anything
 _FITS = 8  # of the steps to the differences that they give
-_SHORTER, _TRIES = 0.1, 4  # a step that meets NaN is shortened
+_SHORTER = 0.1  # a step that meets NaN is shortened so
+_TRIES = 4
 
 # Noise is what a cubic leaves unexplained at these unevenly spaced points.
 _NODES = np.array([0.0, 0.13, 0.29, 0.41, 0.58, 0.69, 0.87, 1.0])
 _UNEXPLAINED = np.eye(len(_NODES)) - np.vander(_NODES, 4) @ np.linalg.pinv(np.vander(_NODES, 4))
-_FIRST_SPACING, _WIDER, _DISTINCT = 1e-6, 10.0, 6  # the spacing grows until this many values differ
+_FIRST_SPACING = 1e-6
+_WIDER = 10.0
+_DISTINCT = 6  # the spacing grows until this many values differ
 _ONLY_ROUNDING = 30.0  # less noise than this many roundings of the value is taken for just that
 
 _GRADIENT_STEP = 1e-5  # over the unit, to difference a given gradient for its curvature
@@ -53,13 +56,15 @@ class Differences:
 
     def __init__(self, function: Function, d: int, is_objective: bool) -> None:
         self.is_objective = is_objective
-        self.function, self.domain = function, function.domain
-        self.units, self.noise = np.ones(d), np.zeros(function.m)
+        self.function = function
+        self.domain = function.domain
+        self.units = np.ones(d)
+        self.noise = np.zeros(function.m)
         self.varies = False  # whether the values were seen to change, where the noise was measured
         self.shares = np.full(d, EPSILON)  # for each variable, the noise over its influence across a unit
         # The latest point with a derivative, and there each axis's step and curvature
         self._at = b""
-        self._bends: dict[int, tuple[float, Array]] = {}
+        self._curvatures: dict[int, tuple[float, Array]] = {}
 
     def _noise(self, values: Array) -> Array:
         return np.maximum(self.noise, EPSILON * np.abs(values))
@@ -111,7 +116,8 @@ class Differences:
         """By second-order differences, with the steps times `stretch`. Unresolved curvature is 0."""
         centre, box = self.function(x), self.domain.box
         probe = Probe(*np.zeros((3, self.function.m, len(x))))
-        noise, room = self._noise(centre), np.maximum(x - box.lower, box.upper - x) / 2
+        noise = self._noise(centre)
+        room = np.maximum(x - box.lower, box.upper - x) / 2
         for i, step in enumerate(np.minimum(stretch * self.steps(x), 0.999 * room)):
             move, found = np.zeros(len(x)), None
             for attempt in range(_TRIES if step else 0):
@@ -124,11 +130,9 @@ class Differences:
             if found and (h := move[i]):
                 first, second, gain = found
                 second = second * (np.abs(second) > 4 * _RESOLVED * noise)
-                probe.slope[:, i], probe.curvature[:, i], probe.error[:, i] = (
-                    first / h,
-                    second / h**2,
-                    gain * noise / h,
-                )
+                probe.slope[:, i] = first / h
+                probe.curvature[:, i] = second / h**2
+                probe.error[:, i] = gain * noise / h
             elif step and not found:
                 probe.slope[:, i] = np.nan
         return probe
@@ -138,7 +142,7 @@ class Differences:
         if x.tobytes() != self._at:
             self.function.gradients += not self.function.jac
             self._J = self.function.given_jacobian(x) if self.function.jac else self.measured(x).slope
-            self._at, self._bends = x.tobytes(), {}
+            self._at, self._curvatures = x.tobytes(), {}
         return self._J
 
     def _inward(self, x: Array, move: Array) -> Array:
@@ -151,10 +155,13 @@ class Differences:
 
     def measure_noise(self, x: Array) -> None:
         """After Moré and Wild, "Estimating computational noise". It finds float32 and rounded output too."""
-        centre, signs = self.function(x), 1.0 + 0.3 * np.cos(np.arange(len(x)))
+        centre = self.function(x)
+        signs = 1.0 + 0.3 * np.cos(np.arange(len(x)))
         own = self.function.step is not None or self.function.relative_step is not None
-        spacing, self.noise = _FIRST_SPACING, np.zeros(self.function.m)
-        open_rows, self.varies = np.ones(self.function.m, bool), False
+        spacing = _FIRST_SPACING
+        open_rows = np.ones(self.function.m, bool)
+        self.noise = np.zeros(self.function.m)
+        self.varies = False
         while spacing < _WIDEST * _WIDER and open_rows.any():
             move = self._inward(x, self.steps(x) if own else min(spacing, _WIDEST) * self.units * signs)
             table = np.array([centre, *(self.function(x + node * move) for node in _NODES[1:])]) - centre
@@ -175,41 +182,45 @@ class Differences:
         steps = self._gradient_steps(x)
         return self._inward(x, steps * moved * np.random.default_rng(0).uniform(1.0, 1.5, len(x))), steps
 
-    def _bend(self, x: Array, J: Array, i: int) -> Array:
+    def _axis_curvature(self, x: Array, J: Array, i: int) -> Array:
         step, axis = self._gradient_steps(x)[i], np.eye(1, len(x), i)[0]
-        if i in self._bends and 1 / _SIMILAR < self._bends[i][0] / step < _SIMILAR:
-            return self._bends[i][1]
+        if i in self._curvatures and 1 / _SIMILAR < self._curvatures[i][0] / step < _SIMILAR:
+            return self._curvatures[i][1]
         for h in (h for h in (step, -step) if self.domain.allows(x + h * axis)):
-            bend = (dense(self.function.given_jacobian(x + h * axis))[:, i] - J[:, i]) / h
-            if np.isfinite(bend).all():
-                self._bends[i] = step, bend
-                return bend
+            curvature = (dense(self.function.given_jacobian(x + h * axis))[:, i] - J[:, i]) / h
+            if np.isfinite(curvature).all():
+                self._curvatures[i] = step, curvature
+                return curvature
         return np.zeros(self.function.m)
 
-    def _oblique_bend(self, x: Array, J: Matrix, moved: Array) -> Matrix:
+    def _oblique_curvature(self, x: Array, J: Matrix, moved: Array) -> Matrix:
         move, steps = self._oblique(x, moved)
         change = abs(self.function.given_jacobian(x + move) - J)
-        bend = change.multiply(1.0 / steps).tocsr() if hasattr(change, "multiply") else change / steps
-        return bend if np.isfinite(bend.sum()) else 0.0 * J
+        curvature = change.multiply(1.0 / steps).tocsr() if hasattr(change, "multiply") else change / steps
+        return curvature if np.isfinite(curvature.sum()) else 0.0 * J
 
     def _from_gradients(self, x: Array, plan: Plan) -> Probe:
         J = self.jacobian(x)
         if self.function.matrix is not None or not (plan.alone.any() or plan.together.any()):
             return Probe(J, 0.0 * J, 0.0 * J)
         if len(x) > MOST_PROBED:
-            return Probe(J, self._oblique_bend(x, J, np.ones(len(x), bool)), 0.0 * J)
+            return Probe(J, self._oblique_curvature(x, J, np.ones(len(x), bool)), 0.0 * J)
         J, curvature = dense(J), np.zeros((self.function.m, len(x)))
         if plan.together.any():
-            curvature = dense(self._oblique_bend(x, J, plan.together)) * plan.together
+            curvature = dense(self._oblique_curvature(x, J, plan.together)) * plan.together
         for i in np.flatnonzero(plan.alone).tolist():
-            curvature[:, i] = self._bend(x, J, i)
+            curvature[:, i] = self._axis_curvature(x, J, i)
         return Probe(J, curvature, 0.0 * J)
 
     def agrees(self, x: Array, units: Array) -> bool:
         """Whether the given derivative explains the change of the values over one oblique move."""
-        self.units, function = units, self.function
-        move, J, centre = self._oblique(x, np.ones(len(x), bool))[0], self.jacobian(x), function(x)
-        change, following = function(x + move) - centre, function.given_jacobian(x + move)
+        self.units = units
+        function = self.function
+        move, _ = self._oblique(x, np.ones(len(x), bool))
+        J = self.jacobian(x)
+        centre = function(x)
+        change = function(x + move) - centre
+        following = function.given_jacobian(x + move)
         terms = abs(J) @ np.abs(move) + abs(following - J) @ np.abs(move) / _GRADIENT_STEP
         return bool(np.all(np.abs(change - (J + following) @ move / 2) <= _AGREEMENT * terms))
 

@@ -50,7 +50,11 @@ class Function:
     """
 
     def __init__(self, name: str, fun: Callable[..., Any], jac: Any, args: Any, domain: Domain) -> None:
-        self.name, self.fun, self.jac, self.args, self.domain = name, fun, jac, args, domain
+        self.name = name
+        self.fun = fun
+        self.jac = jac
+        self.args = args
+        self.domain = domain
         self.matrix: Matrix = None
         self.step: Any = None
         self.relative_step: Any = None

@@ -27,8 +27,11 @@ _ACCEPTED = (
     ),
 )
 _TIGHTEST_FTOL = 1e-10  # SLSQP's ftol bounds a change of f, which is about the square of a residual
-_GRADIENTS, _GRADIENTS_A_VARIABLE = 5000, 100  # qnalm's budget, where the user sets none
+# The budget, where the user sets none: of a method that converges superlinearly, and of the others
+_GRADIENTS = 5000
+_GRADIENTS_A_VARIABLE = 100
 _OTHERS_GRADIENTS = 200_000
+_GRADIENTS_AN_ITERATION = 10
 
 
 @dataclass
@@ -50,7 +53,7 @@ class Options:
     @property
     def has_units(self) -> bool:
         """Whether the user gave constants that mean something only in the problem's own units."""
-        return not self.is_qnalm and (self.method != self.plain or bool(self.constants))
+        return not self.method.scales_its_constraints and (self.method != self.plain or bool(self.constants))
 
 
 def _step(name: str, value: Any, d: int) -> Any:
@@ -61,7 +64,7 @@ def _step(name: str, value: Any, d: int) -> Any:
     return None if value is None else np.ravel(value).astype(float)
 
 
-def _stop(given: dict[str, Any], algorithm: str, d: int) -> Stop:
+def _stop(given: dict[str, Any], method: Method, d: int) -> Stop:
     tolerances = [
         given.get("tol"),
         given.get("gtol"),
@@ -70,10 +73,11 @@ def _stop(given: dict[str, Any], algorithm: str, d: int) -> Stop:
     names = {"maxiter": "max_iter", "max_grad": "max_grad", "max_time": "max_time"}
     budgets = {new: given[old] for old, new in names.items() if given.get(old, math.inf) != math.inf}
     if not budgets.keys() & {"max_grad", "max_time"}:
-        usual = _GRADIENTS + _GRADIENTS_A_VARIABLE * d if algorithm == "qnalm" else _OTHERS_GRADIENTS
-        budgets["max_grad"] = (
-            None if algorithm != "qnalm" and budgets else max(usual, 10 * int(budgets.get("max_iter", 0)))
-        )
+        if method.converges_superlinearly:
+            for_iterations = _GRADIENTS_AN_ITERATION * int(budgets.get("max_iter", 0))
+            budgets["max_grad"] = max(_GRADIENTS + _GRADIENTS_A_VARIABLE * d, for_iterations)
+        elif not budgets:
+            budgets["max_grad"] = _OTHERS_GRADIENTS
     tol = min((tol for tol in tolerances if tol is not None), default=DEFAULT_TOL)
     return Stop.parse({"tol": tol, **budgets}, "scipy_method")
 
@@ -97,5 +101,12 @@ def read_options(algorithm: str, given: dict[str, Any], d: int) -> Options:
         raise InputError(f"rho and lipschitz must be finite and not negative; got {constants}")
     step = None if "eps" in fields else _step("eps", given.get("eps"), d)
     relative_step = _step("finite_diff_rel_step", given.get("finite_diff_rel_step"), d)
-    disp, stop = bool(given.get("disp") or given.get("verbose")), _stop(given, method.name, d)
-    return Options(method, make_method(algorithm, unitless), constants, stop, step, relative_step, disp)
+    return Options(
+        method=method,
+        plain=make_method(algorithm, unitless),
+        constants=constants,
+        stop=_stop(given, method, d),
+        step=step,
+        relative_step=relative_step,
+        disp=bool(given.get("disp") or given.get("verbose")),
+    )

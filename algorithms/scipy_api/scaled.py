@@ -28,7 +28,10 @@ class ScaledProblem(Problem):
     def __init__(self, surveyor: Surveyor, x: Array, units: Array, f_unit: float, row_units: Array) -> None:
         box = surveyor.domain.box
         super().__init__(x / units, Box(box.lower / units, box.upper / units))
-        self.surveyor, self.units, self.f_unit, self.row_units = surveyor, units, f_unit, row_units
+        self.surveyor = surveyor
+        self.units = units
+        self.f_unit = f_unit
+        self.row_units = row_units
         constraints = surveyor.constraints
         self.n = constraints.ranges.n
         linear = np.array([function.matrix is not None for function in constraints.functions], bool)

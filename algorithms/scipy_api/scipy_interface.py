@@ -43,17 +43,21 @@ def _surveyor(
     for function in (objective, *rows.functions):
         if function.relative_step is None:
             function.step, function.relative_step = options.step, options.relative_step
-    return Surveyor(objective, rows, NEAR_ZERO if options.is_qnalm else NEAR_ZERO_SLOWLY)
+    return Surveyor(
+        objective, rows, NEAR_ZERO if options.method.converges_superlinearly else NEAR_ZERO_SLOWLY
+    )
 
 
 def _describe(surveyor: Surveyor, state: State, slope: Array, J: Matrix) -> Any:
     """What a callback gets, and the result too, under SLSQP's names and trust-constr's."""
     from scipy.optimize import OptimizeResult
 
-    constraints, box = surveyor.constraints, surveyor.domain.box
-    pull, violation = slope + state.multipliers @ J, constraints.violation(state.x)
-    unbalanced = pull * box.movable(state.x, pull)
-    of_bounds = [unbalanced - pull] if np.isfinite([box.lower, box.upper]).any() else []
+    constraints = surveyor.constraints
+    box = surveyor.domain.box
+    violation = constraints.violation(state.x)
+    gradient = slope + state.multipliers @ J
+    unbalanced = gradient * box.movable(state.x, gradient)
+    of_bounds = [unbalanced - gradient] if np.isfinite([box.lower, box.upper]).any() else []
     values = [function(state.x) for function in constraints.functions]
     return OptimizeResult(
         x=state.x.copy(),
@@ -61,7 +65,7 @@ def _describe(surveyor: Surveyor, state: State, slope: Array, J: Matrix) -> Any:
         jac=slope,
         grad=slope,
         lagrangian_grad=unbalanced,
-        optimality=box.distance(state.x, pull),
+        optimality=box.distance(state.x, gradient),
         maxcv=violation,
         constr_violation=violation,
         constr=[*values, state.x.copy()] if of_bounds else values,
@@ -78,7 +82,8 @@ def _describe(surveyor: Surveyor, state: State, slope: Array, J: Matrix) -> Any:
 
 def _observer(callback: Callable[..., Any] | None, surveyor: Surveyor) -> Callable[[State], None]:
     """SciPy's three forms: (x), (intermediate_result), and trust-constr's (x, state), which stops on True."""
-    names, required = set(), 1
+    names = set()
+    required = 1
     with suppress(TypeError, ValueError):
         parameters = inspect.signature(callback).parameters.values()  # type: ignore[arg-type]
         names = {p.name for p in parameters}

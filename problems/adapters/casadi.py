@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._derivatives.sparsity import Selection, long_lines, numbered, symmetric_pattern
 from ..core._start import defined_start
 from ..core.base import Evaluation, Problem, Structure
 from ..core.extras import require
@@ -15,7 +16,6 @@ from ..core.linalg import Array, Matrix, curvature_bounds, dense, eigenvalue_ran
 from ..core.parameters import InputError
 from ..core.ranges import Ranges, unbounded
 from ..core.regularizers import Box
-from ..core.sparsity import Selection, long_lines, numbered, symmetric_pattern
 from ._casadi_kinks import OPAQUE, kinked_entries, kinks_in
 from ._casadi_opti import unpacked
 

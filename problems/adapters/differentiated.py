@@ -7,11 +7,12 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from .._derivatives.sparsity import JacobianColouring, pattern_of
+from .._derivatives.steps import moved_either_way
 from ..core._start import defined_start
 from ..core.base import Coloured, Evaluation, Problem, Structure
 from ..core.linalg import Array, Matrix, stack_rows
 from ..core.parameters import InputError
-from ..core.sparsity import JacobianColouring, pattern_of
 from .callables import CallableProblem, from_callables
 
 Function: TypeAlias = Callable[..., Any]
@@ -100,8 +101,7 @@ def near_start(problem: Problem, share: float) -> Array:
     rng = np.random.default_rng(0)
     move = share * np.maximum(1.0, np.abs(problem.x0)) * rng.uniform(0.5, 1.0, problem.d)
     move *= rng.choice([-1, 1], problem.d)
-    ahead, back = (problem.h.prox(problem.x0 + sign * move, 0.0) for sign in (1, -1))
-    return np.where(ahead == problem.x0, back, ahead)
+    return moved_either_way(problem.x0, move, problem.h)
 
 
 class Comparison:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from .._derivatives.sparsity import HessianColouring, pattern_of, symmetric_pattern
 from ..core.linalg import Array, Matrix, norm, stack_rows
-from ..core.sparsity import HessianColouring, pattern_of, symmetric_pattern
 from .differentiated import DifferentiatedProblem, near_start
 from .jax_precision import apart_from_float32_code, float64
 
@@ -85,8 +85,7 @@ class JaxProblem(DifferentiatedProblem):
         return pattern if _agree(weights @ self.colouring(pattern).jacobian(at), true) else None
 
     def _hessian(self, colouring: HessianColouring, x: Array, weights: Array) -> Matrix:
-        seeds = (1.0 * (colouring.colours == k) for k in range(colouring.cost))
-        return colouring((self._hessian_product(x, weights, seed) for seed in seeds), np.ones(self.d))
+        return colouring.differenced(lambda seed: self._hessian_product(x, weights, seed), np.ones(self.d))
 
     @cached_property
     def hessian_pattern(self) -> Matrix:

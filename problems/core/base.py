@@ -165,7 +165,8 @@ class Problem(ABC):
     """
 
     declares: frozenset[Structure] = frozenset({Structure.SUBGRADIENTS, Structure.SMOOTH})
-    noise = 0.0  # how far a value of f may be off, beyond the rounding of float64
+    noise = 0.0  # nothing reads it: a subclass may mean its data's noise by this name
+    _noise = 0.0  # how far a value of f may be off, beyond the rounding of float64
     curvature_hint: Array | None = None  # the size of the diagonal of f's Hessian near x0, where it is known
     # Sparse, with an entry wherever [Jc; Jg] and the Lagrangian's Hessian may have one; None if unknown.
     jacobian_pattern: Matrix = None

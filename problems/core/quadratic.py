@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._derivatives.sparsity import pattern_of, symmetric_pattern
 from ..readers.arrays import Arrays
 from .base import Evaluation, Problem, Structure
 from .linalg import (
@@ -27,7 +28,6 @@ from .linalg import (
 )
 from .regularizers import Box, Penalty, Regularizer
 from .sparse_quadratics import SparseQuadratics
-from .sparsity import pattern_of, symmetric_pattern
 
 _ALWAYS = Problem.declares | {Structure.QUADRATIC, Structure.KNOWN_RHO, Structure.KNOWN_LIPSCHITZ}
 _LARGEST_DENSE_JACOBIAN = 10**6  # entries, where the constraints' matrices are sparse

@@ -10,8 +10,8 @@ from scipy.optimize import NonlinearConstraint, minimize, rosen, rosen_der
 
 from fomrun.algorithms import METHODS, solve
 from fomrun.algorithms.external.bridge import Bridge, External
-from fomrun.algorithms.external.pattern import Pattern
 from fomrun.problems import Evaluation, from_callables
+from fomrun.problems._derivatives.jacobian_places import Pattern
 
 OUTSIDE = [name for name in ("slsqp", "trust_constr", "ipopt", "alpaqa") if METHODS[name].is_installed()]
 X0 = np.array([-1.2, 1.0] * 3)

@@ -11,9 +11,9 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, linpro
 
 from fomrun.algorithms import scipy_method, solve
 from fomrun.algorithms.core.oracle import Oracle, Stop
-from fomrun.algorithms.qnalm.barrier import Form
-from fomrun.algorithms.qnalm.detection import Detection
-from fomrun.algorithms.qnalm.kkt import KKT
+from fomrun.algorithms.qnalm._interior.detection import Detection
+from fomrun.algorithms.qnalm._interior.form import Form
+from fomrun.algorithms.qnalm._interior.kkt import KKT
 from fomrun.problems import control, cutest, from_callables, from_jax, from_torch, quadratic_program
 
 D = 240

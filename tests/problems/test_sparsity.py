@@ -18,8 +18,8 @@ from fomrun.problems import (
     from_jax,
     quadratic_program,
 )
+from fomrun.problems._derivatives.sparsity import HessianColouring, JacobianColouring, pattern_of
 from fomrun.problems.core.linalg import dense
-from fomrun.problems.core.sparsity import HessianColouring, JacobianColouring, pattern_of
 
 
 def drawn(seed, m, d, long_lines):

@@ -5,13 +5,14 @@ import pytest
 from scipy import sparse
 from small_models import curved, first_point, oracle_of
 
-from fomrun.algorithms.qnalm.curvature import QuasiNewtonMatrix, Spectral, is_convex
-from fomrun.algorithms.qnalm.hessians import Differenced, LimitedMemory, Secant
-from fomrun.algorithms.qnalm.newton import Newton
-from fomrun.algorithms.qnalm.probed_jacobian import ProbedJacobian
-from fomrun.algorithms.qnalm.qp_step import Solution
+from fomrun.algorithms import solve
+from fomrun.algorithms.qnalm._interior.hessians import Differenced, LimitedMemory, Secant
+from fomrun.algorithms.qnalm._interior.preparation import Newton
+from fomrun.algorithms.qnalm._interior.probed_jacobian import ProbedJacobian
+from fomrun.algorithms.qnalm._sqp.curvature import QuasiNewtonMatrix, Spectral, is_convex
+from fomrun.algorithms.qnalm._sqp.subproblem import Solution
 from fomrun.problems import Evaluation, from_callables
-from fomrun.problems.core.sparsity import HessianColouring, pattern_of
+from fomrun.problems._derivatives.sparsity import HessianColouring, pattern_of
 
 RNG = np.random.default_rng(0)
 
@@ -103,3 +104,12 @@ def test_a_probed_jacobian_notices_a_new_entry():
         at = Evaluation(problem.x0, 0.0, np.zeros(12), np.zeros(0), lambda weight, y, z, J=J: y @ J)
         before = oracle.n_grad
         assert probed(at).toarray() == pytest.approx(J) and oracle.n_grad - before == cost
+
+
+@pytest.mark.parametrize("name", ["Q", "noise"])
+@pytest.mark.parametrize("value", [np.ones((2, 2)), 0.5, "text"])
+def test_a_problems_own_attributes_are_no_hints(name, value):
+    plain, marked = curved()[0], curved()[0]
+    setattr(marked, name, value)
+    first, second = (solve(problem, steps="newton", max_grad=60) for problem in (plain, marked))
+    assert np.array_equal(first.x, second.x)

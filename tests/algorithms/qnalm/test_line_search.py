@@ -5,7 +5,8 @@ import pytest
 from small_models import first_point, maratos, waechter_biegler
 
 from fomrun.algorithms import solve
-from fomrun.algorithms.qnalm.filter_search import FilterSearch, longest_share
+from fomrun.algorithms.qnalm._interior.acceptance import fraction_to_the_boundary
+from fomrun.algorithms.qnalm._interior.line_search import FilterSearch
 from fomrun.problems import from_callables
 
 
@@ -36,7 +37,7 @@ def test_the_filter_shortens_a_step_to_a_point_that_an_entry_dominates():
     point, direction = on_a_line()
     free, blocked = FilterSearch(1.0), FilterSearch(1.0)
     assert free(point, 0.1, point.slope, direction).share == 1
-    blocked.entries.append((0.0, 0.4))
+    blocked.filter.entries.append((0.0, 0.4))
     assert blocked(point, 0.1, point.slope, direction).share == 0.25
 
 
@@ -52,14 +53,16 @@ def test_near_the_feasible_set_a_step_must_meet_armijos_condition():
     point = first_point(from_callables(lambda x: x @ x, lambda x: 2 * x, [1.0]))
     search = FilterSearch(0.0)
     found = search(point, 0.1, point.slope, lambda values: (np.array([-4.0]), np.zeros(0)))
-    assert found.share == 0.25 and not search.entries
+    assert found.share == 0.25 and not search.filter.entries
 
 
 @pytest.mark.parametrize(("mu", "kept"), [(0.1, 0.01), (1e-4, 1e-4)])
 def test_the_fraction_to_the_boundary(mu, kept):
     values, changes = np.array([1.0, 2, 3]), np.array([5.0, -8, -1])
-    assert values[1] + longest_share(values, changes, mu) * changes[1] == pytest.approx(kept * values[1])
-    assert longest_share(values, changes / 100, mu) == 1
+    assert values[1] + fraction_to_the_boundary(values, changes, mu) * changes[1] == pytest.approx(
+        kept * values[1]
+    )
+    assert fraction_to_the_boundary(values, changes / 100, mu) == 1
 
 
 def test_restoration_solves_waechter_and_bieglers_example():

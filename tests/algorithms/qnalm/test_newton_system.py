@@ -5,10 +5,10 @@ import pytest
 from scipy import sparse
 from small_models import curved, first_point
 
-from fomrun.algorithms.qnalm.fill import factorisation_work
-from fomrun.algorithms.qnalm.hessians import Curvature
-from fomrun.algorithms.qnalm.kkt import KKT
-from fomrun.algorithms.qnalm.newton_system import NewtonSystem
+from fomrun.algorithms.qnalm._interior.fill import factorisation_work
+from fomrun.algorithms.qnalm._interior.hessians import Curvature
+from fomrun.algorithms.qnalm._interior.kkt import KKT
+from fomrun.algorithms.qnalm._interior.newton_system import NewtonSystem
 
 RNG = np.random.default_rng(0)
 

@@ -7,11 +7,11 @@ import pytest
 from scipy import optimize, sparse
 from small_models import maratos, oracle_of
 
-from fomrun.algorithms.qnalm.curvature import QuasiNewtonMatrix
-from fomrun.algorithms.qnalm.projection_step import ProjectionSubproblem
-from fomrun.algorithms.qnalm.qp_step import Subproblem
-from fomrun.algorithms.qnalm.restoration import restore
-from fomrun.algorithms.qnalm.sqp import SQP
+from fomrun.algorithms.qnalm._sqp.curvature import QuasiNewtonMatrix
+from fomrun.algorithms.qnalm._sqp.loop import SQP
+from fomrun.algorithms.qnalm._sqp.projection import ProjectionSubproblem
+from fomrun.algorithms.qnalm._sqp.subproblem import Subproblem
+from fomrun.algorithms.qnalm._violation import restore
 from fomrun.problems import from_callables
 
 
@@ -51,7 +51,7 @@ def test_the_subproblems_agree_with_slsqp(seed):
     assert_solves(cold, qp.B, qp)
     assert_solves(qp.solve(units, random_subproblem(seed + 1).solve(units)), qp.B, qp)
     assert_solves(replace(qp, B=sparse.csr_array(qp.B), J=sparse.csr_array(qp.J)).solve(units), qp.B, qp)
-    assert_solves(ProjectionSubproblem(**vars(qp) | {"B": 3.0}).solve(units), 3 * np.eye(6), qp)
+    assert_solves(ProjectionSubproblem(**vars(qp) | {"B": 12.0}).solve(units), 12 * np.eye(6), qp)
 
 
 def test_conflicting_rows_are_violated_where_that_is_cheapest():

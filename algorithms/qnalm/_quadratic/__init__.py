@@ -1,0 +1,1 @@
+"""Recognising a convex quadratic program, and solving it whole."""

@@ -1,0 +1,1 @@
+"""qnalm's SQP steps. `loop.py` has their outline."""

@@ -1,0 +1,1 @@
+"""Derivatives from differences: their steps, sparsity patterns and colourings, and checks."""

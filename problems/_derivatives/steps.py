@@ -1,0 +1,25 @@
+"""Short moves from a point that stay inside the bounds."""
+
+import numpy as np
+
+from ..core.linalg import Array
+from ..core.regularizers import Regularizer
+
+_SMALLEST_SIZE = 1e-3
+
+
+def moved_either_way(x: Array, move: Array, h: Regularizer) -> Array:
+    """x + move inside h's domain. A variable that a bound holds back moves the other way."""
+    ahead = h.prox(x + move, 0.0)
+    back = h.prox(x - move, 0.0)
+    return np.where(ahead == x, back, ahead)
+
+
+def inward_steps(x: Array, lower: Array, upper: Array, share: float) -> Array:
+    """For each variable, a move toward its farther bound by this share of its size."""
+    below = x - lower
+    above = upper - x
+    size = np.maximum(np.abs(x), np.clip(np.minimum(below, above), _SMALLEST_SIZE, 1.0))
+    upward = np.minimum(share * size, above / 2)
+    downward = np.minimum(share * size, below / 2)
+    return np.where(above >= below, upward, -downward)
