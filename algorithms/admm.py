@@ -13,7 +13,7 @@ from .core.oracle import Oracle
 from .inner.apg import StepRule, quadratic_solver
 from .inner.lagrangian import AugmentedLagrangian, linearised
 from .inner.slopes import SharedHessian
-from .inner.split_steps import forms_hessian
+from .inner.split_steps import first_multipliers, forms_hessian
 
 
 class ADMM(Method):
@@ -39,7 +39,7 @@ class ADMM(Method):
             return beta * problem.normal_matrix + tau * np.eye(problem.d)
 
         slopes = SharedHessian(problem, hessian if forms_hessian(problem) else None, problem.spend)
-        x, multipliers = problem.x0, np.zeros(M.shape[0])
+        x, multipliers = problem.x0, first_multipliers(problem)
         while True:
             u = problem.outer.prox(problem.Abar @ x + problem.bbar + multipliers[:nbar] / beta, 1.0 / beta)
             target = np.concatenate([u, np.zeros(len(problem.b))]) - problem.offset  # of Mx

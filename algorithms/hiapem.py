@@ -61,10 +61,11 @@ class HiAPeM(Method):
                 y, z = (y_new, z_new) if alm else (y, z)
                 beta *= self.sigma
 
-        zeros = frozen = (0.0 * problem.y0, problem.z0)
+        # Each call of ALM begins with the same multipliers.
+        first = frozen = (problem.y0 if problem._warm_start else 0.0 * problem.y0, problem.z0)
         x, beta = problem.x0, self.beta0
         for alm in self._by_alm():
-            x, y, z, beta = solve(x, *zeros, self.beta0, True) if alm else solve(x, *frozen, beta, False)
+            x, y, z, beta = solve(x, *first, self.beta0, True) if alm else solve(x, *frozen, beta, False)
             frozen = (y, z) if alm else frozen
             yield Iterate(x, y, z, {"beta": beta, "alm": alm})
             if beta > _LARGEST_BETA:

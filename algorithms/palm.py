@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from functools import partial
 from typing import cast
 
-import numpy as np
 from pydantic import Field
 
 from ..problems.core.base import Iterate, Structure
@@ -17,7 +16,7 @@ from .core.oracle import Oracle
 from .inner.apg import StepRule, quadratic_solver
 from .inner.lagrangian import AugmentedLagrangian
 from .inner.slopes import SharedHessian
-from .inner.split_steps import forms_hessian
+from .inner.split_steps import first_multipliers, forms_hessian
 
 
 class PALM(Method):
@@ -51,7 +50,7 @@ class PALM(Method):
             partial(split.penalised_hessian, c, weight) if quadratic and forms_hessian(problem) else None
         )
         slopes = SharedHessian(problem, hessian, problem.count_call)
-        point, multipliers = split.x0, np.zeros(len(split.b))
+        point, multipliers = split.x0, first_multipliers(problem)
         while True:
             phi = AugmentedLagrangian(split.evaluate, multipliers, EMPTY, c, point, weight)
             point = minimise(slopes(phi.gradient, point), point)

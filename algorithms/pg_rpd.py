@@ -4,7 +4,6 @@ non-smooth problems", Algorithms 1 and 2. The paper's y is u here, and its (z1, 
 import math
 from collections.abc import Iterator
 
-import numpy as np
 from pydantic import Field
 
 from ..problems.core.base import Iterate, Structure
@@ -12,7 +11,7 @@ from ..problems.core.linalg import Array
 from .core.method import Method, Span
 from .core.oracle import Oracle
 from .inner.apg import quadratic_apg, restarted_momentum
-from .inner.split_steps import dual_regularizer
+from .inner.split_steps import dual_regularizer, first_multipliers
 
 _UNKNOWN_CONDITION = 1e3  # stands in where the problem is too large for its own to be computed
 
@@ -36,7 +35,7 @@ class PGRPD(Method):
         condition = problem.condition if math.isfinite(problem.condition) else _UNKNOWN_CONDITION
         length = math.ceil(2.0 * math.sqrt(2.0) * condition)  # j_k
         conjugate = dual_regularizer(problem, tau)
-        x, z = problem.x0, np.zeros(M.shape[0])
+        x, z = problem.x0, first_multipliers(problem)
 
         @problem.model
         def dual_gradient(z: Array) -> Array:

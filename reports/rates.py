@@ -145,7 +145,11 @@ def _under_way(runs: pd.DataFrame, layout: FigureLayout, column: str) -> pd.Data
 def _fits(name: str, runs: pd.DataFrame, layout: FigureLayout, column: str, position: int) -> Iterator[Fit]:
     """One fit, or one for each of two distinct groups of instances: the easy ones would hide the others."""
     proven = layout.proven[position] if position < len(layout.proven) else np.nan
-    ended = runs["status"] == "converged" if is_cost(column) else ~runs["status"].isin(["error", "diverged"])
+    ended = (
+        runs["status"] == "converged"
+        if is_cost(column)
+        else ~runs["status"].isin(["error", "diverged", "unbounded"])
+    )
     kept = runs[ended].sort_values(layout.x, ascending=not is_tolerance(layout.x))
     kept = _under_way(kept, layout, column)
     x, y = kept[layout.x].astype(float), kept[column].astype(float)

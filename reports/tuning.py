@@ -77,7 +77,7 @@ def _candidates(trials: pd.DataFrame, by: str, feasible: float = np.inf) -> pd.D
     for _, own in trials.groupby("candidate"):
         spent, failed = own[by].astype(float).to_numpy(), (own["status"] != "converged") & ~own["cut_off"]
         has_value = not failed.any() if is_cost(by) else _are_feasible(own, feasible)
-        if own["status"].isin(["error", "diverged"]).any() or not has_value:
+        if own["status"].isin(["error", "diverged", "unbounded"]).any() or not has_value:
             value, state = np.nan, "failed"
         elif is_cost(by) and len(chosen):
             value = chosen.mean() * spent.sum() / max(chosen[: len(spent)].sum(), 1e-300)
@@ -92,7 +92,7 @@ def _candidates(trials: pd.DataFrame, by: str, feasible: float = np.inf) -> pd.D
 
 def _residual(trials: pd.DataFrame) -> float:
     """The geometric mean of each run's largest residual at its end."""
-    if trials["status"].isin(["error", "diverged"]).any():
+    if trials["status"].isin(["error", "diverged", "unbounded"]).any():
         return np.nan
     ends = np.array([worst(dict(row)) for _, row in trials.iterrows()])
     return float(np.exp(np.log(np.maximum(ends, 1e-300)).mean())) if np.isfinite(ends).all() else np.nan

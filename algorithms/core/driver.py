@@ -12,12 +12,24 @@ import numpy as np
 from ...problems.core.base import Iterate, Problem, Structure
 from ...problems.core.linalg import Array
 from ...problems.core.reformulations import described, judged, restored
+from ...problems.core.regularizers import Box
 from ._referee import Referee
 from ._sealed import shown_to
 from ._starting import Start, begin
 from ._steps import MeasuredSteps
+from ._trend import Trend
+from ._warm_start import unused_z0_note
 from .gauge import Gauge
-from .judgement import MOREAU, Row, has_diverged, is_defined, is_infeasible, start_note
+from .judgement import (
+    MOREAU,
+    Row,
+    has_diverged,
+    has_plunged,
+    is_defined,
+    is_infeasible,
+    is_unbounded,
+    start_note,
+)
 from .method import Method
 from .oracle import FINEST_TOL, BudgetSpent, Oracle, Stop
 
@@ -32,8 +44,10 @@ MESSAGES = {
     "max_time": "the time limit was reached",
     "stalled": "the method can make no further progress",
     "infeasible": "the constraints are violated, and no nearby point violates them less",
+    "unbounded": "the objective falls without limit at feasible points",
     "diverged": "the iterates grew without bound or became NaN",
 }
+_VERDICTS = ("converged", "unbounded", "diverged")  # on a row of the log
 _IDLE_LIMIT = 1000  # iterations without a gradient or a move, after which a run has stalled
 # The constants of an instance that a method may need, which are computed on first use
 _CONSTANTS = {
@@ -47,7 +61,20 @@ _CONSTANTS = {
 
 @dataclass
 class Result:
-    """The end of a run. `last` is the last log row, and `facts` what is recorded beside it."""
+    """The end of a run.
+
+    Attributes:
+        x: The last point.
+        y: The multipliers of the equalities.
+        z: The multipliers of the inequalities, which are not negative.
+        split: Further variables of a split or a reformulation, by name.
+        status: Why the run ended, such as `converged` or `max_grad`. `message` says it in words.
+        measure: The name of the residuals by which it was judged.
+        last: The last row of the log.
+        facts: What is recorded beside the log.
+        z_lower: The multipliers of the lower bounds. None unless the problem is smooth and h is a box.
+        z_upper: Those of the upper bounds. The Lagrangian's gradient is `z_lower - z_upper` at a solution.
+    """
 
     x: Array
     y: Array
@@ -60,6 +87,8 @@ class Result:
     rows: list[Row] = field(default_factory=list, repr=False)
     notes: list[str] = field(default_factory=list, repr=False)  # what the user should be told of this run
     cause: str = field(default="", repr=False)  # of the status, where that alone would mislead
+    z_lower: Array | None = field(default=None, repr=False)
+    z_upper: Array | None = field(default=None, repr=False)
 
     @property
     def message(self) -> str:
@@ -108,7 +137,10 @@ class _Run:
         self.stop = start.oracle.stop
         self.method = method
         self._record = record
-        self.iterate = _snapshot(Iterate(self.oracle.x0, self.oracle.y0), self.oracle)
+        self.iterate = _snapshot(
+            self.oracle._warm_start or Iterate(self.oracle.x0, self.oracle.y0), self.oracle
+        )
+        self.trend = Trend()
         self.referee = Referee(self.oracle, method, self.iterate)
         self.first = self.referee.row(0, self.iterate, None, is_last=self.stop.iterations == 0)
         self.row = self.first
@@ -117,8 +149,24 @@ class _Run:
 
     def log(self, row: Row) -> None:
         self.row = row
+        self.trend.note(row)
         self.has_been_defined |= is_defined(row) and not math.isnan(row["dres"])
         self._record(row, restored(self.form, self.problem, self.iterate))
+
+    def _is_unbounded(self) -> bool:
+        at = self.oracle.observe(self.iterate.x)
+        return is_unbounded(at, self.row, self.first, self.stop.tol or FINEST_TOL)
+
+    def bound_multipliers(self) -> tuple[Array, Array] | tuple[None, None]:
+        """Of the lower and the upper bounds: the part of the Lagrangian's gradient that those hold."""
+        box = self.problem.h
+        if not (isinstance(box, Box) and Structure.SMOOTH in self.problem.structure):
+            return None, None
+        _, at, point = judged(self.form, self.oracle.observe(self.iterate.x), self.iterate)
+        gradient = at.gradient(point.y, point.z)
+        return np.maximum(gradient, 0.0) * (at.x <= box.lower), np.maximum(-gradient, 0.0) * (
+            at.x >= box.upper
+        )
 
     def verdict(self, is_enough: Callable[[Row], bool]) -> str:
         """The status with which the latest row ends the run; nothing if the run goes on."""
@@ -126,9 +174,11 @@ class _Run:
         is_excused = self.method.chooses_its_start and not self.has_been_defined
         is_excused = is_excused and bool(np.isfinite(self.iterate.x).all())
         if not is_excused and has_diverged(self.row, self.iterate.x, self.first, self.form.x0):
-            return "diverged"
+            return "unbounded" if self._is_unbounded() else "diverged"
         if self.referee.accepts(self.row, self.iterate) and is_enough(self.row):
             return "converged"
+        if has_plunged(self.row, self.first) and self._is_unbounded():
+            return "unbounded"
         if self.row["iter"] >= self.stop.iterations:
             return "max_iter"
         if self.idle >= _IDLE_LIMIT and self.stop.iterations == math.inf:
@@ -173,7 +223,7 @@ class _Run:
 
     def final_status(self, status: str) -> str:
         """What the last point shows of a run that did not end by a verdict on it."""
-        if status in ("converged", "diverged"):
+        if status in _VERDICTS:
             return status
         if self.method.chooses_its_start and not self.has_been_defined and status == "stalled":
             return "diverged"
@@ -240,7 +290,7 @@ def drive(
             while not (status := run.verdict(is_enough)):
                 if status := run.step(measured):
                     break
-        if status not in ("converged", "diverged", "max_iter"):
+        if status not in (*_VERDICTS, "max_iter"):
             run.close(status)
         run.end_at_best(status)
         status = run.final_status(status)
@@ -250,13 +300,18 @@ def drive(
         facts = facts | oracle.recorded | problem.facts | problem.assess(end.x)
         if status != "converged" and np.array_equal(end.x, start.problem.x0):
             facts["ended_at_start"] = True
+        z_lower, z_upper = run.bound_multipliers()
     assert end.y is not None and end.z is not None
     result = Result(end.x, end.y, end.z, dict(end.split), status, run.referee.measure, run.row, facts)
     is_stuck = bool(start.note) and status == "diverged" and not run.has_been_defined
-    result.cause = start.note if is_stuck else ""
+    result.z_lower, result.z_upper = z_lower, z_upper
+    if is_stuck:
+        result.cause = start.note
+    elif status.startswith("max_") and (left := run.trend.what_is_left(stop.tol)):
+        result.cause = f"{MESSAGES[status]}; {left}"
     if start.note and (is_stuck or start.moved or not method.chooses_its_start):
         result.notes.append(start.note)
-    elif not start.note and (remark := start_note(run.first, stop, result.measure)):
+    elif not (start.note or oracle._warm_start) and (remark := start_note(run.first, stop, result.measure)):
         result.notes.append(remark)
-    result.notes += filter(None, [_accuracy_note(method, oracle)])
+    result.notes += filter(None, [_accuracy_note(method, oracle), unused_z0_note(problem, end.z)])
     return result

@@ -1,4 +1,4 @@
-"""What the driver concludes from a log row: converged, diverged or infeasible."""
+"""What the driver concludes from a log row: converged, diverged, unbounded or infeasible."""
 
 import math
 from typing import TypeAlias
@@ -17,13 +17,19 @@ MOREAU = "moreau"  # the measure of a method that solves no proximal subproblems
 _BLOW_UP = 1e6  # of both the point and its residuals
 _ESCAPE = 1e20  # of the point alone
 _OUT_OF_REACH = 1e5  # a linear model that needs a step this many times the size of x promises nothing
+_ROUNDING = 1e-10
 _NEARLY = 10.0  # a start within this multiple of the tolerance nearly meets it
 
 
-def worst(row: Row) -> float:
-    """The largest residual, after any division by the gradient's size; NaN if any is."""
+def scaled_residuals(row: Row) -> Row:
+    """As they are held to the tolerance: after any division by the gradient's size."""
     size = row.get("gradient_size", 1.0)
-    residuals = (row["pres"], row["dres"] / size, row["compslack"] / size)
+    return {"pres": row["pres"], "dres": row["dres"] / size, "compslack": row["compslack"] / size}
+
+
+def worst(row: Row) -> float:
+    """The largest of those; NaN if any is."""
+    residuals = scaled_residuals(row).values()
     return math.nan if math.isnan(sum(residuals)) else max(residuals)
 
 
@@ -48,6 +54,25 @@ def has_diverged(row: Row, x: Array, first: Row, start: Array) -> bool:
     if row["pres"] < first["pres"]:
         return False
     return growth > _BLOW_UP and worst(row) > _BLOW_UP * max(1.0, first["pres"], first["dres"])
+
+
+def has_plunged(row: Row, first: Row) -> bool:
+    """Whether the objective is as good as minus infinity."""
+    return row["objective"] < -_ESCAPE * max(1.0, abs(first["objective"]))
+
+
+def is_unbounded(at: Evaluation, row: Row, first: Row, tol: float) -> bool:
+    """For a run that has diverged or plunged: whether the objective fell far, at a point that is feasible to
+    the tolerance or to the rounding of the constraints' terms."""
+    if not row["objective"] < -_BLOW_UP * max(1.0, abs(first["objective"])) or not np.isfinite(at.x).all():
+        return False
+    if row["pres"] <= tol:
+        return True
+    violations = np.concatenate([np.abs(at.c), at.g])
+    terms = abs(at.constraint_jacobian()) @ np.abs(at.x)
+    return bool(
+        len(violations) and np.all(violations <= np.maximum(tol, _ROUNDING * terms)) and terms.max() < np.inf
+    )
 
 
 def is_infeasible(problem: Problem, at: Evaluation, iterate: Iterate, tol: float) -> bool:

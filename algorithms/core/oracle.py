@@ -15,6 +15,7 @@ from ...problems.core.linalg import Array, Matrix
 from ...problems.core.parameters import InputError, Parameters
 from ...problems.core.reformulations import as_stated
 from ._minibatches import draws
+from ._warm_start import warm_start
 from .gauge import CPU_ORIGIN, N_GRAD, N_ORACLE, WALL_ORIGIN, Gauge
 
 T = TypeVar("T")
@@ -64,7 +65,7 @@ def _no_gradient(weight: float, y: Array | None, z: Array | None) -> NoReturn:
 class Oracle:
     """The problem as a method sees it: its attributes, with evaluations counted.
 
-    `tol` is the accuracy the run asks for, from which inner tolerances derive; `x0` and `y0` are the
+    `tol` is the accuracy the run asks for, from which inner tolerances derive; `x0`, `y0` and `z0` are the
     method's own copies of the start.
     """
 
@@ -93,9 +94,14 @@ class Oracle:
         self._key = b""
         self._unpaid: tuple[float, float] | None = None  # the cost of an evaluation the monitor made
         self._valued = False  # whether the latest point has been counted as a call without a gradient
+        self._warm_start = warm_start(problem)
+        if self._warm_start:
+            self.x0 = self._warm_start.x.copy()
         self._last = start = self.observe(self.x0)
         self.y0 = np.zeros(len(start.c)) if problem.y0 is None else problem.y0.copy()
-        self.z0 = np.zeros(len(start.g)) if problem.z0 is None else problem.z0.copy()
+        self.z0 = np.zeros(len(start.g))
+        if self._warm_start:
+            self.y0, self.z0 = np.array(self._warm_start.y), np.array(self._warm_start.z)
 
     def __getattr__(self, name: str) -> Any:
         if name in ("rho", "lipschitz"):

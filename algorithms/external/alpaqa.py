@@ -72,8 +72,7 @@ class Alpaqa(External):
         inner, outer = self._solvers(bridge.tol)
         inner.set_progress_callback(lambda step: bridge.report(step.x_hat, step.y_hat))
         solver = pa.ALMSolver(outer, inner)
-        x, multipliers, statistics = solver(
-            pa.Problem(problem), bridge.x0.copy(), np.zeros(bridge.m), asynchronous=False
-        )
+        first = np.zeros(bridge.m) if bridge.multipliers is None else bridge.multipliers
+        x, multipliers, statistics = solver(pa.Problem(problem), bridge.x0.copy(), first, asynchronous=False)
         bridge.problem.recorded["solver_message"] = statistics["status"].name
         bridge.report(x, multipliers)

@@ -51,6 +51,8 @@ class Bridge:
         )
         self.row_lower = np.where(np.arange(self.m) < self.n, 0.0, -np.inf)
         self.is_linear = Structure.LINEAR_CONSTRAINTS in problem.structure
+        # The first multipliers, if the run is a warm start
+        self.multipliers = np.concatenate([problem.y0, problem.z0]) if problem._warm_start else None
         self.ended = False
         self._driver = getcurrent()
         self._points: dict[bytes, Evaluation] = {}

@@ -31,6 +31,13 @@ _SETTINGS = {
     "acceptable_iter": 0,
     "bound_relax_factor": 0.0,  # by default it may end 1e-8 beyond a bound
 }
+# As IPOPT's manual advises for a start near a solution
+_WARM = {
+    "warm_start_init_point": "yes",
+    "warm_start_bound_push": 1e-6,
+    "warm_start_mult_bound_push": 1e-6,
+    "mu_init": 1e-6,
+}
 
 
 class _Attempt:
@@ -212,7 +219,8 @@ class IPOPT(External):
         constant = dict.fromkeys(("jac_c_constant", "jac_d_constant"), "yes") if bridge.is_linear else {}
         quiet = {"print_time": False, "show_eval_warnings": False, "no_nlp_grad": True, "calc_lam_p": False}
         quiet |= {"inputs_check": False}  # it would print a remark on an overconstrained problem
-        x, options = ca.MX.sym("x", d), {"ipopt": constant | self._options(), **quiet, **functions}
+        warm = {} if bridge.multipliers is None else _WARM
+        x, options = ca.MX.sym("x", d), {"ipopt": constant | warm | self._options(), **quiet, **functions}
         return ca.nlpsol("fomrun", "ipopt", {"x": x, "f": f(x), "g": g(x)}, options), (f, g, functions)
 
     def run(self, bridge: Bridge) -> None:
@@ -220,9 +228,15 @@ class IPOPT(External):
         ca = problem.untimed(self._library)
         pattern = bridge.ask(lambda: problem.untimed(lambda: Pattern(problem.problem, bridge.m)))
         attempt = _Attempt(ca, bridge, None)
+        limits = {"lbx": bridge.lower, "ubx": bridge.upper, "lbg": bridge.row_lower, "ubg": 0}
+        warm = {}
+        if bridge.multipliers is not None:
+            gradient = bridge.gradient(start) + bridge.gradient(start, bridge.multipliers)
+            is_on_a_bound = (start <= bridge.lower) | (start >= bridge.upper)
+            warm = {"lam_g0": bridge.multipliers, "lam_x0": -gradient * is_on_a_bound}
         while True:
             solver, _callbacks = problem.untimed(partial(self._solver, attempt, pattern, start))
-            found = solver(x0=start, lbx=bridge.lower, ubx=bridge.upper, lbg=bridge.row_lower, ubg=0)
+            found = solver(x0=start, **limits, **warm)
             if bridge.ended:
                 return
             if not attempt.outgrown:

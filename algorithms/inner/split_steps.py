@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...problems.core.linalg import Array, norm
+from ...problems.core.reformulations import split_multipliers
 from ...problems.core.regularizers import L1, Box, Regularizer
 from ..core.oracle import Oracle
 
@@ -48,3 +49,10 @@ def dual_regularizer(problem: Oracle, scale: float) -> Regularizer:
         radius = np.where(np.arange(problem.M.shape[0]) < nbar, g.weight, np.inf)
         return Box(-radius, radius)
     return _Conjugate(g, nbar, scale)
+
+
+def first_multipliers(problem: Oracle) -> Array:
+    """(w, y): those of a warm start, or zeros."""
+    if problem._warm_start:
+        return split_multipliers(problem._warm_start, len(problem.bbar))
+    return np.zeros(problem.M.shape[0])

@@ -34,6 +34,7 @@ _TIGHTEST = 1e-13  # relative accuracy that float64 can show
 _ESCAPED = 1e19  # first units
 _FIRST_ROUND_SHARE = 0.25  # of the gradients, for a round in the user's own units
 
+_RAN_AWAY = ("diverged", "unbounded")
 _NO_CONSTANTS = {Structure.SMOOTH, Structure.CONVEX_REGULARIZER, Structure.BOX, Structure.NO_EQUALITIES}
 
 _SAID = MESSAGES | {
@@ -178,13 +179,13 @@ class Rounds:
         is_enough = partial(self._is_enough, residuals) if self._surveys_cheaply else bool
         result = drive(problem, method, stop, partial(self._record, problem), is_enough=is_enough)
         self.gradients += int(result.last["n_grad"])
-        if result.status == "diverged" and as_given:  # the user's constants may not suit the user's units
+        if result.status in _RAN_AWAY and as_given:  # the user's constants may not suit the user's units
             state.x = self.survey.x
             state.multipliers = 0.0 * state.multipliers
             self.surveyor.travel[:] = 0.0
         if residuals and result.status == "stalled":
             return "converged"
-        return "stalled" if as_given and result.status in ("max_grad", "diverged") else result.status
+        return "stalled" if as_given and result.status in ("max_grad", *_RAN_AWAY) else result.status
 
     def _check_derivatives(self) -> None:
         """After a stall: at the latest point, and at the start."""
@@ -203,7 +204,7 @@ class Rounds:
             self._check_derivatives()
         # What diverged in one round's units may only have found much larger ones.
         escaped = np.abs(self.state.x / self.first.units).max() > _ESCAPED
-        if last.startswith("max_") or (last == "diverged" and escaped):
+        if last.startswith("max_") or (last in _RAN_AWAY and escaped):
             return last
         # A new round of interior-point steps would start far from this point, and end no closer.
         is_final = last == "converged" and len(self.state.x) > SMALL and self.tol >= DEFAULT_TOL
@@ -213,7 +214,7 @@ class Rounds:
             return None
         if self._is_nearly_solved():
             return "nearly"
-        if last in ("infeasible", "diverged"):
+        if last in ("infeasible", *_RAN_AWAY):
             return last
         return "flat" if self._certifier.is_flat(self.survey) else "stalled"
 
@@ -256,7 +257,7 @@ class Rounds:
                 self._survey_thoroughly()
             if not moved or _twice(statuses, "converged"):
                 tightening *= _TIGHTENING
-        return "diverged" if self.state.iterations and statuses[-1] == "diverged" else "undefined"
+        return statuses[-1] if self.state.iterations and statuses[-1] in _RAN_AWAY else "undefined"
 
     def run(self) -> tuple[str, str]:
         """The status and its message. With few variables, a success is confirmed by the function values."""

@@ -21,7 +21,7 @@ _STATUS = {
     **dict.fromkeys(("converged", "nearly"), 0),
     **dict.fromkeys(("max_iter", "max_grad", "max_time"), 1),
     **dict.fromkeys(("stalled", "flat", "wrong derivative"), 2),
-    **dict.fromkeys(("diverged", "undefined"), 3),
+    **dict.fromkeys(("diverged", "unbounded", "undefined"), 3),
     "infeasible": 4,
     "callback": 99,
 }

@@ -54,7 +54,7 @@ class Trial:
 
     def log_residual(self) -> float:
         """How far from converged it ended."""
-        if self.record["status"] in ("error", "diverged"):
+        if self.record["status"] in ("error", "diverged", "unbounded"):
             return math.inf
         residual = worst({name: float(value) for name, value in self.record["last"].items()})
         return math.inf if math.isnan(residual) else math.log(max(residual, 1e-300))

@@ -59,6 +59,18 @@ class _Check:
                 pair = wrong
         return pair[0], pair[1]
 
+    def fault(self, weights: Array, direction: Array) -> str:
+        """In words, the entry behind a mismatch."""
+        self.require_one_value()
+        weights, direction = self.narrow(weights, direction)
+        row, i = int(weights.argmax()), int(direction.argmax())
+        claimed, measured = np.divide(self.mismatch(weights, direction) or (), weights[row] * direction[i])
+        return (
+            f"the gradient of {self.name(row)} is wrong in component {i} (counting from 0): near x0 "
+            f"it gives {claimed:.6g}, finite differences give {measured:.6g}, "
+            f"an error of {abs(claimed - measured):.3g}"
+        )
+
     def require_one_value(self) -> None:
         again = _values(self.problem.evaluate(self.x))
         for row in np.flatnonzero(~np.isclose(again, self.values, rtol=_REPEATED, atol=0)):
@@ -100,6 +112,27 @@ def _near_the_start(problem: Problem, rng: np.random.Generator) -> _Check | None
     return _Check(problem, moved.x0) if moved else None
 
 
+def gradient_warning(problem: Problem) -> str:
+    """What one random direction near the start shows to be wrong; nothing if it shows nothing."""
+    rng = np.random.default_rng(0)
+    try:
+        with np.errstate(all="ignore"):
+            if (check := _near_the_start(problem, rng)) is None:
+                return ""
+            direction = np.maximum(np.abs(problem.x0), 1.0) * rng.uniform(0.5, 1.0, problem.d)
+            of_objective = np.eye(1, len(check.values))[0]
+            of_constraints = rng.uniform(0.5, 1.0, len(check.values)) * (1 - of_objective)
+            for weights in (of_objective, of_constraints):
+                found = check.mismatch(weights, direction) if weights.any() else None
+                if found and np.isfinite(found).all():
+                    return check.fault(weights, direction)
+    except InputError as error:
+        return str(error)
+    except Exception:  # the run may never come to the points that were tried
+        return ""
+    return ""
+
+
 def check_gradients(problem: Problem) -> None:
     """Raise an InputError with the place and size of a wrong derivative, or of one outside its pattern."""
     rng = np.random.default_rng(0)
@@ -115,16 +148,6 @@ def check_gradients(problem: Problem) -> None:
     for weights in [np.eye(1, rows)[0], *([np.sum(constraints, axis=0)] if constraints else [])]:
         for direction in _groups(rng, problem.d):
             if check.mismatch(weights, size * direction):
-                check.require_one_value()
-                weights, direction = check.narrow(weights, size * direction)
-                row, i = int(weights.argmax()), int(direction.argmax())
-                claimed, measured = np.divide(
-                    check.mismatch(weights, direction) or (), weights[row] * direction[i]
-                )
-                raise InputError(
-                    f"the gradient of {check.name(row)} is wrong in component {i} (counting from 0): near x0 "
-                    f"it gives {claimed:.6g}, finite differences give {measured:.6g}, "
-                    f"an error of {abs(claimed - measured):.3g}"
-                )
+                raise InputError(check.fault(weights, size * direction))
     with np.errstate(all="ignore"):
         check_patterns(problem, check.at, check.name)

@@ -174,6 +174,7 @@ class Problem(ABC):
     derives_patterns = False  # whether those follow from its formulas, and so need no check
     estimates: frozenset[str] = frozenset()  # those of `rho` and `lipschitz` that are measured, not known
     z0: Array | None = None  # the inequalities' first multipliers; zero by default
+    _warm_start: Iterate | None = None  # with the multipliers that `solve` was given
     _means: Means | None = None
     _metrics: Callable[[Array], Mapping[str, float]] | None = None  # further log columns of a point
 

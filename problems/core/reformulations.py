@@ -42,6 +42,21 @@ def _with_tail(h: Regularizer, tail: Regularizer, d: int, more: int) -> Regulari
     return Box(*(np.concatenate([np.broadcast_to(a, d), np.broadcast_to(b, more)]) for a, b in sides))
 
 
+def split_multipliers(iterate: Iterate, size: int) -> Array:
+    """(w, y), where w are those of the further variables' equations, or zeros if the iterate has none."""
+    assert iterate.y is not None
+    w = iterate.split.get("w", EMPTY)
+    return np.concatenate([w if len(w) == size else np.zeros(size), iterate.y])
+
+
+def _with_split_variables(iterate: Iterate, x0: Array) -> Iterate:
+    """On the variables (x, u), whose start is x0 unless the iterate has its own u."""
+    size = len(x0) - len(iterate.x)
+    u = iterate.split.get("u", EMPTY)
+    x = np.concatenate([iterate.x, u]) if len(u) == size else x0
+    return Iterate(x, split_multipliers(iterate, size), iterate.z)
+
+
 class Reformulation(Problem):
     """`description` completes "runs on the problem ...". It serves only methods that need `serves`."""
 
@@ -53,6 +68,10 @@ class Reformulation(Problem):
     @abstractmethod
     def restore(self, iterate: Iterate) -> Iterate:
         """The original's iterate. The multipliers y and z are given."""
+
+    def lift(self, iterate: Iterate) -> Iterate:
+        """This problem's start, with the multipliers of the original's iterate there."""
+        return replace(iterate, x=self.x0)
 
     @property
     def rho(self) -> float:
@@ -123,6 +142,9 @@ class SplitVariables(Reformulation):
         (x, u), (w, y) = np.split(iterate.x, [self.original.d]), np.split(iterate.y, [self.nbar])
         return replace(iterate, x=x, y=y, split={**iterate.split, "u": u, "w": w})
 
+    def lift(self, iterate: Iterate) -> Iterate:
+        return _with_split_variables(iterate, self.x0)
+
 
 class ResidualVariables(Reformulation):
     """min |u|_1 + h(x) subject to F(x) - u = 0 and the original's constraints.
@@ -164,6 +186,9 @@ class ResidualVariables(Reformulation):
         (x, u), (w, y) = np.split(iterate.x, [self.original.d]), np.split(iterate.y, [self.m])
         return replace(iterate, x=x, y=y, split={**iterate.split, "u": u, "w": w})
 
+    def lift(self, iterate: Iterate) -> Iterate:
+        return _with_split_variables(iterate, self.x0)
+
     def objective(self, at: Evaluation) -> float:
         assert isinstance(at, _Derived)
         return self.original.objective(at.source)
@@ -200,6 +225,10 @@ class Slacks(Reformulation):
         (x, s), (y, z) = np.split(iterate.x, [self.original.d]), np.split(iterate.y, [self.n])
         return replace(iterate, x=x, y=y, z=np.maximum(z, 0.0), split={**iterate.split, "s": s})
 
+    def lift(self, iterate: Iterate) -> Iterate:
+        assert iterate.y is not None and iterate.z is not None
+        return Iterate(self.x0, np.concatenate([iterate.y, iterate.z]), EMPTY)
+
 
 class InequalityPairs(Reformulation):
     """c(x) = 0 as c(x) <= 0 and -c(x) <= 0.
@@ -234,6 +263,11 @@ class InequalityPairs(Reformulation):
         z, n = iterate.z, self.n
         assert z is not None
         return replace(iterate, y=z[:n] - z[n : 2 * n], z=z[2 * n :])
+
+    def lift(self, iterate: Iterate) -> Iterate:
+        y, z = iterate.y, iterate.z
+        assert y is not None and z is not None
+        return Iterate(self.x0, EMPTY, np.concatenate([np.maximum(y, 0.0), np.maximum(-y, 0.0), z]))
 
 
 class CopiedVariables(Reformulation, SmoothSplit):

@@ -33,7 +33,9 @@ def _against_pg_rpd(runs: pd.DataFrame, column: str, conditioning: str) -> tuple
     """
     runs = runs[runs["problem.conditioning"] == conditioning]
     instance = ["problem.kappa", "problem.rho", "problem.d", "seed"]
-    own = runs[(runs["label"] == "pg_rpd") & (runs["status"] != "diverged")].set_index(instance)
+    own = runs[(runs["label"] == "pg_rpd") & ~runs["status"].isin(["diverged", "unbounded"])].set_index(
+        instance
+    )
     counts = runs.pivot_table(column, instance, "label").astype(float).loc[own.index]
     unfinished = int((own["status"] != "converged").sum())
     failure = f"; pg_rpd fails on {unfinished} of {len(own)}" if unfinished else ""

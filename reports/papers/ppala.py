@@ -74,7 +74,7 @@ def ppala_far_ahead(runs: pd.DataFrame, rival: str) -> Outcome:
 def _final_residuals(runs: pd.DataFrame, label: str, parameter: str) -> pd.Series:
     """The median of the larger final residual, at each value of the parameter. A divergence is infinite."""
     own = runs[runs["label"] == label]
-    worst = own[["pres", "dres"]].max(axis=1).where(own["status"] != "diverged", np.inf)
+    worst = own[["pres", "dres"]].max(axis=1).where(~own["status"].isin(["diverged", "unbounded"]), np.inf)
     return worst.groupby(own[f"method.{parameter}"]).median()
 
 
