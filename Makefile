@@ -36,9 +36,9 @@ lint: .venv/.with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --package fomrun --package benchmarks
 
-# ONLY="kernels sweeps" picks some of the benchmarks. QP=FOLDER gives `qps` its files.
+# ONLY="kernels sweeps" picks some of the benchmarks. QP=FOLDER gives `qps` its files, and NL=FOLDER `models`.
 bench: .venv/.with-bench
-	$(BIN)/python -m benchmarks $(ONLY) $(if $(QP),--qp "$(QP)")
+	$(BIN)/python -m benchmarks $(ONLY) $(if $(QP),--qp "$(QP)") $(if $(NL),--nl "$(NL)")
 
 figures: .venv/.with-figures
 	$(if $(filter quick paper,$(SCALE)),,$(error SCALE must be quick or paper))

@@ -100,7 +100,7 @@ class ROCFairness(Generator):
         problem = _Gap(rest[is_protected], rest[~is_protected], threshold, box, np.ones(d))
         # As in the authors' program, L* and the constraint divide by different numbers of rows.
         problem.constrain(_SquaredError(A, b, count - fitted, (1.0 + self.slack) * least_error))
-        problem.z0 = np.array([self.z0])
+        problem.z0 = np.array([self.z0]) if self.z0 else None
         problem.facts = {
             "data": self.dataset,
             "least_error": least_error,

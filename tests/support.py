@@ -26,6 +26,7 @@ SMALL = {
     "spr": ("spr", {"d": 12, "m": 20, "p": 10}),
     "mnpc": ("mnpc", {"d": 3, "width": 2, "classes": 3, "per_class": 6, "kappa": 1.2}),
     "neyman_pearson": ("neyman_pearson", {"rows": 60, "d": 3, "l2": 0.1, "start": "feasible"}),
+    "roc_fairness": ("roc_fairness", {}),
     "fairness": ("fairness", {"rows": 60, "d": 3, "l2": 0.1}),
 }
 

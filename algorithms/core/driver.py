@@ -231,6 +231,8 @@ class _Run:
             return "converged"
         if status != "stalled":
             return status
+        if has_plunged(self.row, self.first, has_stalled=True) and self._is_unbounded():
+            return "unbounded"
         at = self.oracle.observe(self.iterate.x)
         tol = self.stop.tol or FINEST_TOL
         return "infeasible" if is_infeasible(*judged(self.form, at, self.iterate), tol) else status

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...problems.core.base import Evaluation, Iterate, Problem
 from ...problems.core.linalg import Array, norm
-from ...problems.core.regularizers import Penalty
+from ...problems.core.regularizers import Penalty, Regularizer
 from .oracle import Stop
 
 Row: TypeAlias = dict[str, float]
@@ -17,7 +17,8 @@ MOREAU = "moreau"  # the measure of a method that solves no proximal subproblems
 _BLOW_UP = 1e6  # of both the point and its residuals
 _ESCAPE = 1e20  # of the point alone
 _OUT_OF_REACH = 1e5  # a linear model that needs a step this many times the size of x promises nothing
-_ROUNDING = 1e-10
+_PLUNGE = 1e12  # of the objective
+_ROUNDING = 1e-10  # of a constraint's terms
 _NEARLY = 10.0  # a start within this multiple of the tolerance nearly meets it
 
 
@@ -56,40 +57,44 @@ def has_diverged(row: Row, x: Array, first: Row, start: Array) -> bool:
     return growth > _BLOW_UP and worst(row) > _BLOW_UP * max(1.0, first["pres"], first["dres"])
 
 
-def has_plunged(row: Row, first: Row) -> bool:
-    """Whether the objective is as good as minus infinity."""
-    return row["objective"] < -_ESCAPE * max(1.0, abs(first["objective"]))
+def has_plunged(row: Row, first: Row, has_stalled: bool = False) -> bool:
+    """Whether the objective is as good as minus infinity. Rounding can stop a method short of that."""
+    return row["objective"] < -(_PLUNGE if has_stalled else _ESCAPE) * max(1.0, abs(first["objective"]))
+
+
+def is_feasible_to_rounding(at: Evaluation, tol: float) -> bool:
+    """Far out, the rounding of the constraints' terms exceeds any tolerance."""
+    if at.infeasibility() <= tol:
+        return True
+    terms = abs(at.constraint_jacobian()) @ np.abs(at.x)
+    violations = np.concatenate([np.abs(at.c), at.g])
+    return bool(np.isfinite(terms).all() and np.all(violations <= np.maximum(tol, _ROUNDING * terms)))
 
 
 def is_unbounded(at: Evaluation, row: Row, first: Row, tol: float) -> bool:
-    """For a run that has diverged or plunged: whether the objective fell far, at a point that is feasible to
-    the tolerance or to the rounding of the constraints' terms."""
-    if not row["objective"] < -_BLOW_UP * max(1.0, abs(first["objective"])) or not np.isfinite(at.x).all():
-        return False
-    if row["pres"] <= tol:
-        return True
-    violations = np.concatenate([np.abs(at.c), at.g])
-    terms = abs(at.constraint_jacobian()) @ np.abs(at.x)
-    return bool(
-        len(violations) and np.all(violations <= np.maximum(tol, _ROUNDING * terms)) and terms.max() < np.inf
-    )
+    """For a run that has diverged or plunged: whether the objective fell far, at a feasible point."""
+    has_fallen = row["objective"] < -_BLOW_UP * max(1.0, abs(first["objective"]))
+    return has_fallen and bool(np.isfinite(at.x).all()) and is_feasible_to_rounding(at, tol)
+
+
+def is_least_violation(h: Regularizer, at: Evaluation, y: Array, z: Array) -> bool:
+    """Whether x is stationary for a weighted sum of the violations, which is positive.
+
+    The weights tried are the violations themselves, and y and z.
+    """
+    domain = h.box if isinstance(h, Penalty) else h
+    for weights in ((at.c, np.maximum(at.g, 0.0)), (y, z)):
+        gradient = at.gradient(*weights, 0.0)
+        slope = domain.distance(at.x, gradient) if domain.is_indicator else norm(gradient)
+        if weights[0].dot(at.c) + weights[1].dot(at.g) > _OUT_OF_REACH * max(1.0, norm(at.x)) * slope:
+            return True
+    return False
 
 
 def is_infeasible(problem: Problem, at: Evaluation, iterate: Iterate, tol: float) -> bool:
-    """Whether x is not feasible, and stationary for a weighted sum of the violations.
-
-    The weights tried are the violations themselves, and the method's multipliers.
-    """
-    if not at.infeasibility() > tol:
-        return False
-    domain = problem.h.box if isinstance(problem.h, Penalty) else problem.h
-    for y, z in ((at.c, np.maximum(at.g, 0.0)), (iterate.y, iterate.z)):
-        assert y is not None and z is not None
-        gradient = at.gradient(y, z, 0.0)
-        slope = domain.distance(at.x, gradient) if domain.is_indicator else norm(gradient)
-        if y.dot(at.c) + z.dot(at.g) > _OUT_OF_REACH * max(1.0, norm(at.x)) * slope:
-            return True
-    return False
+    """Whether x is not feasible, and no nearby point violates the constraints less."""
+    assert iterate.y is not None and iterate.z is not None
+    return at.infeasibility() > tol and is_least_violation(problem.h, at, iterate.y, iterate.z)
 
 
 def start_note(first: Row, stop: Stop, measure: str = "") -> str | None:

@@ -1,6 +1,7 @@
 """Limited-memory quasi-Newton solvers for min phi(x) + h(x), with phi smooth and perhaps nonconvex."""
 
 import math
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -54,6 +55,7 @@ class QuasiNewton:
         stride = _SHORT_STRIDE if d > _MANY else _STRIDE
         self.per_stride = bounded / (stride * widths[bounded].max(initial=0.0) or 1.0)
         self.step = 0.0  # a gradient step length that suits the curvature; 0 until one is known
+        self.must_pause: Callable[[], bool] = lambda: False  # if so, a call on a box returns where it is
 
     def __call__(self, phi: Smooth, start: Evaluation, tol: float, leash: float = math.inf) -> Evaluation:
         """A point with dist(0, subdifferential) <= tol, or the best one that could be reached.
@@ -73,7 +75,7 @@ class QuasiNewton:
         for _ in range(self.steps):
             free = None if box.is_free else box.movable(point.x, point.gradient).astype(float)
             reduced = point.gradient if free is None else point.gradient * free
-            if norm(reduced) <= tol or point.has_strayed(leash):
+            if norm(reduced) <= tol or point.has_strayed(leash) or self.must_pause():
                 break
             found = self._search(phi, box, point, self.memory.apply(-reduced, self.step, free))
             if found is None:

@@ -102,11 +102,24 @@ class MatrixFree:
         self.beta = beta0 or 0.0
         self.memory = memory
         self.steps = steps
+        self._pause_at = math.inf  # gradients of the run
+        self._visits = iter(self)
 
     @cached_property
     def minimize(self) -> QuasiNewton:
         """Made late, so that its pairs do not add to the memory of measuring the Jacobian."""
-        return QuasiNewton(self.problem.h, self.problem.d, self.memory, self.steps)
+        minimize = QuasiNewton(self.problem.h, self.problem.d, self.memory, self.steps)
+        minimize.must_pause = self._must_pause
+        return minimize
+
+    def _must_pause(self) -> bool:
+        return self.problem.n_grad >= self._pause_at
+
+    def until(self, gradients: float) -> Iterator[Visit]:
+        """The visits up to where the run has spent so many, also within a round. A later call goes on."""
+        self._pause_at = gradients
+        while not self._must_pause() and (visit := next(self._visits, None)):
+            yield visit
 
     def _solve(
         self, scaled: Scaled, at: Evaluation, y: Array, z: Array, tol: float, reach: float
@@ -152,6 +165,11 @@ class MatrixFree:
         while progress.idle < _PATIENCE:
             tol = max(_TIGHTENING * tol, floor)
             at = self._solve(scaled, at, y, z, tol, reach)
+            while self._must_pause():
+                yield scaled.visit(
+                    at, *AugmentedLagrangian(scaled.evaluate, y, z, self.beta).multipliers(at), self.beta
+                )
+                at = self._solve(scaled, at, y, z, tol, reach)
             last = violation
             violation = math.hypot(norm(at.c), norm(np.maximum(at.g, -z / self.beta)))
             y, z = AugmentedLagrangian(scaled.evaluate, y, z, self.beta).multipliers(at)

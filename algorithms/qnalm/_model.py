@@ -6,10 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...problems.core.base import Evaluation, Structure
+from ...problems.core.base import Evaluation, Iterate, Structure
 from ...problems.core.linalg import Array, Matrix
 from ...problems.core.regularizers import Box, Regularizer
 from ..core.oracle import Oracle
+from ._progress import Visit
 
 T = TypeVar("T")
 
@@ -30,6 +31,8 @@ class Model:
         self.noise: float = oracle.problem._noise  # how far a value of f may be off, beyond its rounding
         self.curvature_hint: Array | None = oracle.curvature_hint
         self.derives_patterns: bool = oracle.derives_patterns
+        self.has_hessian: bool = oracle.problem._has_cheap_hessian
+        self.is_warm: bool = oracle._warm_start is not None  # whether y0 and z0 belong to x0
         # Each of these counts what it costs, and ends the run if a budget is spent.
         self.evaluate: Callable[[Array], Evaluation] = oracle.evaluate
         self.jacobian: Callable[[Evaluation], Matrix] = oracle.jacobian
@@ -59,6 +62,18 @@ class Model:
     def hessian_pattern(self) -> Matrix:
         """None if it is not known."""
         return self.untimed(lambda: self._oracle.hessian_pattern)
+
+    def hessian(self, x: Array, weight: float, multipliers: Array) -> Matrix:
+        """Of weight f + multipliers'(c, g), if it `has_hessian`. The caller counts it."""
+        return self._oracle.problem.lagrangian_hessian(x, weight, multipliers)
+
+    @property
+    def jacobian_pattern(self) -> Matrix:
+        return self.untimed(lambda: self._oracle.jacobian_pattern)
+
+    def iterate(self, visit: Visit) -> Iterate:
+        """As the driver takes it."""
+        return Iterate(visit.at.x, visit.y, visit.z, {"beta": visit.penalty})
 
     @property
     def n_grad(self) -> int:

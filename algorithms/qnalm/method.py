@@ -10,17 +10,13 @@ from pydantic import Field
 from ...problems.core.base import Iterate, Problem, Structure
 from ..core.method import Method, Span
 from ..core.oracle import Oracle
-from ._progress import Visit
+from ._objective_variable import model_of
 from .plans import PLANS, kind_of
 from .stages import SMALL, Stages
 
 __all__ = ["DENSE", "QNALM", "SMALL"]
 
 DENSE = 1000  # variables up to which dense SQP steps are practical
-
-
-def _iterate(visit: Visit) -> Iterate:
-    return Iterate(visit.at.x, visit.y, visit.z, {"beta": visit.penalty})
 
 
 class QNALM(Method):
@@ -45,10 +41,13 @@ class QNALM(Method):
         return {*self.needs, Structure.BOX} if self.steps in ("sqp", "newton") else set(self.needs)
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
-        stages = Stages(problem, self.memory, self.beta0)
-        problem.best = lambda: _iterate(stages.at_a_budget())
-        for position, stage in enumerate(PLANS[kind_of(stages) if self.steps == "auto" else self.steps]):
-            if position and stages.is_settled:
+        model = model_of(problem)
+        stages = Stages(model, self.memory, self.beta0)
+        problem.best = lambda: model.iterate(stages.at_a_budget())
+        for stage in PLANS[kind_of(stages) if self.steps == "auto" else self.steps]:
+            if stages.is_done:
                 break
-            yield from map(_iterate, stages.record(stage(stages)))
-        yield from map(_iterate, stages.ending())
+            for visit in stages.record(stage(stages)):
+                problem.recorded["stage"] = stage.__name__  # that led to the latest point
+                yield model.iterate(visit)
+        yield from map(model.iterate, stages.ending())

@@ -17,6 +17,10 @@ _NEWTON: list[Stage] = [
     Stages.convex_qp,
     Stages.newton,
     Stages.sqp_if_medium,
+    Stages.newton_unregularised,
+    Stages.slow_ones_once,
+    Stages.newton_from_afar,
+    Stages.slow_ones,
     Stages.newton_on_another_path,
     Stages.matrix_free,
 ]
@@ -25,7 +29,17 @@ _LIGHT: list[Stage] = [Stages.matrix_free_first, Stages.matrix_free_if_dense, *_
 PLANS: dict[str, list[Stage]] = {
     "matrix_free": [Stages.matrix_free],
     "sqp": [Stages.sqp],
-    "newton": [Stages.newton],
+    "newton": [Stages.newton, Stages.newton_unregularised, Stages.slow_ones],
+    "with a Hessian": [
+        Stages.matrix_free_while_cheaper,
+        Stages.declared_convex_qp,
+        Stages.newton,
+        Stages.newton_unregularised,
+        Stages.sqp_if_medium,
+        Stages.slow_ones_once,
+        Stages.newton_from_afar,
+        Stages.slow_ones,
+    ],
     "small": [
         Stages.sqp,
         Stages.convex_qp,
@@ -33,6 +47,8 @@ PLANS: dict[str, list[Stage]] = {
         Stages.sqp_on_another_path,
         Stages.best_multipliers,
         Stages.newton,
+        Stages.newton_from_afar,
+        Stages.slow_ones,
     ],
     "costly gradients": [Stages.sqp_if_medium, *_NEWTON],
     "few curved constraints": [Stages.spectral, *_LIGHT],
@@ -47,6 +63,8 @@ def kind_of(stages: Stages) -> str:
         return "matrix_free"
     if stages.beta0:
         return "lightly constrained"
+    if problem.has_hessian:
+        return "with a Hessian"
     if problem.d <= SMALL and rows <= MOST_ROWS and stages.has_jacobian:
         return "small"
     if problem.noise:

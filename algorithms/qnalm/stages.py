@@ -7,21 +7,23 @@ from itertools import takewhile
 
 import numpy as np
 
-from ...problems._derivatives.steps import moved_either_way
 from ...problems.core.base import Evaluation, Structure
 from ...problems.core.linalg import norm
 from ...problems.core.regularizers import Box
 from ..core.oracle import Oracle
 from ..inner.multipliers import least_squares_multipliers
 from ..inner.quasi_newton import STEPS_A_CALL
-from ._interior.preparation import CHEAP, FEW_PRODUCTS, Newton
+from ._attempts import Attempts
+from ._interior.preparation import FEW_PRODUCTS, Newton
 from ._lagrangian import MatrixFree
 from ._model import Model
 from ._progress import Visit
 from ._quadratic.solve import solve_convex
 from ._records import Records
+from ._runaway import RunawayGuard
 from ._sqp.curvature import Exact, QuasiNewtonMatrix, Spectral
 from ._sqp.loop import SQP
+from ._starts import distant_starts, nearby_start
 from ._violation import restore
 
 SMALL = 100  # variables up to which dense SQP is the first choice
@@ -37,9 +39,10 @@ _FACTORISATIONS = 3.0  # and before costly Newton steps, as many as so many of t
 _SPECTRAL_STEPS = 25
 _SPECTRAL_GAIN = 10.0
 _ASTRAY = 1e3  # a second path that leads this many times further out than the first is given up
-_NUDGE = 0.01  # share of each variable's size by which a second start differs from x0
 _AS_LOW = 1e-5
-_ROUNDING = 1e-10  # a residual below this share of the gradient cannot be improved by another stage
+# A residual below these shares cannot be improved by another stage.
+_OF_THE_GRADIENT = 1e-10
+_OF_THE_TERMS = 1e-13  # that cancel in the Lagrangian's gradient
 
 
 class Stages:
@@ -53,7 +56,10 @@ class Stages:
         self.rows = len(problem.y0) + len(problem.z0)
         self.has_box = Structure.BOX in problem.structure
         self.has_jacobian = self.has_box and (bool(self.start.rows) or self.rows <= FEW_PRODUCTS)
-        self._records = Records(self.problem, Visit(self.start, problem.y0, problem.z0, 0.0))
+        self._attempts = Attempts(lambda: self.is_done)
+        self._first = Visit(self.start, problem.y0, problem.z0, 0.0)
+        self._records = Records(self.problem, self._first)
+        self._guard = RunawayGuard(self.problem, self._first)
 
     @property
     def last(self) -> Visit:
@@ -68,7 +74,7 @@ class Stages:
         return self._records.nearest
 
     def record(self, visits: Iterable[Visit]) -> Iterator[Visit]:
-        for visit in visits:
+        for visit in self._guard(visits):
             self._records.note(visit)
             yield visit
 
@@ -79,32 +85,34 @@ class Stages:
     @property
     def is_settled(self) -> bool:
         """Whether the best point is as good as was asked, or as rounding or the problem's noise allows."""
-        size = max(1.0, float(np.abs(self.best.at.gradient()).max()))
-        enough = max(_ROUNDING * size, self.problem.tol)
-        return self.is_feasible and (self._records.rank.error <= enough or self.problem.noise > 0)
+        if not self.is_feasible:
+            return False
+        at, y, z, _ = self.best
+        enough = max(_OF_THE_GRADIENT * max(1.0, float(np.abs(at.gradient()).max())), self.problem.tol)
+        if at.rows and self.rows and self.problem.d > SMALL:
+            enough = max(enough, _OF_THE_TERMS * norm(np.abs(np.concatenate([y, z])) @ abs(at.rows())))
+        return self._records.rank.error <= enough or self.problem.noise > 0
+
+    @property
+    def is_done(self) -> bool:
+        """Whether a stage has settled the problem, or shown that it is unbounded."""
+        return self._guard.fallen is not None or (self.last is not self._first and self.is_settled)
 
     def at_a_budget(self) -> Visit:
-        """The point with the least residual, unless a feasible one has as low an objective."""
-        lowest = self.problem.objective(self.nearest.at)
+        """The point nearest to a solution, unless a feasible one has as low an objective."""
+        closest = self._records.closest
+        lowest = self.problem.objective(closest.at)
         is_as_low = self.problem.objective(self.best.at) <= lowest + _AS_LOW * abs(lowest)
-        return self.best if self.is_feasible and is_as_low else self.nearest
+        return self.best if self.is_feasible and is_as_low else closest
 
     @cached_property
     def _newton(self) -> Newton:
         return Newton(self.problem, self.start)
 
-    def _matrix_free(self, start: Evaluation, steps: int = STEPS_A_CALL) -> Iterator[Visit]:
-        return iter(MatrixFree(self.problem, start, self.memory, self.beta0, steps))
-
     @cached_property
-    def _rounds(self) -> Iterator[Visit]:
+    def _rounds(self) -> MatrixFree:
         """The main run of matrix-free steps, which the other stages interrupt."""
-        return self._matrix_free(self.best.at)
-
-    def _until(self, gradients: float, visits: Iterator[Visit]) -> Iterator[Visit]:
-        """The visits up to the one at which the run has spent so many. The rest can be taken later."""
-        while self.problem.n_grad < gradients and (visit := next(visits, None)):
-            yield visit
+        return MatrixFree(self.problem, self.best.at, self.memory, self.beta0)
 
     def _sqp(self, start: Evaluation) -> Iterator[Visit]:
         """If it ends at an infeasible point, it starts once more from where the violation alone leads."""
@@ -125,22 +133,21 @@ class Stages:
                 yield visit
 
     def sqp_if_medium(self) -> Iterator[Visit]:
-        if self.has_jacobian and max(self.problem.d, self.rows / 3) <= _MEDIUM:
-            yield from self._sqp(self.nearest.at)
+        most = SMALL if self.seems_infeasible else _MEDIUM
+        if self.has_jacobian and max(self.problem.d, self.rows / 3) <= most:
+            visits = self._sqp(self.nearest.at)
+            yield from self._attempts.until_slow(visits, lambda: self.last.residual(self.problem.h))
 
     def sqp_from_nearby(self) -> Iterator[Visit]:
-        """A start on a bound or on a plane of symmetry can hide the way to the feasible set."""
-        if self.is_feasible:
-            return
-        problem = self.problem
-        rng = np.random.default_rng(0)
-        move = _NUDGE * np.maximum(np.abs(problem.x0), 1.0) * rng.uniform(0.5, 1, problem.d)
-        yield from self._sqp(problem.evaluate(moved_either_way(problem.x0, move, problem.h)))
+        if not self.is_feasible:
+            yield from self._sqp(self.problem.evaluate(nearby_start(self.problem)))
 
     def _another_path(self) -> Iterator[Visit]:
         far = _ASTRAY * max(1.0, norm(self.start.x), norm(self.best.at.x))
-        rounds = takewhile(lambda visit: norm(visit.at.x) < far, self._matrix_free(self.start, _SHORT_ROUND))
-        return self._until(self.problem.n_grad + _SHORT_STAGE, rounds)
+        rounds = MatrixFree(self.problem, self.start, self.memory, self.beta0, _SHORT_ROUND)
+        return takewhile(
+            lambda visit: norm(visit.at.x) < far, rounds.until(self.problem.n_grad + _SHORT_STAGE)
+        )
 
     def sqp_on_another_path(self) -> Iterator[Visit]:
         yield from self._another_path()
@@ -161,6 +168,10 @@ class Stages:
             yield from solve_convex(problem, self.start, Q)
         yield from SQP(problem, self.nearest.at, Exact(Q, is_sparse))
 
+    def declared_convex_qp(self) -> Iterator[Visit]:
+        if self._newton.is_quadratic:
+            yield from self.convex_qp()
+
     def spectral(self) -> Iterator[Visit]:
         """For as long as it converges fast, which it does where the Lagrangian is well conditioned."""
         due = _SPECTRAL_STEPS
@@ -174,32 +185,65 @@ class Stages:
                 return
 
     def matrix_free(self) -> Iterator[Visit]:
-        return self._rounds
+        if not self.seems_infeasible:
+            yield from self._rounds.until(math.inf)
 
     def matrix_free_first(self) -> Iterator[Visit]:
-        return self._until(_FIRST_TRY, self._rounds)
+        return self._rounds.until(_FIRST_TRY)
 
     def matrix_free_while_cheaper(self) -> Iterator[Visit]:
         """Until it has cost as much as finding the Jacobian would, and then as a few Newton steps would."""
         if self._newton.needs_probing:
-            yield from self._until(self.rows, self._rounds)
-        if self._newton.cost > CHEAP:
-            yield from self._until(_FACTORISATIONS * self._newton.cost, self._rounds)
+            yield from self._rounds.until(self.rows)
+        if self._newton.is_costly:
+            yield from self._rounds.until(_FACTORISATIONS * self._newton.cost)
 
     def matrix_free_if_dense(self) -> Iterator[Visit]:
         """Under few constraints it does as well as Newton steps with a limited-memory Hessian, for longer."""
         if self._newton.colouring is None:
-            yield from self._until(2 * max(self.problem.d, _FIRST_TRY), self._rounds)
+            yield from self._rounds.until(2 * max(self.problem.d, _FIRST_TRY))
+
+    @property
+    def seems_infeasible(self) -> bool:
+        return self._attempts.least_violation is not None and not self.is_feasible
+
+    @property
+    def _is_proven_infeasible(self) -> bool:
+        """Convex constraints that cannot be met from one start cannot be met from any."""
+        return self.seems_infeasible and Structure.CONVEX_CONSTRAINTS in self.problem.structure
 
     def newton(self) -> Iterator[Visit]:
-        return self._newton.visits()
+        return self._attempts.newton(self._newton, None)
+
+    def newton_unregularised(self) -> Iterator[Visit]:
+        """Constraints that are nearly dependent, as those of a fine discretisation, need exact steps."""
+        if self.rows:
+            yield from self._attempts.newton(self._newton, None, kappa_c=0.0)
+
+    def newton_from_afar(self) -> Iterator[Visit]:
+        for start in distant_starts(self.problem):
+            if not (self.is_done or self._is_proven_infeasible):
+                yield from self._attempts.newton(self._newton, start)
 
     def newton_on_another_path(self) -> Iterator[Visit]:
-        yield from self._another_path()
-        yield from self._newton.visits(self.last.at.x)
+        if not self._is_proven_infeasible:
+            yield from self._another_path()
+            yield from self._attempts.newton(self._newton, self.last.at.x)
+
+    def slow_ones_once(self) -> Iterator[Visit]:
+        return self._attempts.resumed()
+
+    def slow_ones(self) -> Iterator[Visit]:
+        while self._attempts.has_slow_ones:
+            yield from self._attempts.resumed()
 
     def ending(self) -> Iterator[Visit]:
-        if not self.is_feasible:  # the driver tests this point for `infeasible`
+        """The driver tests an infeasible last point for `infeasible`."""
+        if self._guard.fallen:
+            yield self._guard.fallen
+        elif self.seems_infeasible and self._attempts.least_violation:
+            yield self._attempts.least_violation
+        elif not self.is_feasible:
             yield restore(self.problem, self.best.at, STEPS_A_CALL)
-        elif self.best is not self.last:
+        elif self.best is not self.last or self.last is self._first:
             yield self.best

@@ -69,6 +69,7 @@ class Survey:
     # The variables
     units: Array  # in which the problem is well scaled
     sizes: Array  # what an error in x is relative to
+    most_terms: Array | float = np.inf  # for each row, the largest terms whose rounding excuses a violation
 
     @property
     def is_finite(self) -> bool:
@@ -90,6 +91,7 @@ class Survey:
     def allowed_violation(self, tol: float) -> Array:
         """Within tol both absolutely and for the constraint's own variation, but not below its rounding."""
         rounding = _ROUNDINGS * EPSILON * (abs(self.J) @ np.abs(self.x)) + 2.0 * self.value_noise
+        rounding = np.minimum(rounding, np.maximum(_ROUNDINGS * EPSILON * self.most_terms, tol))
         return np.maximum(tol * np.minimum(self._variation, 1.0), rounding)
 
     def is_feasible(self, tol: float, floor: Floor) -> bool:

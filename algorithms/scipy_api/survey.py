@@ -20,6 +20,7 @@ _TOO_SMALL = 100.0
 _ROUNDED_ZERO = 1e-9
 # Among many variables, one with less than this share of the largest tells nothing of the others' units.
 _SLIGHT = 1e-6
+_DRIFT = 1e6  # a constraint's terms may grow so much from the start before their rounding is no excuse
 _PASSES = 10
 _LARGEST_CHANGE = 1e4  # of the units in one pass
 # A unit across which the objective is flat grows by this factor, up to a multiple of the first unit.
@@ -50,6 +51,7 @@ class Surveyor:
         self.widths = np.where(box.upper > box.lower, box.upper - box.lower, np.inf)
         self.first_units = np.zeros(d)
         self._first_influence = 0.0
+        self._most_terms: Array | float = np.inf
         self._grown = np.zeros(d, bool)  # whose unit was widened, as the objective was flat across it
         self._is_zero = np.zeros(d, bool)  # but for rounding
 
@@ -170,6 +172,9 @@ class Surveyor:
         if not self.first_units.any():
             self.first_units = survey.units
             self._first_influence = survey.influence.max()
+            scale = survey.row_variation(survey.units) + np.abs(survey.values) + survey.value_noise / EPSILON
+            self._most_terms = np.where(scale > 0, _DRIFT * scale, np.inf)
+        survey.most_terms = self._most_terms
         return survey
 
     def _given(self) -> list[Differences]:

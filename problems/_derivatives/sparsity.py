@@ -3,6 +3,7 @@
 See Gebremedhin, Manne and Pothen, "What color is your Jacobian?".
 """
 
+import copy
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..core.parameters import InputError
 
 # A line is set apart if it saves this many colours for the one that it costs.
 _WORTH_APART = 2
+_FEW_ENTRIES = 5000
 
 
 def pattern_of(M: Matrix) -> Matrix:
@@ -44,7 +46,22 @@ def given_pattern(name: str, value: Any, shapes: list[tuple[int, int]]) -> Matri
 
 def rows_of(pattern: Matrix) -> Array:
     """The row of each entry of a CSR array."""
-    return np.repeat(np.arange(pattern.shape[0]), np.diff(pattern.indptr))
+    return np.arange(pattern.shape[0]).repeat(pattern.indptr[1:] - pattern.indptr[:-1])
+
+
+def with_entries(pattern: Matrix, data: Array) -> Matrix:
+    """A CSR array with other entries, which shares the places. SciPy's constructor is far slower."""
+    M = copy.copy(pattern)
+    M.data = data
+    return M
+
+
+def transposed_product(J: Matrix, weights: Array) -> Array:
+    """weights'J. On a small CSR array, SciPy spends most of that on building the transpose."""
+    if isinstance(J, sparse.csr_array) and len(J.data) <= _FEW_ENTRIES:
+        terms = J.data * weights.repeat(J.indptr[1:] - J.indptr[:-1])
+        return np.bincount(J.indices, terms, J.shape[1]).astype(float, copy=False)
+    return weights @ J
 
 
 def outside(M: Matrix, pattern: Matrix) -> Matrix:
@@ -88,7 +105,9 @@ def _without_columns(pattern: Matrix, dropped: Array) -> Matrix:
 
 
 def _filled(pattern: Matrix, data: Array) -> Matrix:
-    return sparse.csr_array((data, pattern.indices.copy(), pattern.indptr.copy()), pattern.shape)
+    filled = with_entries(pattern, data)
+    filled.indices, filled.indptr = pattern.indices.copy(), pattern.indptr.copy()
+    return filled
 
 
 def numbered(pattern: Matrix) -> Matrix:
@@ -103,9 +122,15 @@ class Selection:
         chosen = sparse.csr_array(chosen).sorted_indices()
         self.pattern, self._signs = pattern_of(chosen), np.sign(chosen.data)
         self._taken = np.abs(chosen.data).astype(int) - 1
+        self._rows = rows_of(self.pattern)
 
     def __call__(self, entries: Array) -> Matrix:
         return _filled(self.pattern, self._signs * entries[self._taken])
+
+    def dense(self, entries: Array) -> Array:
+        M = np.zeros(self.pattern.shape)
+        M[self._rows, self.pattern.indices] = self._signs * entries[self._taken]
+        return M
 
 
 class JacobianColouring:
@@ -163,8 +188,10 @@ class HessianColouring:
         """Product k is with the vector that has `steps` in the columns of colour k, and is 0 elsewhere."""
         table, moved = np.array(list(products)).reshape(self.cost, len(steps)), steps[self._moved]
         data = table[self.colours[self._moved], self._read] / np.where(moved != 0, moved, np.inf)
-        both = (moved != 0) & (moved[self._transposed] != 0)
-        return _filled(self.pattern, np.where(both, 0.5, 1.0) * (data + data[self._transposed]))
+        # Of an entry and its mirror image, the one with the longer step has less rounding error.
+        lengths = np.abs(moved) + np.abs(moved[self._transposed])
+        weighted = data * np.abs(moved) / np.where(lengths > 0, lengths, 1.0)
+        return _filled(self.pattern, weighted + weighted[self._transposed])
 
     def differenced(self, change: Callable[[Array], Array], steps: Array) -> Matrix:
         """From `change(move)`, the gradient's change or the Hessian's product, with a move a colour."""

@@ -12,7 +12,7 @@ from .._derivatives.sparsity import Selection, long_lines, numbered, symmetric_p
 from ..core._start import defined_start
 from ..core.base import Evaluation, Problem, Structure
 from ..core.extras import require
-from ..core.linalg import Array, Matrix, curvature_bounds, dense, eigenvalue_range
+from ..core.linalg import Array, Matrix, curvature_bounds, eigenvalue_range
 from ..core.parameters import InputError
 from ..core.ranges import Ranges, unbounded
 from ..core.regularizers import Box
@@ -88,6 +88,7 @@ class CasadiProblem(Problem):
 
     def __init__(self, ca: Any, x: Any, f: Any, g: Any, x0: Array, box: Box, limits: list[Array]) -> None:
         self._ca, self._x, self._f, self._g = ca, x, f, g
+        self._row_count = g.numel()
         try:
             slope, J = ca.densify(ca.gradient(f, x)), _jacobian(ca, g, x)
             linear = ~np.array(ca.which_depends(g, x, 2, True) if g.numel() else [], dtype=bool)
@@ -121,6 +122,7 @@ class CasadiProblem(Problem):
             ),
         }
         self.declares = Problem.declares | {tag for tag in holds if holds[tag]}
+        self._has_cheap_hessian = OPAQUE not in self.kinks
         self.facts = {"variables": self.d, "constraints": len(np.unique(ranges.index))}
 
     def _has_a_quadratic_objective(self, slope: Any) -> bool:
@@ -149,8 +151,7 @@ class CasadiProblem(Problem):
 
     def evaluate(self, x: Array) -> Evaluation:
         f, slope, values, entries = self._first_order(x)
-        J = self._rows(entries)
-        J = dense(J) if J.shape[0] * J.shape[1] <= _SMALL else J
+        J = self._rows.dense(entries) if len(self.ranges.index) * self.d <= _SMALL else self._rows(entries)
         return Evaluation.explicit(x, float(f[0]), slope, self.ranges.values(values), J, self.ranges.n)
 
     @cached_property
@@ -161,9 +162,13 @@ class CasadiProblem(Problem):
         return H, _Numeric(ca, [self._x, weights], [H])
 
     def lagrangian_hessian(self, x: Array, weight: float, multipliers: Array) -> Matrix:
-        H, evaluate = self._second_order
-        own = np.bincount(self.ranges.index, self.ranges.sign * multipliers, self._g.numel())
-        return sparse.csr_array(_matrix(H, evaluate(x, np.append(weight, own))[0]))
+        own = np.bincount(self.ranges.index, self.ranges.sign * multipliers, self._row_count)
+        return self._hessian_entries(self._second_order[1](x, np.concatenate([[weight], own]))[0])
+
+    @cached_property
+    def _hessian_entries(self) -> Selection:
+        H = self._second_order[0]
+        return Selection(numbered(_matrix(H, np.ones(H.nnz()))))
 
     @cached_property
     def hessian_pattern(self) -> Matrix:

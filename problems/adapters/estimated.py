@@ -26,6 +26,7 @@ class Estimated(Problem):
         self.noise, self._noise = original.noise, original._noise
         self.curvature_hint = original.curvature_hint
         self.z0 = original.z0
+        self._has_cheap_hessian = original._has_cheap_hessian
         self.derives_patterns = original.derives_patterns
         self._means, self._metrics = original._means, original._metrics
         self.estimates = frozenset(name for name, tag in _CONSTANTS.items() if tag not in original.structure)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from scipy import sparse
 
+from .._derivatives.sparsity import transposed_product
 from ._means import Means
 from .linalg import EMPTY, Array, Matrix, norm, spectral_norm
 from .regularizers import Box, Regularizer
@@ -89,7 +90,7 @@ class Evaluation:
             if y is None and z is None:
                 return gradient
             y, z = np.zeros(n) if y is None else y, np.zeros(len(values) - n) if z is None else z
-            return gradient + np.concatenate([y, z]) @ jacobian
+            return gradient + transposed_product(jacobian, np.concatenate([y, z]))
 
         return Evaluation(x, f, values[:n], values[n:], pullback, lambda: jacobian)
 
@@ -174,6 +175,7 @@ class Problem(ABC):
     derives_patterns = False  # whether those follow from its formulas, and so need no check
     estimates: frozenset[str] = frozenset()  # those of `rho` and `lipschitz` that are measured, not known
     z0: Array | None = None  # the inequalities' first multipliers; zero by default
+    _has_cheap_hessian = False  # whether `lagrangian_hessian` is exact, and takes about as long as `evaluate`
     _warm_start: Iterate | None = None  # with the multipliers that `solve` was given
     _means: Means | None = None
     _metrics: Callable[[Array], Mapping[str, float]] | None = None  # further log columns of a point

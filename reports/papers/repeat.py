@@ -60,10 +60,11 @@ def compare(stored: Recorded, record: Record) -> tuple[str, str]:
     changed = [name for name in now if not _close(now[name], row[name], 0.0, _SAME_OBJECTIVE)]
     if status == row["status"] and not changed:
         return IDENTICAL, f"{status}, {now['n_grad']:.0f} gradients, objective {now['objective']:.8g}"
-    close = status == "diverged" or all(_close(now[name], row[name], *limits[name]) for name in changed)
+    ran_away = {status, row["status"]} <= {"diverged", "unbounded"}
+    close = status == row["status"] and all(_close(now[name], row[name], *limits[name]) for name in changed)
     said = [status if status == row["status"] else f"{status} (stored {row['status']})"]
     said += [f"{name} {now[name]:.8g} (stored {row[name]:.8g})" for name in changed]
-    return AGREES if close and status == row["status"] else DIFFERS, ", ".join(said)
+    return AGREES if close or ran_away else DIFFERS, ", ".join(said)
 
 
 @dataclass

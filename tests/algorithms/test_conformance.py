@@ -75,8 +75,10 @@ def test_every_method_fits_some_problem():
 @pytest.mark.parametrize(("key", "method"), PAIRS)
 def test_conformance(key, method):
     problem, points, calls = small(key), [], []
-    evaluate, start = problem.evaluate, problem.x0.copy()
-    problem.evaluate = lambda x: calls.append(x) or evaluate(x)
+    # DPALM's compositional case also calls the inequalities alone, and each evaluation calls them once.
+    counted = "convex_inequalities" if key == "roc_fairness" else "evaluate"
+    function, start = getattr(problem, counted), problem.x0.copy()
+    setattr(problem, counted, lambda x: calls.append(x) or function(x))
     budget = {"max_iter": 20 if method == "pgssm" else 300} if method in UNFINISHED else {"max_grad": 200_000}
     result = solve(
         problem,

@@ -85,9 +85,7 @@ def test_tol_zero_runs_to_the_budget_even_at_a_solution():
     assert solve(quadratic_program(np.eye(2), [0, 0]), "dpalm", tol=0, max_grad=50).status == "stalled"
 
 
-NAN_LATER = from_callables(
-    lambda x: np.sqrt(1 - x[0]), lambda x: [-1 if x[0] <= 1 else np.nan], [0.0], **CONSTANTS
-)
+NAN_LATER = from_callables(lambda x: np.sqrt(1 - x[0]), lambda x: -0.5 / np.sqrt(1 - x), [0.0], **CONSTANTS)
 NAN_GRADIENT = from_callables(lambda x: 0.0, lambda x: [np.nan], [0.0], **CONSTANTS)
 INFEASIBLE = quadratic_program(np.eye(2), [0, 0], A=[[1, 1]], b=[5], lower=0, upper=1)
 FLAT_INFEASIBLE = quadratic_program(np.zeros((2, 2)), [0, 0], A=[[1, 1], [1, 1]], b=[0, 1])

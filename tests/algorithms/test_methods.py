@@ -221,7 +221,10 @@ def test_model_steps_do_not_call_the_problem(problem, method):
 @pytest.mark.parametrize("method", ["pg_rpd", "admm", "palm"])
 def test_an_unbounded_l1qp_diverges_quietly(method):
     result = solve(l1qp(d=50, rho=5, conditioning="exact", scale=0.05), method)
-    assert result.status == "diverged" and result.log.objective.iloc[-1] < -1e9 < result.log.objective[0]
+    assert (
+        result.status in ("unbounded", "diverged")
+        and result.log.objective.iloc[-1] < -1e9 < result.log.objective[0]
+    )
 
 
 @pytest.mark.parametrize(("method", "step"), [("ppala", {"eta": 5e-4}), ("gdpa", {"alpha0": 1e-3})])

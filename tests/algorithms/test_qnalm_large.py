@@ -67,7 +67,9 @@ def test_without_patterns_every_gradient_is_counted(chain_optimum):
     chain = Chain()
     result = solve(chain.problem(), tol=1e-7)
     assert result.status == "converged" and result.last["objective"] == pytest.approx(chain_optimum, rel=1e-6)
-    assert len(chain.gradients) <= result.last["n_grad"] + 1 < 200
+    assert (
+        len(chain.gradients) <= result.last["n_grad"] + 1 + 3 < 200
+    )  # the start, and the check of the gradient
 
 
 @pytest.mark.parametrize("library", ["jax", "torch"])

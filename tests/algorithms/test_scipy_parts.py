@@ -71,3 +71,12 @@ def test_the_scaled_problem_is_the_users_in_other_units():
 def test_a_length_is_the_move_that_changes_a_row_by_its_largest_term():
     J = np.array([[1.0, 100, 0], [1, 100, 0]])
     assert lengths_felt(np.zeros(3), J, np.zeros(2), np.array([5.0, 0, 0])).tolist() == [5, 0.05, np.inf]
+
+
+@pytest.mark.parametrize(("start", "is_feasible"), [(1.0, False), (1e11, True)])
+def test_rounding_excuses_no_violation_that_a_drift_has_caused(start, is_feasible):
+    equal = {"type": "eq", "fun": lambda x: x[0] - x[1], "jac": lambda x: [1, -1]}
+    surveyor = surveyor_of(np.sum, np.ones_like, [start, start], None, equal)
+    surveyor.survey(surveyor.x0)
+    surveyor.visit(x := np.array([1e11, 1e11 + 1e-4]))
+    assert surveyor.survey(x).is_feasible(1e-6, Floor()) == is_feasible

@@ -57,7 +57,7 @@ def test_a_divergence_is_a_result(cli):
     sets = ["problem.d=30", "problem.scale=0.01", "problem.rho=5", "report.figures=[]"]
     result = cli("run", "l1qp", *(part for change in sets for part in ("--set", change)))
     runs = summary("results/l1qp")
-    assert set(runs.status) == {"diverged"} and "Warning" not in result.stderr
+    assert set(runs.status) <= {"diverged", "unbounded"} and "Warning" not in result.stderr
     assert all(Path("results/l1qp/runs", run_id, "log.parquet").exists() for run_id in runs.run_id)
 
 

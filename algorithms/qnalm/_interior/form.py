@@ -6,12 +6,13 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
-from ....problems._derivatives.sparsity import rows_of
+from ....problems._derivatives.sparsity import rows_of, transposed_product
 from ....problems.core.base import Evaluation
 from ....problems.core.linalg import Array, Matrix
 from ...core.oracle import Oracle
 from .._model import Model
 from .options import OPTIONS
+from .submatrices import Submatrices
 
 _SLACK_RESET = 0.9  # a slack becomes its inequality's room, unless that is below this share of it
 
@@ -53,7 +54,7 @@ class Point:
 
     def constraint_gradient(self, multipliers: Array) -> Array:
         """The constraints' part of the Lagrangian's gradient in v."""
-        return np.concatenate([multipliers @ self.J, multipliers[self.form.n :]])
+        return np.concatenate([transposed_product(self.J, multipliers), multipliers[self.form.n :]])
 
     pull = constraint_gradient  # its released name
 
@@ -72,7 +73,8 @@ class Form:
         lower, upper = self.problem.bounds
         self.is_free = lower < upper
         self.free = np.flatnonzero(self.is_free)
-        self._renumbered = np.cumsum(self.is_free) - 1
+        self._jacobians = Submatrices(slice(None), self.free)
+        self._hessians = Submatrices(self.free, self.free)
 
         self.d = len(self.free)
         self.n = len(problem.y0)
@@ -104,23 +106,18 @@ class Form:
 
     def restricted(self, M: Matrix, data: Array, rows_kept: Array | None = None) -> Matrix:
         """A CSR array with other entries, on the free variables' columns, and with `rows_kept` their rows."""
-        if self.d == self.problem.d:
-            return sparse.csr_array((data, M.indices, M.indptr), M.shape)
-        kept = self.is_free[M.indices] if rows_kept is None else self.is_free[M.indices] & rows_kept
-        starts = np.concatenate([[0], np.cumsum(kept)])[M.indptr]
-        if rows_kept is not None:
-            starts = np.append(starts[self.free], starts[-1])
-        columns = self._renumbered[M.indices[kept]]
-        return sparse.csr_array((data[kept], columns, starts), (len(starts) - 1, self.d))
+        chosen = sparse.csr_array((data, M.indices, M.indptr), M.shape)[:, self.free]
+        return chosen if rows_kept is None else chosen[self.free]
 
     def rows(self, J: Matrix) -> Matrix:
         """The problem's Jacobian as this form's."""
-        J = sparse.csr_array(J)
-        return self.restricted(J, J.data * np.repeat(self.scales, np.diff(J.indptr)))
+        rows = self._jacobians(J)
+        rows.data *= self.scales[self._jacobians.rows]
+        return rows
 
     def square(self, H: Matrix) -> Matrix:
         """A Hessian on the free variables."""
-        return self.restricted(H, H.data, self.is_free[rows_of(H)])
+        return self._hessians(H)
 
     def x_of(self, v: Array) -> Array:
         x = self.problem.x0.copy()
@@ -144,15 +141,15 @@ class Form:
         self.weight = OPTIONS.g_max / max(np.abs(first.slope).max(initial=0.0), OPTIONS.g_max)
         self.scales = OPTIONS.g_max / np.maximum(steepest, OPTIONS.g_max)
 
-    def start(self, x: Array) -> Point | None:
+    def start(self, x: Array, push: float = OPTIONS.kappa_1) -> Point | None:
         """The first point, from whose derivatives the scales are taken. None if those are not finite."""
-        v = self.pushed(np.concatenate([x[self.free], np.ones(self.slacks)]))
+        v = self.pushed(np.concatenate([x[self.free], np.ones(self.slacks)]), push)
         at = self.problem.evaluate(self.x_of(v))
         unscaled = Point(self, v, self.gaps(v), at)
         if not (unscaled.is_finite and unscaled.derive()):
             return None
         self._take_scales(unscaled)
-        v[self.d :] = np.maximum(-self.scales[self.n :] * at.g, OPTIONS.kappa_1)
+        v[self.d :] = np.maximum(-self.scales[self.n :] * at.g, push)
         point = Point(self, v, self.gaps(v), at)
         point.slope = self.weight * unscaled.slope
         point.J = unscaled.J.copy()

@@ -17,6 +17,7 @@ from .form import Form, Point
 # Of a difference, over the variable's size; where the gradients are themselves differences, it is longer.
 _STEP = 1e-6
 _NOISY_STEP = 1e-4
+_LEAST_SIZE = 1e-100
 # A Hessian is kept while it predicts the change of the gradient to this share, as a constant one does.
 _STILL_GOOD = 1e-6
 _MISSED = 0.1  # share of a change, by which a Hessian with an incomplete pattern mispredicts it
@@ -61,6 +62,20 @@ class Known(Hessian):
         return Curvature(self.form.weight * self.Q)
 
 
+class Given(Hessian):
+    """The problem's own. Each counts as the `cost` gradients that would reveal it."""
+
+    def __init__(self, cost: int) -> None:
+        self.cost = cost
+
+    def at(self, point: Point, multipliers: Array, secant: Secant | None) -> Curvature:
+        form = point.form
+        form.problem.spend(self.cost)
+        H = form.square(form.problem.hessian(point.at.x, form.weight, multipliers * form.scales))
+        H.data[~np.isfinite(H.data)] = 0.0
+        return Curvature(H)
+
+
 def difference_steps(point: Point, step: float) -> Array:
     """For each free variable, a short move toward its farther bound."""
     form = point.form
@@ -95,11 +110,20 @@ class Differenced(Hessian):
     def at(self, point: Point, multipliers: Array, secant: Secant | None) -> Curvature:
         if self.latest and secant and norm(secant.y - self.latest @ secant.s) <= _STILL_GOOD * norm(secant.y):
             return self.latest
-        steps = difference_steps(point, _NOISY_STEP if point.form.problem.noise else _STEP)
+        steps = self._steps(point)
         H = self.colouring.differenced(Changes(point, multipliers), steps)
         H.data[~np.isfinite(H.data)] = 0.0
         self.latest = Curvature(H)
         return self.latest
+
+    def _steps(self, point: Point) -> Array:
+        """Near a bound they are as small as the gap, over which the curvature of x log x changes."""
+        form = point.form
+        if form.problem.noise:
+            return difference_steps(point, _NOISY_STEP)
+        return inward_steps(
+            point.at.x[form.free], form.lower[: form.d], form.upper[: form.d], _STEP, _LEAST_SIZE
+        )
 
     def misses(self, point: Point, multipliers: Array) -> bool:
         """Whether the latest Hessian, taken at this point, is wrong along a random direction."""

@@ -4,6 +4,7 @@ This is Algorithm A of Wächter and Biegler, "On the implementation of an interi
 algorithm for large-scale nonlinear programming". Its step A-2, the test for convergence, is the driver's.
 """
 
+import math
 from collections import deque
 from collections.abc import Iterator
 
@@ -37,6 +38,9 @@ _FAR_FROM_FEASIBLE = 1e-2
 _MOST_SHORT_STEPS = 15
 _SHORT = 5e-3
 _NO_VIOLATION = 1e-3  # share of tol, below which restoration has nothing to do
+_LEAST_DELTA_C = 1e-10  # the KKT matrix has such a shift anyway
+_UNREPAIRED = 0.5  # delta_c holds a step back if it leaves this share of the violation
+_MOST_HELD_BACK = 4
 _PATIENCE = 30  # steps at the least mu, or steps too short to matter
 _FAILED_SEARCH = 6  # counts as so many of those
 _CYCLE = 300  # steps at one mu in which neither the violation nor the barrier function sets a record
@@ -45,19 +49,50 @@ _CYCLE = 300  # steps at one mu in which neither the violation nor the barrier f
 class Interior:
     """`multipliers` are the constraints' (lambda in the paper), and `duals` the bounds' (z)."""
 
-    def __init__(self, start: Point, hessian: Hessian) -> None:
+    def __init__(self, start: Point, hessian: Hessian, kappa_c: float = OPTIONS.kappa_c) -> None:
         self.form: Form = start.form
         self.point = start
         self.hessian = hessian
         self.system = NewtonSystem(start.form)
         self.search = FilterSearch(start.violation)
         self.mu = OPTIONS.mu_0
+        self.kappa_c = kappa_c
         self.multipliers = np.zeros(start.form.m)
         self.duals = np.ones(len(start.gaps))
+        self.error = math.inf  # E_0 of eq. (5)
+        self._has_multipliers = False
         self._secant: Secant | None = None  # of the step to the point; None where the steps start afresh
         self._merits: deque[float] = deque(maxlen=_LEVEL_STEPS)
         self._progress = Progress()
+        self._held_back = 0  # steps in a row
         self._short_steps = 0
+        self._multiplier_step = 0.0  # the largest entry of the latest
+
+    @property
+    def is_in_the_endgame(self) -> bool:
+        return (
+            self.mu <= final_barrier_parameter(self.point)
+            and self.point.at.infeasibility() <= self.form.problem.tol
+        )
+
+    def centre(self) -> None:
+        """Give each bound the multiplier that it has on the central path."""
+        self.duals = np.minimum(self.mu / self.point.gaps, OPTIONS.lambda_max)
+
+    def warm_start(self, multipliers: Array) -> None:
+        """Begin with these multipliers, in the problem's units, and a mu as small as their error."""
+        form, point = self.form, self.point
+        self.multipliers = multipliers * form.weight / form.scales
+        self._has_multipliers = True
+        gradient = self._lagrangian_gradient()
+        self.duals = np.maximum(form.gap_changes(gradient), 0.0) * (point.gaps < OPTIONS.kappa_1)
+        error = OptimalityError.at(point, gradient, self.multipliers, self.duals)(0.0)
+        self.mu = float(np.clip(error / OPTIONS.kappa_epsilon, final_barrier_parameter(point), OPTIONS.mu_0))
+        # A start that is far from the solution must be able to leave its bounds.
+        moved = form.moved(point, form.pushed(point.v, min(self.mu, OPTIONS.kappa_1)) - point.v)
+        if moved.is_finite and moved.derive():
+            self.point = moved
+        self.duals = np.maximum(self.duals, np.minimum(self.mu / self.point.gaps, 1.0))
 
     def _lagrangian_gradient(self) -> Array:
         """Without the bounds' part."""
@@ -82,6 +117,7 @@ class Interior:
     def _update_barrier_parameter(self, gradient: Array, must_fall: bool) -> None:
         """Step A-3: it falls for as long as the barrier problem is solved."""
         error = OptimalityError.at(self.point, gradient, self.multipliers, self.duals)
+        self.error = error(0.0)
         final = final_barrier_parameter(self.point)
         while self.mu > OPTIONS.mu_min and (must_fall or is_barrier_problem_solved(error, self.mu, final)):
             self.mu = next_barrier_parameter(self.mu, final)
@@ -97,7 +133,7 @@ class Interior:
         form, point = self.form, self.point
         curvature = self.hessian.at(point, self.multipliers, self._secant)
         sigma = form.summed(self.duals / point.gaps)
-        if not self.system.prepare(point, curvature, sigma):
+        if not self.system.prepare(point, curvature, sigma, self.kappa_c * self.mu):
             return None
         if self._short_steps >= _MOST_SHORT_STEPS and point.largest_violation > form.problem.tol:
             self._short_steps = 0
@@ -106,7 +142,10 @@ class Interior:
         of_barrier = form.summed(form.signs * self.mu * (damping - 1.0 / point.gaps))
 
         def direction(values: Array) -> tuple[Array, Array] | None:
-            return self.system.solve(-(gradient + of_barrier), -values)
+            steps = self.system.solve(-(gradient + of_barrier), -values)
+            if steps and values is point.values:
+                self._multiplier_step = np.abs(steps[1]).max(initial=0.0)
+            return steps
 
         return self.search(point, self.mu, point.slope + of_barrier, direction)
 
@@ -133,6 +172,20 @@ class Interior:
         if is_huge and following.largest_violation > _FAR_FROM_FEASIBLE:
             self._estimate_multipliers()
 
+    def _is_held_back(self) -> bool:
+        """Whether delta_c has kept the latest direction from removing most of the violation."""
+        delta_c = self.kappa_c * self.mu
+        unrepaired = delta_c * self._multiplier_step
+        return delta_c > _LEAST_DELTA_C and unrepaired > _UNREPAIRED * self.point.largest_violation
+
+    def _weaken_regularisation_if_it_blocks(self) -> None:
+        """It does where it keeps the violation too large for mu to fall."""
+        is_too_large = self.point.largest_violation > OPTIONS.kappa_epsilon * self.mu
+        self._held_back = self._held_back + 1 if is_too_large and self._is_held_back() else 0
+        if self._held_back == _MOST_HELD_BACK:
+            self.kappa_c *= OPTIONS.kappa_c_fall
+            self._held_back = 0
+
     def _restore(self) -> bool:
         """Step A-9. Whether it found a point to go on from."""
         self.search.augment_filter(self.point, self.mu)
@@ -142,11 +195,11 @@ class Interior:
         if restored is None:
             return False
         self.point = restored
-        self.duals = np.minimum(self.mu / restored.gaps, OPTIONS.lambda_max)
+        self.centre()
         self._estimate_multipliers()
         return True
 
-    def _visit(self, gradient: Array) -> Visit:
+    def _visit(self, gradient: Array) -> tuple[Visit, bool]:
         y, z = np.split(self.form.multipliers(self.multipliers), [self.form.n])
         return on_active_bounds(
             self.point, gradient, Visit(self.point.at, y, np.maximum(z, 0.0), 1.0 / self.mu)
@@ -154,23 +207,27 @@ class Interior:
 
     def __iter__(self) -> Iterator[Visit]:
         """It ends when it makes no more progress."""
-        self._estimate_multipliers()  # step A-1
+        if not self._has_multipliers:
+            self._estimate_multipliers()  # step A-1
         gradient = self._lagrangian_gradient()
         idle = 0
         must_fall = False
         while idle < _PATIENCE and self._progress.idle < _CYCLE:
             self._update_barrier_parameter(gradient, must_fall or self._has_levelled_off())
             if found := self._search(gradient):
+                self._weaken_regularisation_if_it_blocks()
                 self._accept(found)
                 is_stuck = self.search.was_tiny  # section 3.9
             elif is_stuck := self.point.largest_violation <= _NO_VIOLATION * self.form.problem.tol:
                 self._secant = None
                 idle += _FAILED_SEARCH
+            elif self._is_held_back():
+                self.kappa_c *= OPTIONS.kappa_c_fall
             elif not self._restore():
                 return
             idle += is_stuck or self.mu <= OPTIONS.mu_min
             self._progress.note(self.point.violation, self.point.barrier(self.mu), self.point.violation, 0.0)
             gradient = self._lagrangian_gradient()
-            visit = self._visit(gradient)
+            visit, is_solved_but_for_gaps = self._visit(gradient)
             yield visit
-            must_fall = is_stuck or visit.at is not self.point.at
+            must_fall = is_stuck or is_solved_but_for_gaps

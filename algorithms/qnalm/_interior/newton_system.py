@@ -4,11 +4,13 @@ import numpy as np
 from scipy import sparse
 
 from ....problems.core.linalg import Array
+from .dense_kkt import DenseKKT
 from .form import Form, Point
 from .hessians import Curvature
 from .kkt import KKT
 from .options import OPTIONS
 
+_MOST_DENSE = 200  # variables and constraints
 _SINGULAR = 1e-14  # share of the largest singular value that counts as zero
 
 
@@ -20,7 +22,7 @@ class NewtonSystem:
 
     def __init__(self, form: Form) -> None:
         self.form = form
-        self.kkt = KKT(form.d, form.m)
+        self.kkt = (DenseKKT if form.d + form.m <= _MOST_DENSE else KKT)(form.d, form.m)
         self.none = Curvature(sparse.csr_array((form.d, form.d)))
         self.added = 0.0
         self._last_added = 0.0

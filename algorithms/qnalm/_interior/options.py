@@ -12,6 +12,7 @@ class Options:
     # The start: sections 3.6 and 3.8
     g_max: float = 100.0  # a function with a larger derivative at the start is scaled down to this
     kappa_1: float = 1e-2  # how far the start is moved off its bounds
+    warm_push: float = 1e-8  # the same, for a start that is near a solution or was restored
     lambda_max: float = 1e3  # larger least-squares multipliers are discarded
 
     # The barrier parameter: eqs. (5) and (7)
@@ -46,6 +47,11 @@ class Options:
     kappa_w_plus_first: float = 100.0
     kappa_w_plus: float = 8.0
     kappa_w_minus_inverse: float = 3.0
+
+    # Ours: the constraints' block always has delta_c = this multiple of mu. Where the feasible set has no
+    # interior, that keeps the multipliers from growing without bound and spoiling the Hessian.
+    kappa_c: float = 1e-3
+    kappa_c_fall: float = 0.1  # of that multiple, where it holds the steps back
 
     # Restoration: section 3.3
     kappa_resto: float = 0.9  # share of the violation that may be left

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +11,7 @@ from scipy import sparse
 from ....problems._derivatives.sparsity import HessianColouring, pattern_of, symmetric_pattern
 from ....problems.core.base import Evaluation, Structure
 from ....problems.core.linalg import Array, Matrix
+from ...core.judgement import is_least_violation
 from ...core.oracle import Oracle
 from .._model import Model
 from .._progress import Visit
@@ -18,8 +20,10 @@ from .._sqp.curvature import is_convex
 from .detection import Detection
 from .fill import factorisation_work
 from .form import Form, Point
-from .hessians import Curvature, Deferred, Differenced, Hessian, Known, LimitedMemory, Secant
+from .hessians import Curvature, Deferred, Differenced, Given, Hessian, Known, LimitedMemory, Secant
+from .least_violation import LeastViolation
 from .loop import Interior
+from .options import OPTIONS
 from .probed_jacobian import ProbedJacobian
 
 # Operations that a gradient is taken to need: in any case, and for each entry of the derivatives
@@ -33,6 +37,9 @@ _MOST_COLOURS = 300
 _MOST_DETECTED = 50  # entries a row
 _CHECK_EVERY = 8  # steps, for a pattern that was detected
 _MOST_REVISIONS = 4
+
+_RESTORATION_STEPS = 200
+_RESTORED = 1e-4  # a violation from which the usual steps go on
 
 
 class _Detected(Differenced):
@@ -112,6 +119,12 @@ class Newton:
         gradient = _GRADIENT_WORK + _ENTRY_WORK * (d + J.nnz + H.nnz)
         return factorisation_work(H, J, CHEAP * gradient) / gradient
 
+    @property
+    def is_costly(self) -> bool:
+        """Whether a factorisation is worth more than CHEAP gradients. Even a dense small one is not."""
+        size = self.problem.d + len(self.problem.y0) + len(self.problem.z0)
+        return size**3 / 3 > CHEAP * _GRADIENT_WORK and self.cost > CHEAP
+
     @cached_property
     def known_hessian(self) -> Matrix:
         """A quadratic program's. It counts as the gradients that would reveal it."""
@@ -128,7 +141,17 @@ class Newton:
         Q = constant_hessian(self.first, self.colouring)
         return Q if Q is not None and is_convex(Q) else None
 
+    def _given(self) -> Given:
+        """Its colouring is needed only for the count."""
+        return Given(self.problem.untimed(lambda: self.colouring.cost if self.colouring else self.problem.d))
+
     def _hessian(self, form: Form) -> Hessian:
+        if self.problem.has_hessian and not self.is_quadratic:
+            return self._given()
+        if self.colouring is None and form.d <= _MOST_COLOURS:
+            return Deferred(
+                form.d, form.d, Differenced(HessianColouring(pattern_of(np.ones((form.d, form.d)))))
+            )
         if self.colouring is None:
             return LimitedMemory(form.d)
         if self.is_quadratic:
@@ -138,8 +161,59 @@ class Newton:
             return differenced
         return Deferred(form.d, self.colouring.cost, differenced)
 
+    def _start(self, x: Array, push: float = OPTIONS.kappa_1) -> Point | None:
+        form = Form(self.problem, self.jacobian)
+        return form.start(x, push) if form.d else None
+
+    def steps(self, x: Array | None = None, kappa_c: float = OPTIONS.kappa_c) -> Interior | None:
+        """From the problem's start, or from x. None if a function is not finite there."""
+        problem = self.problem
+        is_warm = x is None and problem.is_warm
+        if is_warm:
+            start = self._start(problem.x0, OPTIONS.warm_push)
+        else:
+            start = self.first if x is None else self._start(x)
+        if start is None:
+            return None
+        if self.first is None:  # the patterns are then found here
+            self.first = start
+            vars(self).pop("colouring", None)
+        steps = Interior(start, self._hessian(start.form), kappa_c)
+        if is_warm:
+            steps.warm_start(np.concatenate([problem.y0, problem.z0]))
+        return steps
+
     def visits(self, x: Array | None = None) -> Iterator[Visit]:
-        """From the problem's start, or from x."""
-        start = self.first if x is None else Form(self.problem, self.jacobian).start(x)
-        if start is not None and self.first is not None:
-            yield from Interior(start, self._hessian(start.form))
+        yield from self.steps(x) or ()
+
+    def steps_from_restored(self, x: Array) -> Interior | None:
+        if (start := self._start(x, OPTIONS.warm_push)) is None:
+            return None
+        steps = Interior(start, self._hessian(start.form))
+        steps.centre()
+        return steps
+
+    def _restoration_hessian(self, form: Form) -> Hessian:
+        if self.problem.has_hessian:
+            return self._given()
+        if self.colouring is None:
+            return LimitedMemory(form.d)
+        pattern = sparse.block_diag([self.colouring.pattern, sparse.eye_array(form.m)])
+        return Differenced(HessianColouring(pattern_of(pattern)))
+
+    def restoration(self, x: Array) -> Iterator[Visit]:
+        """Steps on the violation alone, until it is small or can fall no further."""
+        if (point := self._start(x)) is None:
+            return
+        relaxed = LeastViolation(point.form, point)
+        if (start := Form(relaxed, relaxed.jacobian).start(relaxed.x0)) is None:
+            return
+        steps = Interior(start, self._restoration_hessian(start.form))
+        for visit in map(relaxed.original_visit, islice(steps, _RESTORATION_STEPS)):
+            yield visit
+            if self.is_restored(visit) or is_least_violation(self.problem.h, visit.at, visit.y, visit.z):
+                return
+            relaxed.tighten(visit.at)
+
+    def is_restored(self, visit: Visit) -> bool:
+        return visit.at.infeasibility() <= max(_RESTORED, self.problem.tol)

@@ -21,6 +21,7 @@ _REFINEMENTS = 5
 _EXCHANGES = 4
 _SPARSE_STEPS = 200  # of PIQP
 _DENSE_STEPS = 60
+_SLACK = 1e20  # PIQP prints a remark on a row whose limit is far larger
 _TINY = 1e-300  # keeps a divisor from being zero
 _TIMED_FROM = 300  # variables and rows, from which a subproblem can take long
 
@@ -91,7 +92,12 @@ class Subproblem:
         solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = _ACCURACY
         solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = _ACCURACY
         solver.settings.max_iter = _SPARSE_STEPS if is_sparse else _DENSE_STEPS
-        rows = {"A": form(J[:n]), "b": -self.values[:n], "G": form(J[n:]), "h_u": -self.values[n:]}
+        rows = {
+            "A": form(J[:n]),
+            "b": -self.values[:n],
+            "G": form(J[n:]),
+            "h_u": np.minimum(-self.values[n:], _SLACK),
+        }
         solver.setup(form(self.B), self.slope, **rows, x_l=self.lower, x_u=self.upper)
         seconds = self.time_left() if sum(J.shape) >= _TIMED_FROM else math.inf
         solved = solve_in_time(solver, seconds) == piqp.PIQP_SOLVED

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from small_models import first_point, maratos, waechter_biegler
+from small_models import first_point, maratos, oracle_of, waechter_biegler
 
-from fomrun.algorithms import solve
 from fomrun.algorithms.qnalm._interior.acceptance import fraction_to_the_boundary
 from fomrun.algorithms.qnalm._interior.line_search import FilterSearch
+from fomrun.algorithms.qnalm._interior.preparation import Newton
 from fomrun.problems import from_callables
 
 
@@ -66,5 +66,6 @@ def test_the_fraction_to_the_boundary(mu, kept):
 
 
 def test_restoration_solves_waechter_and_bieglers_example():
-    result = solve(waechter_biegler(), steps="newton", tol=1e-7, max_grad=1000)
-    assert result.status == "converged" and result.x == pytest.approx([1, 0, 0.5], abs=1e-6)
+    oracle = oracle_of(waechter_biegler())
+    *_, last = Newton(oracle, oracle.evaluate(oracle.x0)).steps(kappa_c=0.0)
+    assert last.at.x == pytest.approx([1, 0, 0.5], abs=1e-6)

@@ -5,10 +5,12 @@ import pytest
 from scipy import sparse
 from small_models import curved, first_point
 
+from fomrun.algorithms.qnalm._interior.dense_kkt import DenseKKT
 from fomrun.algorithms.qnalm._interior.fill import factorisation_work
 from fomrun.algorithms.qnalm._interior.hessians import Curvature
 from fomrun.algorithms.qnalm._interior.kkt import KKT
 from fomrun.algorithms.qnalm._interior.newton_system import NewtonSystem
+from fomrun.algorithms.qnalm._interior.submatrices import Submatrices
 
 RNG = np.random.default_rng(0)
 
@@ -54,12 +56,14 @@ def dense_steps(point, B, weights, top, bottom, softness=0.0):
 
 @pytest.mark.parametrize("softness", [0.0, 0.3])
 @pytest.mark.parametrize("rank", [0, 2])
-def test_the_step_is_that_of_the_whole_system(rank, softness):
+@pytest.mark.parametrize("kind", [KKT, DenseKKT])
+def test_the_step_is_that_of_the_whole_system(kind, rank, softness):
     point = first_point(curved()[0])
     H, W, M = np.diag(RNG.uniform(2, 3, 6)), 0.3 * RNG.standard_normal((6, 2)), np.diag([1.0, -1.0])
     curvature = Curvature(sparse.csr_array(H), *([W, M] if rank else []))
     weights, top, bottom = RNG.uniform(0.1, 1, 8), RNG.standard_normal(8), RNG.standard_normal(4)
     system = NewtonSystem(point.form)
+    system.kkt = kind(6, 4)
     assert system.prepare(point, curvature, weights, softness) and system.added == 0
     B = H - W @ np.linalg.solve(M, W.T) if rank else H
     expected = dense_steps(point, B, weights, top, bottom, softness)
@@ -96,3 +100,20 @@ def test_the_work_of_a_factorisation_tells_a_band_from_a_full_matrix():
     none, band = sparse.csr_array((0, d)), sparse.diags_array([1.0, 1, 1], offsets=[-1, 0, 1], shape=(d, d))
     assert factorisation_work(band, none, 0) <= 5 * d
     assert factorisation_work(np.ones((d, d)), none, 0) == pytest.approx(d**3 / 3, rel=0.1)
+
+
+@pytest.mark.parametrize("shift", [-3.0, 0.0, 3.0])
+def test_the_dense_factorisation_reads_the_inertia_and_solves(shift):
+    H, J = np.diag([0.0, 0, 1, 2, -1]), RNG.standard_normal((3, 5))
+    whole = np.block([[H + shift * np.eye(5), J.T], [J, np.zeros((3, 3))]])
+    system = DenseKKT(5, 3)
+    system.set(sparse.csr_array(H), sparse.csr_array(J))
+    assert system.factorise(np.full(5, shift), np.zeros(3)) == ((np.linalg.eigvalsh(whole) > 0).sum() == 5)
+    assert system.solve(np.ones(8)) == pytest.approx(np.linalg.solve(whole, np.ones(8)))
+
+
+def test_submatrices_follow_a_pattern_that_changes():
+    part = Submatrices(np.array([0, 2]), np.array([1, 2, 3]))
+    for kind in (np.array, np.array, sparse.csr_array, sparse.coo_array, sparse.csr_array, np.array):
+        M = RNG.standard_normal((3, 4)) * (RNG.random((3, 4)) < 0.5)
+        assert np.array_equal(part(kind(M)).toarray(), M[[0, 2], 1:])
