@@ -15,7 +15,6 @@ from ..view import View, point_name
 from .logs import SUBOPTIMALITY, thinned_logs
 
 _PIXELS = 2.0  # in a unit of Matplotlib's dashes
-_SYMBOLS = dict(zip("os^vDPX", ("circle", "square", "triangle-up", "triangle-down", "diamond", "cross", "x")))
 _SETTINGS = ("problem.", "method.", "methods.", "stop.")
 
 
@@ -30,7 +29,7 @@ def _series(view: View) -> list[dict[str, Any]]:
             "name": view.names[series],
             "colour": to_hex(style["color"]),
             "dash": dashes(style["linestyle"]),
-            "symbol": _SYMBOLS[style["marker"] or "o"],
+            "label": series.lower(),
         }
         for series, style in series_styles(view).items()
     ]

@@ -1,27 +1,11 @@
-// The controls, and the state that they change.
+// The controls. Each is set from the state whenever that changes.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const ALL_POINTS = -1;
-const hasLogs = DATA.logged.length > 0;
-
-const state = {
-  view: DATA.isTestSet ? "performance" : hasLogs ? "curves" : "final",
-  point: DATA.isTestSet ? ALL_POINTS : 0,
-  x: "n_grad",
-  y: "dres",
-  cost: "n_grad",
-  logX: true,
-  logY: true,
-  seeds: "median",
-  off: new Set(),
-  run: null,
-  filter: "",
-  status: "",
-  sortBy: null,
-  direction: 1,
-  rows: ROWS_A_PAGE,
-};
+const SHOWN_FOR = 6000; // milliseconds, of the sign that a command was copied
+const NARROW = matchMedia("(max-width: 700px)");
+let zoomNumber = 0; // a zoom lasts until this changes
+let hidingTheSign = null;
 
 // Fills a list with [value, text] pairs, and returns the value that it then shows.
 function offer(id, choices, value) {
@@ -31,34 +15,51 @@ function offer(id, choices, value) {
 }
 
 function switchedOn() {
-  return DATA.runs.filter((run) => !state.off.has(run.series));
+  return state.view === "pair" ? DATA.runs : DATA.runs.filter((run) => !state.off.includes(run.series));
+}
+
+function atThePoint(runs) {
+  return runs.filter((run) => state.point === ALL_POINTS || run.point === state.point);
 }
 
 function showControls() {
+  if (!Object.hasOwn(VIEWS, state.view)) state.view = "final";
   const isCurves = state.view === "curves";
   const titled = (columns) => columns.map((column) => [column, DATA.titles[column]]);
   const points = DATA.points.map((name, k) => [k, name]);
   state.point = offer("point", isCurves ? points : [[ALL_POINTS, "all"], ...points], state.point);
   for (const axis of ["x", "y"]) state[axis] = offer(axis, titled(isCurves ? DATA.logged : DATA.columns), state[axis]);
   state.cost = offer("cost", titled(DATA.costs), state.cost);
+  for (const id of ["first", "second"]) state[id] = offer(id, DATA.series.map((series, k) => [k, series.name]), state[id]);
   const seeds = new Set(DATA.runs.filter((run) => run.point === state.point).map((run) => run.seed));
   const single = [...seeds].map((seed) => [`${seed}`, `seed ${seed}`]);
   state.seeds = offer("seeds", [["median", "median and quartiles"], ["each", "each seed"], ...single], state.seeds);
-  byId("view").value = state.view;
+  const statuses = [NOT_CONVERGED, ...new Set(DATA.runs.map((run) => run.status))];
+  state.status = offer("status", [["", "any"], ...statuses.map((each) => [each, each])], state.status);
+  for (const id of ["view", "filter", "outcome"]) byId(id).value = state[id];
+  byId("methods").querySelectorAll("input").forEach((box, k) => (box.checked = !state.off.includes(k)));
   for (const control of document.querySelectorAll("[data-views]")) {
     control.hidden = !control.dataset.views.split(" ").includes(state.view);
   }
 }
 
 function showPlot() {
-  const runs = switchedOn().filter((run) => state.point === ALL_POINTS || run.point === state.point);
-  byId("caption").textContent = drawPlot(byId("plot"), runs, state);
+  const drawn = drawPlot(byId("plot"), atThePoint(switchedOn()), state, { zoomNumber, isNarrow: NARROW.matches });
+  byId("caption").textContent = drawn.caption;
+  for (const [id, key] of [["log-x", "logX"], ["log-y", "logY"]]) {
+    byId(id).checked = state[key] && drawn.canBe[key];
+    byId(id).disabled = !drawn.canBe[key];
+  }
 }
 
 function showTable() {
-  const count = drawTable(byId("runs"), switchedOn(), state, ACTIONS);
+  const count =
+    state.view === "pair"
+      ? drawPairs(byId("runs"), atThePoint(DATA.runs), state, ACTIONS)
+      : drawTable(byId("runs"), switchedOn(), state, ACTIONS);
   byId("count").textContent = `${Math.min(count, state.rows)} shown of ${count} that match. Click a row to see that run.`;
   byId("more").hidden = count <= state.rows;
+  saveState();
 }
 
 function showAll(changes = {}) {
@@ -74,50 +75,59 @@ const ACTIONS = {
     showTable();
   },
   choose(run) {
-    showAll({ run, point: run.point, seeds: `${run.seed}`, view: DATA.logs[run.id] ? "curves" : "final" });
+    switchView(DATA.logs[run.id] ? "curves" : "final");
+    zoomNumber += 1;
+    showAll({ run: DATA.runs.indexOf(run), point: run.point, seeds: `${run.seed}` });
     byId("view").scrollIntoView({ block: "nearest" });
   },
-  async copy(run) {
+  // The sign floats above the page, so that nothing moves under the pointer.
+  async copy(run, button) {
     const [note, code] = byId("copied").children;
     code.textContent = `${DATA.command} ${run.id}`;
-    byId("copied").hidden = false;
+    document.querySelector("button.copied")?.classList.remove("copied");
+    clearTimeout(hidingTheSign);
     try {
       await navigator.clipboard.writeText(code.textContent);
       note.textContent = "Copied:";
+      button.classList.add("copied");
+      hidingTheSign = setTimeout(() => (byId("copied").hidden = true), SHOWN_FOR);
     } catch {
       note.textContent = "The browser would not copy it:";
     }
+    byId("copied").hidden = false;
   },
 };
 
 function methodSwitch(series, k) {
-  const box = element("input", { type: "checkbox", checked: true });
-  box.onchange = () => {
-    state.off[box.checked ? "delete" : "add"](k);
-    showAll();
-  };
+  const box = element("input", { type: "checkbox", autocomplete: "off" });
+  box.onchange = () => showAll({ off: box.checked ? state.off.filter((each) => each !== k) : [...state.off, k] });
   const swatch = element("span", { className: "swatch" });
   swatch.style.background = series.colour;
   return element("label", {}, box, swatch, series.name);
 }
 
 function onInput(id, change) {
+  byId(id).setAttribute("autocomplete", "off"); // else the browser restores it behind the state's back
   byId(id).oninput = (event) => change(event.target);
 }
 
 byId("missing").textContent = DATA.missing;
 byId("missing").hidden = !DATA.missing;
-byId("view").options[0].disabled = !hasLogs;
+byId("view").querySelector("[value=curves]").disabled = !hasLogs;
+byId("view").querySelector("[value=pair]").disabled = DATA.series.length < 2;
 byId("methods").append(...DATA.series.map(methodSwitch));
-offer("status", [["", "any"], ...[...new Set(DATA.runs.map((run) => run.status))].map((each) => [each, each])], "");
 
-onInput("view", ({ value }) => showAll({ view: value, point: value === "curves" ? state.point : ALL_POINTS }));
+onInput("view", ({ value }) => {
+  switchView(value);
+  showAll();
+});
 onInput("point", ({ value }) => showAll({ point: Number(value), run: null }));
 onInput("seeds", ({ value }) => showAll({ seeds: value, run: null }));
 for (const id of ["x", "y", "cost"]) onInput(id, ({ value }) => showAll({ [id]: value }));
+for (const id of ["first", "second"]) onInput(id, ({ value }) => showAll({ [id]: Number(value) }));
 onInput("log-x", ({ checked }) => showAll({ logX: checked }));
 onInput("log-y", ({ checked }) => showAll({ logY: checked }));
-for (const id of ["filter", "status"]) {
+for (const id of ["filter", "status", "outcome"]) {
   onInput(id, ({ value }) => {
     Object.assign(state, { [id]: value, rows: ROWS_A_PAGE });
     showTable();
@@ -131,4 +141,7 @@ byId("save").onclick = () => {
   const { clientWidth: width, clientHeight: height } = byId("plot");
   Plotly.downloadImage(byId("plot"), { format: "svg", filename: `${DATA.name}-${state.view}`, width, height });
 };
+NARROW.onchange = showPlot;
+restoreState();
 showAll();
+byId("plot").on("plotly_relayout", () => placeTicks(byId("plot")));

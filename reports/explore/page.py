@@ -12,7 +12,7 @@ from ..papers.verify import experiments_in
 from ..view import View
 from .content import content
 
-_SCRIPTS = ("numbers.js", "plots.js", "table.js", "main.js")
+_SCRIPTS = ("numbers.js", "axes.js", "filter.js", "table.js", "state.js", "pair.js", "plots.js", "main.js")
 
 
 def _asset(name: str) -> str:

@@ -2,6 +2,10 @@
 "use strict";
 
 const BAND_OPACITY = "2e";
+// By the place of a series, so that no two of the first 24 look alike.
+const SHAPES = ["circle", "square", "diamond", "triangle-up", "cross", "star", "triangle-down", "x", "hourglass", "pentagon", "bowtie", "triangle-left"];
+const SYMBOLS = [...SHAPES, ...SHAPES.map((shape) => `${shape}-open`)];
+const LEGEND_LINE = 20; // pixels
 
 // Plotly reads tags and entities in its texts.
 function inert(text) {
@@ -22,7 +26,7 @@ function trace(series, points, note = "") {
     legendgroup: String(DATA.series.indexOf(series)),
     mode: points.x.length > 1 ? "lines" : "markers",
     line: { color: series.colour, dash: series.dash, width: 2 },
-    marker: { color: series.colour, symbol: series.symbol },
+    marker: { color: series.colour, symbol: SYMBOLS[DATA.series.indexOf(series) % SYMBOLS.length] },
     hovertemplate: `%{x:.6~g}, %{y:.6~g}<extra>%{fullData.name}${note}</extra>`,
   };
 }
@@ -51,7 +55,7 @@ function curvesView(runs, state) {
     }
     return drawn.map(({ run, curve }, k) => {
       const line = { ...trace(series, curve, `, seed ${run.seed}`), showlegend: k === 0 };
-      if (state.run) Object.assign(line, run === state.run ? { line: { ...line.line, width: 3.5 } } : { opacity: 0.45 });
+      if (chosenRun()) Object.assign(line, run === chosenRun() ? { line: { ...line.line, width: 3.5 } } : { opacity: 0.45 });
       return line;
     });
   });
@@ -68,7 +72,7 @@ function finalView(runs, state) {
     const [x, y] = [state.x, state.y].map((column) => own.map((run) => lastValue(run, column)));
     const points = { ...trace(series, { x, y }, "<br>%{text}"), mode: "markers" };
     points.text = own.map((run) => inert(`${DATA.points[run.point]}, seed ${run.seed}: ${run.status}`));
-    points.marker.size = own.map((run) => (run === state.run ? 16 : 7));
+    points.marker.size = own.map((run) => (run === chosenRun() ? 16 : 8));
     return points;
   });
   return { traces, x: DATA.titles[state.x], y: DATA.titles[state.y], caption: "A mark is the end of one run." };
@@ -111,35 +115,81 @@ function dataView(runs, state) {
   };
 }
 
-const VIEWS = { curves: curvesView, final: finalView, performance: performanceView, data: dataView };
+const VIEWS = { curves: curvesView, final: finalView, performance: performanceView, data: dataView, pair: pairView };
 
-// Returns the caption. A zoom lasts until the axes show something else.
-function drawPlot(element, runs, state) {
-  const view = VIEWS[state.view](runs, state);
-  const isProfile = state.view === "performance" || state.view === "data";
-  const axis = (title, isLogarithmic) => ({
+// For each axis, whether its values allow a logarithmic scale.
+function scalesFor(runs, state) {
+  if (state.view !== "curves" && state.view !== "final") return { logX: true, logY: true };
+  const isFinal = state.view === "final";
+  const values = (column) => runs.flatMap((run) => (isFinal ? lastValue(run, column) : (logged(run, column) ?? [])));
+  return { logX: canBeLogarithmic(values(state.x)), logY: canBeLogarithmic(values(state.y)) };
+}
+
+// On a logarithmic axis a line joins its other points, and does not plunge at each zero. Returns their number.
+function dropZeros(traces, axes) {
+  let dropped = 0;
+  for (const each of traces) {
+    const isKept = each.x.map((x, k) => !((axes.logX && x === 0) || (axes.logY && each.y[k] === 0)));
+    if (!isKept.includes(false)) continue;
+    const kept = (values) => values.filter((_, k) => isKept[k]);
+    dropped += each.fill ? 0 : isKept.filter((is) => !is).length;
+    Object.assign(each, { x: kept(each.x), y: kept(each.y) }, each.text ? { text: kept(each.text) } : {});
+    if (Array.isArray(each.marker?.size)) each.marker.size = kept(each.marker.size);
+  }
+  return dropped;
+}
+
+function axisLayout(title, isLogarithmic) {
+  return {
     title: { text: inert(title ?? "") },
     type: isLogarithmic ? "log" : "linear",
     exponentformat: "power",
-    minorloglabels: "complete",
+    tickangle: 0,
     gridcolor: "#e6e6e6",
     showline: true,
     zeroline: false,
-    automargin: true,
-  });
+    automargin: !NARROW.matches,
+  };
+}
+
+// In a narrow window the legend goes below the axes, and the plot grows to hold it.
+function legendLayout(element, traces, isNarrow) {
+  const entries = traces.filter((each) => each.name && each.showlegend !== false).length;
+  const room = isNarrow ? LEGEND_LINE * entries + 10 : 0;
+  element.style.height = isNarrow ? `${400 + room}px` : "";
+  const legend = { itemclick: false, itemdoubleclick: false, tracegroupgap: 0 };
+  const below = { xref: "container", yref: "container", x: 0, y: 0, xanchor: "left", yanchor: "bottom", maxheight: room };
+  const margin = { t: 40, r: 20, l: isNarrow ? 60 : 80, b: 60 + room, autoexpand: !isNarrow };
+  return { legend: isNarrow ? { ...legend, ...below } : legend, margin };
+}
+
+// Returns the caption, and which axes can be logarithmic. A zoom lasts until the axes show something else.
+function drawPlot(element, runs, state, { zoomNumber, isNarrow }) {
+  const isProfile = state.view === "performance" || state.view === "data";
+  const canBe = scalesFor(runs, state);
+  const axes = { logX: state.logX && canBe.logX, logY: state.logY && canBe.logY && !isProfile };
+  if (state.view === "pair") axes.logY = axes.logX;
+  const view = VIEWS[state.view](runs, { ...state, ...axes });
+  const zeros = dropZeros(view.traces, axes);
   const nothing = { text: "nothing to show", showarrow: false, xref: "paper", yref: "paper" };
   const layout = {
     title: { text: DATA.points.length > 1 ? inert(DATA.points[state.point] ?? "") : "", font: { size: 15 } },
-    xaxis: axis(view.x, state.logX),
-    yaxis: isProfile ? { ...axis(view.y, false), range: [-0.03, 1.03] } : axis(view.y, state.logY),
+    xaxis: axisLayout(view.x, axes.logX),
+    yaxis: { ...axisLayout(view.y, axes.logY), ...(isProfile ? { range: [-0.03, 1.03] } : {}) },
     font: { family: "system-ui, sans-serif", size: 13, color: "#1a1a1a" },
-    margin: { t: 40, r: 20 },
     showlegend: true,
-    legend: { itemclick: false, itemdoubleclick: false, tracegroupgap: 0 },
+    ...legendLayout(element, view.traces, isNarrow),
+    height: element.clientHeight,
     hovermode: "closest",
     annotations: view.traces.length ? [] : [nothing],
-    uirevision: [state.view, state.point, view.x, view.y, state.logX, state.logY].join(),
+    uirevision: [state.view, state.point, view.x, view.y, axes.logX, axes.logY, zoomNumber].join(),
   };
   Plotly.react(element, view.traces, layout, { responsive: true, displayModeBar: false });
-  return view.caption;
+  placeTicks(element);
+  const remarks = [
+    view.caption,
+    ...["X", "Y"].map((name) => (canBe[`log${name}`] ? "" : `The ${name.toLowerCase()} axis is linear, as it has values ≤ 0.`)),
+    zeros ? `The logarithmic axis leaves out ${state.view === "final" ? `${zeros} values` : "the values"} that are exactly 0.` : "",
+  ];
+  return { caption: remarks.filter(Boolean).join(" "), canBe };
 }

@@ -40,40 +40,48 @@ function sortedRuns(runs, column, direction) {
   });
 }
 
-function matches(run, words) {
-  const named = TABLE_COLUMNS.filter((column) => column.isText).map((column) => column.of(run));
-  const text = [...named, `seed ${run.seed}`, run.id].join(" ").toLowerCase();
-  return words.every((word) => text.includes(word));
+// `cells` are pairs of a value and a class. A click or Enter chooses the run.
+function choosableRow(run, cells, state, actions) {
+  const made = cells.map(([value, className = ""]) => element("td", { className }, formatted(value)));
+  const row = element("tr", { className: run === chosenRun() ? "chosen" : "", tabIndex: 0 }, ...made);
+  row.dataset.focus = `run ${run.id}`;
+  row.onclick = () => actions.choose(run);
+  row.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && event.target === row) actions.choose(run);
+  });
+  return row;
 }
 
-// `actions` has sort(column), choose(run) and copy(run). Returns how many runs match.
+function runRow(run, state, actions) {
+  const cells = TABLE_COLUMNS.map((column) => [column.of(run), column.isText ? "key" : ""]);
+  const row = choosableRow(run, cells, state, actions);
+  const copy = element("button", { type: "button" }, "Copy command");
+  copy.onclick = (event) => {
+    event.stopPropagation();
+    actions.copy(run, copy);
+  };
+  row.append(element("td", {}, copy));
+  return row;
+}
+
+function heading(column, k, state, actions) {
+  const button = element("button", { type: "button", onclick: () => actions.sort(k) }, column.title);
+  button.dataset.focus = `column ${k}`;
+  const head = element("th", { className: column.isText ? "key" : "" }, button);
+  if (k === state.sortBy) head.setAttribute("aria-sort", state.direction > 0 ? "ascending" : "descending");
+  return head;
+}
+
+// `actions` has sort(column), choose(run) and copy(run, button). Returns how many runs match.
 function drawTable(table, runs, state, actions) {
-  const words = state.filter.toLowerCase().split(/\s+/);
-  const found = runs.filter((run) => (!state.status || run.status === state.status) && matches(run, words));
-  const heads = TABLE_COLUMNS.map((column) => {
-    const button = element("button", { type: "button", onclick: () => actions.sort(column) }, column.title);
-    const head = element("th", { className: column.isText ? "key" : "" }, button);
-    if (column === state.sortBy) head.setAttribute("aria-sort", state.direction > 0 ? "ascending" : "descending");
-    return head;
-  });
-  const rows = sortedRuns(found, state.sortBy, state.direction)
-    .slice(0, state.rows)
-    .map((run) => {
-      const copy = element("button", { type: "button" }, "Copy command");
-      copy.onclick = (event) => {
-        event.stopPropagation();
-        actions.copy(run);
-      };
-      const cells = TABLE_COLUMNS.map((column) =>
-        element("td", { className: column.isText ? "key" : "" }, formatted(column.of(run))),
-      );
-      const row = element("tr", { className: run === state.run ? "chosen" : "", tabIndex: 0 }, ...cells);
-      row.append(element("td", {}, copy));
-      row.onclick = () => actions.choose(run);
-      row.onkeydown = (event) => event.key === "Enter" && event.target === row && actions.choose(run);
-      return row;
-    });
-  table.tHead.replaceChildren(element("tr", {}, ...heads, element("th")));
-  table.tBodies[0].replaceChildren(...rows);
+  const matches = matcherOf(state.filter);
+  const found = runs.filter((run) => hasStatus(run, state.status) && (!state.filter || matches(run)));
+  const shown = sortedRuns(found, TABLE_COLUMNS[state.sortBy], state.direction).slice(0, state.rows);
+  const focused = document.activeElement?.dataset.focus;
+  const headings = TABLE_COLUMNS.map((column, k) => heading(column, k, state, actions));
+  table.tHead.replaceChildren(element("tr", {}, ...headings, element("th")));
+  table.tBodies[0].replaceChildren(...shown.map((run) => runRow(run, state, actions)));
+  // What had the focus has been replaced.
+  if (focused) table.querySelector(`[data-focus="${focused}"]`)?.focus({ preventScroll: true });
   return found.length;
 }

@@ -97,7 +97,7 @@ def test_a_sweep_is_explored(cli, opened):
     # Profiles are relative to the methods that are on.
     page.select_option("#view", "performance")
     assert lines(page)[2]["y"][0] == 1 > lines(page)[1]["y"][0]
-    page.get_by_label("QNALM").uncheck()
+    page.get_by_role("checkbox", name="QNALM").uncheck()
     costs = runs.query("method != 'qnalm'").assign(
         cost=lambda r: r.n_grad.where(r.status == "converged", np.inf)
     )
@@ -111,7 +111,7 @@ def test_a_sweep_is_explored(cli, opened):
     assert download.value.suggested_filename == "c-performance.svg" and "DPALM" in drawing
 
     # The table
-    page.get_by_label("QNALM").check()
+    page.get_by_role("checkbox", name="QNALM").check()
     page.fill("#filter", "qnalm")
     for _ in range(2):
         page.get_by_role("button", name="gradient evaluations").click()
@@ -145,3 +145,158 @@ def test_bad_input_is_named(cli):
 def test_thinning_keeps_both_ends_and_the_early_rows():
     rows = kept_rows(10**6, 50)
     assert len(rows) <= 50 and rows[[0, 1, -1]].tolist() == [0, 1, 10**6 - 1]
+
+
+@pytest.fixture
+def stored(opened):
+    """The page of a committed experiment."""
+
+    def open_copy(name):
+        shutil.copytree(ROOT / "results/paper" / name, name, ignore=shutil.ignore_patterns("figures", "runs"))
+        return opened(name)
+
+    return open_copy
+
+
+@pytest.fixture
+def swept(cli, opened):
+    cli("sweep", write("c.yaml", json.dumps(CONFIG)), "--out", "out")
+    return opened("out")
+
+
+def layout(page, path):
+    return page.evaluate(f"document.getElementById('plot').layout.{path}")
+
+
+def test_the_keyboard_passes_through_the_table(stored):
+    page = stored("qcqp")
+    page.locator("#runs tbody tr").first.focus()
+    page.keyboard.press("Tab")
+    assert page.evaluate("document.activeElement.textContent") == "Copy command"
+    page.get_by_role("button", name="seed").focus()
+    for order in ("ascending", "descending"):
+        page.keyboard.press("Enter")
+        assert page.evaluate("document.activeElement.parentElement.ariaSort") == order
+
+
+def assert_readable(texts, boxes):
+    assert len(texts) >= 3 and not any("×10" in text or "x10" in text for text in texts)
+    assert all(left["x"] + left["width"] < right["x"] for left, right in zip(boxes, boxes[1:]))
+
+
+def test_ticks_of_a_time_are_plain_and_apart_also_in_the_saved_drawing(stored):
+    page = stored("lcqp")
+    page.select_option("#x", "cpu_time")
+    ticks = page.locator(".xtick text")
+    texts = ticks.all_text_contents()
+    assert_readable(texts, [tick.bounding_box() for tick in ticks.all()])
+    assert list(map(float, texts)) == pytest.approx(layout(page, "xaxis.tickvals"))
+    with page.expect_download() as download:
+        page.click("#save")
+    download.value.save_as("saved.svg")
+    page.goto(Path("saved.svg").resolve().as_uri())
+    assert ticks.all_text_contents() == texts
+    assert_readable(texts, [tick.bounding_box() for tick in ticks.all()])
+
+
+def test_negative_values_get_a_linear_axis(stored):
+    page, runs = stored("qcqp"), summary("qcqp")
+    page.select_option("#point", label="all")
+    page.select_option("#y", "objective")
+    assert layout(page, "yaxis.type") == "linear" and page.locator(
+        "#plot .scatterlayer .point"
+    ).count() == len(runs)
+    assert not page.is_checked("#log-y") and "linear" in page.inner_text("#caption")
+    page.select_option("#y", "dres")
+    assert page.is_checked("#log-y") and layout(page, "yaxis.type") == "log"
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "query"),
+    [
+        ("spr", "seed 7", "seed == 7"),
+        ("lcqp", "ρ = 1", "`problem.rho` == 1"),
+        ("lcqp", "rho=0.1 hiapem seed 1", "`problem.rho` == 0.1 and method == 'hiapem' and seed == 1"),
+    ],
+)
+def test_a_filter_takes_a_setting_exactly(stored, name, words, query):
+    page = stored(name)
+    page.fill("#filter", words)
+    assert page.locator("#runs tbody tr").count() == len(summary(name).query(query)) > 0
+
+
+def test_a_test_set_lists_its_failures_and_losses_and_fits_a_phone(stored):
+    page, runs = stored("cutest"), summary("cutest").query("status != 'skipped'")
+    page.select_option("#status", "not converged")
+    assert f"of {(runs.status != 'converged').sum()} that match" in page.inner_text("#count")
+
+    page.select_option("#view", "pair")
+    page.select_option("#first", label="QNALM (this project)")
+    page.select_option("#second", label="IPOPT")
+    page.select_option("#outcome", "loses")
+    costs = runs.assign(cost=runs.n_grad.astype(float).where(runs.status == "converged", np.inf))
+    costs = costs.pivot(index="problem.id", columns="label", values="cost")
+    assert set(column(page, "grid point")) <= set(lost := costs.index[costs.qnalm > costs.ipopt])
+    assert f"of {len(lost)} that match" in page.inner_text("#count") and len(lines(page)[0]["x"]) == len(lost)
+
+    page.select_option("#view", "final")
+    assert len({trace["marker"]["symbol"] for trace in lines(page)}) == len(lines(page)) > 8
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function("document.querySelector('#plot').layout.legend.xref == 'container'")
+    page.wait_for_function("document.querySelector('#plot .main-svg').clientWidth < 390")
+    area = page.locator("#plot .nsewdrag").bounding_box()
+    assert area["width"] > 230 and area["height"] > 230
+
+
+def test_choices_last_through_another_view_and_another_page(swept):
+    page = swept
+    page.select_option("#point", label="ρ = 1")
+    page.select_option("#y", "pres")
+    page.uncheck("#log-x")
+    page.get_by_role("checkbox", name="DPALM").uncheck()
+    page.fill("#filter", "seed 2")
+
+    def shown():
+        controls = [page.input_value(f"#{name}") for name in ("view", "point", "y", "filter")]
+        boxes = [page.is_checked("#log-x"), page.get_by_role("checkbox", name="DPALM").is_checked()]
+        return (
+            controls,
+            boxes,
+            layout(page, "xaxis.type"),
+            [line["y"] for line in lines(page)],
+            column(page, "seed"),
+        )
+
+    chosen = shown()
+    page.select_option("#view", "final")
+    page.select_option("#y", "n_oracle")
+    page.select_option("#view", "curves")
+    assert shown() == chosen
+    page.goto(Path("out/report.html").resolve().as_uri())
+    page.go_back()
+    assert shown() == chosen
+
+
+def test_a_double_click_copies_its_own_run(stored):
+    page = stored("qcqp")
+    button = page.get_by_role("button", name="Copy command").nth(3)
+    button.scroll_into_view_if_needed()
+    place = button.bounding_box()
+    button.dblclick(delay=50)
+    page.get_by_text("Copied:").wait_for()
+    assert page.evaluate("navigator.clipboard.readText()").endswith(summary("qcqp").run_id.iloc[3])
+    assert button.bounding_box() == place and page.locator("#copied").bounding_box()["y"] == 0
+
+
+def test_choosing_a_run_ends_the_zoom(swept):
+    page = swept
+    page.locator("#plot").scroll_into_view_if_needed()
+    area = page.locator("#plot .nsewdrag").bounding_box()
+    page.mouse.move(area["x"] + 10, area["y"] + 10)
+    page.mouse.down()
+    page.mouse.move(area["x"] + 80, area["y"] + 80, steps=3)
+    page.mouse.up()
+    page.wait_for_function("!document.getElementById('plot').layout.xaxis.autorange")
+    page.locator("#runs td").first.click()
+    low, high = layout(page, "xaxis.range")
+    assert 10**low <= min(lines(page)[0]["x"]) * 1.001 and max(lines(page)[0]["x"]) <= 1.001 * 10**high
