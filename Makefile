@@ -3,7 +3,7 @@ SCALE ?= quick
 BIN := .venv/bin
 PACKAGES := algorithms cli configs experiments problems reports
 
-.PHONY: install run test lint bench figures
+.PHONY: install run test lint bench figures reference
 
 install: .venv/.installed
 
@@ -31,6 +31,7 @@ test: .venv/.with-dev
 # mypy needs the folders under the name they are installed by.
 lint: .venv/.with-dev
 	mkdir -p build/typing/fomrun
+	cd build/typing/fomrun && ln -sf ../../../api/*.py . && ln -sfn ../../../api/_packing _packing
 	$(foreach p,$(PACKAGES),ln -sfn ../../../$(p) build/typing/fomrun/$(p);)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -39,6 +40,9 @@ lint: .venv/.with-dev
 # ONLY="kernels sweeps" picks some of the benchmarks. QP=FOLDER gives `qps` its files, and NL=FOLDER `models`.
 bench: .venv/.with-bench
 	$(BIN)/python -m benchmarks $(ONLY) $(if $(QP),--qp "$(QP)") $(if $(NL),--nl "$(NL)")
+
+reference: install
+	$(BIN)/python docs/make_reference.py
 
 figures: .venv/.with-figures
 	$(if $(filter quick paper,$(SCALE)),,$(error SCALE must be quick or paper))

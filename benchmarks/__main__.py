@@ -1,33 +1,54 @@
-"""`python -m benchmarks [NAME ...] [--qp FOLDER]`. Run it on an otherwise idle machine."""
+"""`python -m benchmarks [NAME ...] [--qp FOLDER] [--nl FOLDER]`. Run it on an otherwise idle machine.
+
+Each section writes its rows to results/benchmarks as it ends, and the docs' figures are then written anew.
+"""
 
 import argparse
+import dataclasses
 import importlib
 import os
 import sys
 from pathlib import Path
 
 NAMES = (
-    *("large_set", "control", "qps", "test_set", "through_scipy", "shootout"),
+    *("models", "large_set", "control", "qps", "test_set", "through_scipy", "shootout"),
     *("tuning", "growth", "sparsity", "reading", "kernels", "learning", "sweeps", "explore"),
 )
+_VARIABLES = {"qps": "QP", "models": "NL"}  # of `make bench`, for the sections that need a folder
 
 
-def main(names: list[str], qp_folder: Path | None = None) -> int:
+def _run(name: str, folder: Path | None) -> int:
+    """Returns the number of targets that it missed."""
+    from . import stored
+    from .report import documents, summary_of
+    from .target import Target
+
+    if name in _VARIABLES and folder is None:
+        print(f"not run: name a folder with {_VARIABLES[name]}=FOLDER")
+        return 0
+    found = importlib.import_module(f"benchmarks.{name}").measure(*filter(None, [folder]))
+    rows = [dataclasses.asdict(row) if isinstance(row, Target) else row for row in found]
+    if not rows:
+        return 0
+    name = f"qps_{rows[0]['size']}" if name == "qps" else name
+    stored.save(name, rows)
+    documents.rewrite()
+    targets = summary_of(name).targets
+    print(*targets, sep="\n", flush=True)
+    return sum(not target.met for target in targets)
+
+
+def main(names: list[str], qp_folder: Path | None = None, nl_folder: Path | None = None) -> int:
     if unknown := set(names) - set(NAMES):
         print(f"unknown benchmark {', '.join(unknown)}; the choices are: {', '.join(NAMES)}", file=sys.stderr)
         return 2
     # Before any BLAS is loaded, the peers' own copies included.
     os.environ.update({f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")})
     importlib.import_module("fomrun.problems")  # loads the BLAS, so that it is reported
-    from fomrun.experiments.running.machine import environment
-
-    print(environment())
     missed = 0
     for name in names or NAMES:
         print(f"\n== {name}", flush=True)
-        for target in importlib.import_module(f"benchmarks.{name}").measure(*[qp_folder] * (name == "qps")):
-            print(target, flush=True)
-            missed += not target.met
+        missed += _run(name, {"qps": qp_folder, "models": nl_folder}.get(name))
     print(f"\n{missed} targets missed")
     return int(missed > 0)
 
@@ -36,5 +57,6 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("names", nargs="*")
     parser.add_argument("--qp", type=Path, help="a folder of quadratic programs, with objectives.csv")
+    parser.add_argument("--nl", type=Path, help="a folder of .nl files")
     arguments = parser.parse_args()
-    sys.exit(main(arguments.names, arguments.qp))
+    sys.exit(main(arguments.names, arguments.qp, arguments.nl))

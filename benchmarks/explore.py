@@ -62,12 +62,13 @@ def measure() -> Iterator[Target]:
         config.write_text(json.dumps(CONFIG))
         subprocess.run([FOMRUN, "sweep", config, "--out", out], check=True, capture_output=True)
         command = [FOMRUN, "explore", str(out), "--no-open"]
-        print(f"writing it takes {seconds(lambda: subprocess.run(command, check=True)):.1f} s")
-        yield Target("megabytes", (out / "explore.html").stat().st_size / 1e6, 15)
+        writing = seconds(lambda: subprocess.run(command, check=True))
+        size = (out / "explore.html").stat().st_size / 1e6
+        yield Target("`explore.html` for 3,000 runs, MB", size, 15, f"written in {writing:.1f} s")
         browser = playwright.chromium.launch(executable_path=chromium)
         show = partial(_show, browser, out / "explore.html")
-        print(f"under Playwright's debugger it opens in {best_of(3, partial(seconds, show))[0]:.1f} s")
+        (debugged,) = best_of(3, partial(seconds, show))
         browser.close()
         times = [_seconds_to_open(chromium, out / "explore.html") for _ in range(_TRIALS)]
-        print(f"without, in {min(times):.1f} to {max(times):.1f} s")
-        yield Target("seconds until its curves show", statistics.median(times), 3)
+        detail = f"{min(times):.1f} to {max(times):.1f} s; {debugged:.1f} s under a debugger"
+        yield Target("seconds until Chromium shows its curves", statistics.median(times), 3, detail)

@@ -10,7 +10,7 @@ from scipy import sparse
 from fomrun.algorithms import solve
 from fomrun.problems import quadratic_program
 
-from .target import Target
+from .stored import Row
 
 
 def _scattered(rng: np.random.Generator, rows: int, d: int, each: int) -> Any:
@@ -18,8 +18,8 @@ def _scattered(rng: np.random.Generator, rows: int, d: int, each: int) -> Any:
     return sparse.csr_array((rng.standard_normal(rows * each), places), shape=(rows, d))
 
 
-def _run(d: int) -> tuple[int, float, float]:
-    """Nonzeros, seconds a gradient, and peak bytes. Q = B'B - I, with d/100 constraints of 20 entries."""
+def _run(d: int) -> Row:
+    """Q = B'B - I, with d/100 constraints of 20 entries."""
     rng = np.random.default_rng(0)
     B, A = _scattered(rng, d, d, 3), _scattered(rng, d // 100, d, 20)
     Q, c, b = (
@@ -36,16 +36,10 @@ def _run(d: int) -> tuple[int, float, float]:
     solve(problem(), "qnalm", max_grad=100)
     peak, last = tracemalloc.get_traced_memory()[1], result.last
     tracemalloc.stop()
-    each = last["time"] / last["n_grad"]
-    print(
-        f"d = {d}: {Q.nnz + A.nnz} nonzeros, {result.status} in {last['n_grad']} gradients and "
-        f"{last['time']:.1f} s, {each * 1e3:.2f} ms a gradient, {peak / 1e6:.1f} MB"
-    )
-    return Q.nnz + A.nnz, each, peak
+    what = "a gradient of `qnalm` on a sparse LCQP"
+    cost = {"seconds": last["time"] / last["n_grad"], "peak_bytes": peak, "gradients": last["n_grad"]}
+    return {"what": what, "d": d, "nonzeros": Q.nnz + A.nnz, **cost, "status": result.status}
 
 
-def measure() -> Iterator[Target]:
-    nonzeros, time, memory = np.divide(_run(10**5), _run(10**4))
-    # A cost quadratic in d would give 10. The margin over 1 is for the larger problem leaving the caches.
-    yield Target("growth of time a gradient over growth of nonzeros", time / nonzeros, 3)
-    yield Target("growth of memory over growth of nonzeros", memory / nonzeros, 1.2)
+def measure() -> Iterator[Row]:
+    yield from map(_run, (10**4, 10**5))

@@ -13,17 +13,13 @@ import numpy as np
 from fomrun.algorithms import solve
 from fomrun.problems import Problem, l1qp, lcqp, qcqp, spr
 
-from .target import FOMRUN, Target, best_of, peak_megabytes, seconds
+from .target import FOMRUN, Target, best_of, micro, peak_megabytes, seconds
 
 
 def _step(problem: Problem, method: str, **settings: Any) -> float:
     """Wall time a gradient, with the driver's monitoring and logging included."""
     results = []
     return seconds(lambda: results.append(solve(problem, method, **settings))) / results[0].last["n_grad"]
-
-
-def _micro(ours: float, theirs: float) -> str:
-    return f"{ours * 1e6:.4g} us against {theirs * 1e6:.4g} us"
 
 
 def _qcqp() -> Target:
@@ -34,7 +30,7 @@ def _qcqp() -> Target:
         lambda: seconds(lambda: problem.evaluate(x).gradient(z=z), 50),
         lambda: seconds(lambda: stack @ x, 50),
     )
-    return Target("QCQP evaluation over one stacked dense product", ours / dense, 0.75, _micro(ours, dense))
+    return Target("QCQP evaluation over one stacked dense product", ours / dense, 0.75, micro(ours, dense))
 
 
 def _lcqp() -> Target:
@@ -44,7 +40,7 @@ def _lcqp() -> Target:
         lambda: _step(problem, "dpalm", beta0=0.1, max_grad=5000),
         lambda: seconds(lambda: problem.Q @ problem.x0, 2000),
     )
-    return Target("DPALM inner step on LCQP over Q @ x", ours / dense, 1.3, _micro(ours, dense))
+    return Target("DPALM inner step on LCQP over Q @ x", ours / dense, 1.3, micro(ours, dense))
 
 
 def _pg_rpd() -> Target:
@@ -56,7 +52,7 @@ def _pg_rpd() -> Target:
         lambda: seconds(lambda: problem.M @ (problem.M.T @ z), 1000),
         lambda: seconds(lambda: problem.gram_product(z), 1000),
     )
-    detail = f"{_micro(ours, stated)}; {ours / used:.2f} times the one Gram product made in their place"
+    detail = f"{micro(ours, stated)}; {ours / used:.2f} times the one Gram product made in their place"
     return Target("PG-RPD inner step over Algorithm 2's products", ours / stated, 1.3, detail)
 
 
@@ -70,7 +66,7 @@ def _line_search() -> Target:
     ours, full = best_of(
         9, gradient, lambda: seconds(lambda: problem.evaluate(problem.x0).gradient(z=z), 100)
     )
-    detail = f"{_micro(ours, full)}; the goal is 0.4"
+    detail = f"{micro(ours, full)}; the goal is 0.4"
     return Target("line-search gradient on QCQP over a full evaluation", ours / full, 0.75, detail)
 
 
@@ -85,7 +81,7 @@ def _baselines() -> Iterator[Target]:
     own, *others = best_of(7, partial(step, "pg_rpd"), *(partial(step, name, inner=i) for name, i in cases))
     for (name, inner), took in zip(cases, others):
         limit = 1.6 if name == "admm" else 3.3
-        yield Target(f"{name.upper()} step ({inner}) over PG-RPD's", took / own, limit, _micro(took, own))
+        yield Target(f"{name.upper()} step ({inner}) over PG-RPD's", took / own, limit, micro(took, own))
 
 
 def _spr(p: int, limit: float) -> Target:
@@ -98,7 +94,7 @@ def _spr(p: int, limit: float) -> Target:
         lambda: _step(problem, "pgssm", **settings),
         lambda: _step(problem, "pgssm", kernel="numpy", **settings),
     )
-    return Target(f"PGSSM kernel speed-up, p = {p}", plain / compiled, limit, _micro(compiled, plain), True)
+    return Target(f"PGSSM kernel speed-up, p = {p}", plain / compiled, limit, micro(compiled, plain), True)
 
 
 def _help_imports() -> Target:

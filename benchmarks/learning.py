@@ -18,7 +18,7 @@ from fomrun.problems import Problem, neyman_pearson
 from fomrun.problems.core.linalg import Array
 from fomrun.problems.readers.datasets import DataUnavailable
 
-from .target import Target, best_of, peak_megabytes, seconds
+from .target import Target, best_of, micro, peak_megabytes, seconds
 
 BATCH, STEP, LIMIT, L2 = 64, 0.1, 0.3, 1e-3
 _STEPS = 5000  # about 20 epochs of a9a
@@ -75,14 +75,14 @@ def _on_a9a() -> Iterator[Target]:
     rows = problem._splits["train"]
     classes = [rows.X[group].toarray() for group in rows.groups]
     step, bare = best_of(_ROUNDS, lambda: _ours(problem)[0], lambda: _bare(*classes))
-    yield Target("a step on a9a over a bare NumPy loop's", step / bare, 1.5, f"{1e6 * step:.0f} µs")
+    yield Target("a step on a9a over a bare NumPy loop's", step / bare, 1.5, micro(step, bare))
     alone, whole = min(_ours(problem) for _ in range(_ROUNDS))
-    yield Target("a whole run over its steps", whole / alone, 2)
+    yield Target("a whole run over its steps", whole / alone, 2, micro(whole, alone))
     if importlib.util.find_spec("cooper") is None:
         print("Cooper is left out: pip install cooper-optim")
         return
     step, theirs = best_of(_ROUNDS, lambda: _ours(problem)[0], lambda: _cooper(*classes))
-    yield Target("a step on a9a over Cooper's", step / theirs, 0.2, "the goal is 0.1")
+    yield Target("a step on a9a over Cooper's", step / theirs, 0.2, f"{micro(step, theirs)}; the goal is 0.1")
 
 
 def _write_table(path: Path, rows: int) -> Path:
@@ -99,14 +99,22 @@ def _growth(folder: Path) -> Iterator[Target]:
     small, large = (neyman_pearson(file=file) for file in files)
     small.notes = large.notes = []
     steps = best_of(3, lambda: _ours(small)[0], lambda: _ours(large)[0])
-    yield Target("a step at 10^6 rows over one at 10^5", steps[1] / steps[0], 1.2)
+    yield Target("a step at 10^6 rows over one at 10^5", steps[1] / steps[0], 1.2, micro(steps[1], steps[0]))
     loads = best_of(_ROUNDS, *(partial(seconds, partial(neyman_pearson, file=file)) for file in files))
-    yield Target("loading 10^6 rows over 10^5, in time", loads[1] / loads[0], 12, f"{loads[1]:.1f} s")
+    yield Target(
+        "loading 10^6 rows over 10^5, in time",
+        loads[1] / loads[0],
+        12,
+        f"{loads[1]:.3g} s against {loads[0]:.3g} s",
+    )
     script = "import sys; from fomrun.problems import neyman_pearson; neyman_pearson(file=sys.argv[1])"
     tiny = _write_table(folder / "tiny.csv", 100)
     base, *peaks = (peak_megabytes(sys.executable, "-c", script, str(file)) for file in (tiny, *files))
     yield Target(
-        "the same, in memory", (peaks[1] - base) / (peaks[0] - base), 12, f"{peaks[1] - base:.0f} MB"
+        "the same, in memory",
+        (peaks[1] - base) / (peaks[0] - base),
+        12,
+        f"{peaks[1] - base:.0f} MB against {peaks[0] - base:.0f} MB",
     )
 
 

@@ -11,8 +11,6 @@ from fomrun.problems.core.base import Evaluation
 from fomrun.problems.core.linalg import Array, Matrix, dense
 from fomrun.problems.core.regularizers import Box
 
-_TOUCHING = 1e-8
-
 
 class Plain:
     """`points` counts the evaluations: the points at which any function or derivative was asked for."""
@@ -47,12 +45,6 @@ class Plain:
         if self._rows is None:
             self._rows = (sparse.csr_array if self.is_sparse else dense)(at.constraint_jacobian())
         return self._rows
-
-    def on_bounds(self, x: Array) -> Array:
-        """With each variable put on a bound that it all but touches."""
-        for side in (self.box.lower, self.box.upper):
-            x = np.where(np.abs(x - side) <= _TOUCHING * np.maximum(np.abs(x), 1.0), side, x)
-        return x
 
     def _constraints(self) -> dict[str, tuple[Any, Any]]:
         """The values and the Jacobian of each kind that the problem has."""

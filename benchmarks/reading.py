@@ -10,7 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.io import savemat
 
-from .target import Target, best_of
+from .stored import Row
+from .target import best_of
 
 # In a process of its own, after a small file has loaded the libraries, so that their memory is not counted.
 _READ = """
@@ -47,7 +48,7 @@ def _write(path: Path, d: int) -> int:
     return P.nnz + A.nnz
 
 
-def _read(folder: Path, suffix: str, d: int) -> tuple[int, float, float]:
+def _read(folder: Path, suffix: str, d: int) -> Row:
     tiny, path = folder / f"tiny{suffix}", folder / f"{d}{suffix}"
     _write(tiny, 20)
     nonzeros, found = _write(path, d), []
@@ -57,16 +58,10 @@ def _read(folder: Path, suffix: str, d: int) -> tuple[int, float, float]:
         return found[-1][0]
 
     (least,), megabytes = best_of(3, seconds), max(memory for _, memory in found)
-    print(f"{suffix}, d = {d}: {nonzeros} nonzeros, {least * 1e3:.0f} ms, {megabytes:.1f} MB")
-    return nonzeros, least, megabytes
+    cost = {"seconds": least, "peak_bytes": 1e6 * megabytes}
+    return {"what": f"reading a `{suffix}` file", "d": d, "nonzeros": nonzeros, **cost}
 
 
-def measure() -> Iterator[Target]:
+def measure() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        for suffix in (".mat", ".qps"):
-            nonzeros, time, memory = np.divide(
-                _read(Path(folder), suffix, 10**5), _read(Path(folder), suffix, 10**4)
-            )
-            # A cost quadratic in d would give 10.
-            yield Target(f"{suffix}: growth of time over growth of nonzeros", time / nonzeros, 2)
-            yield Target(f"{suffix}: growth of memory over growth of nonzeros", memory / nonzeros, 2)
+        yield from (_read(Path(folder), suffix, d) for suffix in (".mat", ".qps") for d in (10**4, 10**5))

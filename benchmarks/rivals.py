@@ -1,62 +1,79 @@
-"""The solvers that are set beside each other on large sparse problems, and when a run counts as solved."""
+"""The solvers that are set beside each other, and the row that one run gives."""
 
 import time
 import warnings
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-import pandas as pd
+from loky import get_reusable_executor
 
 from fomrun.algorithms import scipy_method, solve
-from fomrun.problems import Problem
+from fomrun.problems import InputError, Problem
 from fomrun.problems.core.linalg import Array
 
 from .plain import Plain
-
-# (problem, stop) -> the last point, and whether the run converged
-Solver: TypeAlias = Callable[[Problem, dict[str, Any]], tuple[Array, bool]]
-
-VIOLATION = 1e-5
-_AS_GOOD = 1e-4  # of the best objective that a converged run found, relative above 1
+from .solved import judged
+from .stored import Row
+from .target import HALVES
 
 
-def _driven(method: str, is_plain: bool = False, **parameters: Any) -> Solver:
-    def run(problem: Problem, stop: dict[str, Any]) -> tuple[Array, bool]:
+class Ending(NamedTuple):
+    """`seconds` are those in the solver, without the driver's monitoring."""
+
+    x: Array
+    multipliers: Array | None
+    status: str
+    seconds: float
+    gradients: float = np.nan
+    evaluations: float = np.nan
+
+
+Solver: TypeAlias = Callable[[Problem, dict[str, Any]], Ending]  # with the keywords of `solve` that stop it
+
+
+def driven(method: str, is_plain: bool = False, **parameters: Any) -> Solver:
+    def run(problem: Problem, stop: dict[str, Any]) -> Ending:
         result = solve(Plain(problem).problem() if is_plain else problem, method, **stop, **parameters)
-        return result.x, result.status == "converged"
+        last = result.last
+        multipliers = np.concatenate([result.y, result.z])
+        return Ending(result.x, multipliers, result.status, last["time"], last["n_grad"], last["n_oracle"])
 
     return run
 
 
-def _through_scipy(problem: Problem, stop: dict[str, Any]) -> tuple[Array, bool]:
-    result = Plain(problem).minimize(scipy_method, max_time=stop["max_time"])
-    return result.x, result.success
+def by_scipy(method: Any, plain: Plain, **options: Any) -> Ending:
+    """The whole call is timed, since SciPy's interface has no other clock."""
+    began = time.perf_counter()
+    result = plain.minimize(method, **options)
+    seconds = time.perf_counter() - began
+    multipliers = np.concatenate([[], *result.v])[: plain.m] if "v" in result else None
+    return Ending(
+        result.x, multipliers, "success" if result.success else "failure", seconds, np.nan, plain.points
+    )
 
 
 SOLVERS: dict[str, Solver] = {
-    "qnalm": _driven("qnalm"),
-    "qnalm, no patterns": _driven("qnalm", is_plain=True),
-    "scipy_method": _through_scipy,
-    "IPOPT": _driven("ipopt"),
-    "IPOPT, exact": _driven("ipopt", hessian="exact"),
+    "qnalm": driven("qnalm"),
+    "qnalm, plain functions": driven("qnalm", is_plain=True),
+    "scipy_method": lambda problem, stop: by_scipy(scipy_method, Plain(problem), max_time=stop["max_time"]),
+    "IPOPT, limited memory": driven("ipopt"),
+    "IPOPT, exact": driven("ipopt", hessian="exact"),
 }
-OURS = list(SOLVERS)[:3]
 
 
-def trial(problem: Problem, solver: str, stop: dict[str, Any]) -> dict[str, Any]:
-    """`seconds` is the CPU time of the whole call, with the patterns and the driver's own measurements."""
-    began = time.process_time()
+def trial(name: str, problem: Problem, solver: str, run: Solver, stop: dict[str, Any]) -> Row:
+    """A solver that refuses the problem has not solved it."""
+    row: Row = {"name": name, "variables": problem.d, "solver": solver}
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        x, converged = SOLVERS[solver](problem, stop)
-        seconds, at = time.process_time() - began, problem.evaluate(x)
-    feasible = bool(np.max([0.0, *np.abs(at.c), *at.g]) <= VIOLATION)
-    return {"solver": solver, "seconds": seconds, "f": at.f, "feasible": feasible, "converged": converged}
+        try:
+            x, multipliers, *ending = run(problem, stop)
+        except InputError:
+            return row | {"status": "refused", "solved": False}
+        return row | dict(zip(Ending._fields[2:], ending)) | judged(problem, x, multipliers)
 
 
-def solved(runs: pd.DataFrame) -> pd.DataFrame:
-    """By `name` and solver: feasible, and converged or as good as the best run that did."""
-    best = runs["f"].where(runs["converged"] & runs["feasible"]).groupby(runs["name"]).transform("min")
-    as_good = runs["f"] <= best + _AS_GOOD * best.abs().clip(lower=1)
-    verdicts = runs.assign(solved=runs["feasible"] & (runs["converged"] | as_good))
-    return verdicts.pivot(index="name", columns="solver", values="solved")[list(SOLVERS)]
+def two_at_a_time(trials: Callable[[Any], list[Row]], names: Iterable[Any]) -> list[Row]:
+    """The rows of each problem, with its `half`: they alternate between the tuning half and the held-out."""
+    found = get_reusable_executor(2).map(trials, names)
+    return [row | {"half": HALVES[k % 2]} for k, rows in enumerate(found) for row in rows]

@@ -19,7 +19,7 @@ from fomrun.problems import (
     quadratic_program,
 )
 
-from .target import Target
+from .stored import Row
 
 SIZES = (10**4, 10**5)
 # MUMPS's default ordering takes quadratic time on a dense row, such as a free final time's. QAMD does not.
@@ -67,11 +67,11 @@ def _quadratic(d: int) -> Problem:
 
 
 SOURCES: dict[str, Callable[[int], Problem]] = {
-    "control": lambda d: control(model="rocket", near_d=d),
-    "functions": _callables,
-    "quadratic program": _quadratic,
-    "CasADi": _casadi,
-    "JAX": _jax,
+    "`control`": lambda d: control(model="rocket", near_d=d),
+    "functions with patterns": _callables,
+    "a quadratic program": _quadratic,
+    "a CasADi program": _casadi,
+    "JAX functions": _jax,
 }
 
 
@@ -84,23 +84,18 @@ def _use(make: Callable[[int], Problem], d: int) -> int:
     return int(problem.jacobian_pattern.nnz + problem.hessian_pattern.nnz)
 
 
-def _cost(name: str, d: int) -> tuple[int, float, float]:
-    """Nonzeros, seconds, and the peak bytes of Python and NumPy."""
+def _cost(name: str, d: int) -> Row:
+    """The memory is that of Python and NumPy."""
     start = time.perf_counter()
     nonzeros, seconds = _use(SOURCES[name], d), time.perf_counter() - start
     tracemalloc.start()
     _use(SOURCES[name], d)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    print(f"{name}, d = {d}: {nonzeros} nonzeros, {seconds:.2f} s, {peak / 1e6:.0f} MB")
-    return nonzeros, seconds, peak
+    return {"what": f"using {name}", "d": d, "nonzeros": nonzeros, "seconds": seconds, "peak_bytes": peak}
 
 
-def measure() -> Iterator[Target]:
+def measure() -> Iterator[Row]:
     for name, make in SOURCES.items():
         _use(make, 100)  # loads the libraries
-        small, large = (_cost(name, d) for d in SIZES)
-        nonzeros, seconds, memory = np.divide(large, small)
-        # A cost quadratic in d would give 10.
-        yield Target(f"{name}: growth of time over growth of nonzeros", seconds / nonzeros, 2)
-        yield Target(f"{name}: growth of memory over growth of nonzeros", memory / nonzeros, 1.5)
+        yield from (_cost(name, d) for d in SIZES)

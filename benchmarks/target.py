@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 FOMRUN = str(Path(sys.executable).with_name("fomrun"))
-HALVES = ("tuning half", "held-out half")
+HALVES = ("tuning", "held out")
 
 _WATCH_MEMORY = """
 import resource, subprocess, sys
@@ -33,6 +33,11 @@ class Target:
         wanted = f"{'>=' if self.at_least else '<='} {self.limit:g}"
         detail = f"  [{self.detail}]" if self.detail else ""
         return f"{'ok    ' if self.met else 'MISSED'} {self.what}: {self.value:.3g} (target {wanted}){detail}"
+
+
+def micro(ours: float, theirs: float) -> str:
+    """Two times in seconds, as a target's detail."""
+    return f"{ours * 1e6:.4g} µs against {theirs * 1e6:.4g} µs"
 
 
 def seconds(action: Callable[[], object], calls: int = 1) -> float:

@@ -5,14 +5,13 @@ import subprocess
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
-from statistics import geometric_mean
 from typing import Any
 
 import pandas as pd
 
-from .target import FOMRUN, Target
+from .stored import Row
+from .target import FOMRUN
 
 TRIALS = 16
 REPORTED = 10
@@ -20,8 +19,6 @@ REPORTED = 10
 DRAWS = ([100, 101, 102], [103, 104, 105], [106, 107, 108])
 STOP = {"max_grad": 20_000}
 NONSMOOTH_STOP = {"tol": 0.1, "max_grad": 1_000_000}
-# Neighbouring settings differ by this much from instance to instance.
-NOISE = 1.05
 # The five papers' methods and two baselines, each on a family of the shootout.
 CASES: dict[str, dict[str, Any]] = {
     "dpalm": {"name": "lcqp", "d": 50, "n": 5},
@@ -34,8 +31,8 @@ CASES: dict[str, dict[str, Any]] = {
 }
 
 
-def _tuned(folder: Path, method: str, search: str, trials: int, seeds: list[int]) -> float:
-    """The mean gradients of the choice. A run that did not converge counts as its budget."""
+def _tuned(folder: Path, method: str, search: str, trials: int, seeds: list[int]) -> Row:
+    """`gradients` is the choice's held-out mean. A run that did not converge counts as its budget."""
     stop = NONSMOOTH_STOP if method == "pgssm" else STOP
     config = {
         "problem": CASES[method],
@@ -55,22 +52,16 @@ def _tuned(folder: Path, method: str, search: str, trials: int, seeds: list[int]
     )
     (choice,) = json.loads((out / "experiment.json").read_bytes())["tuning"]["choices"]
     mean = float(runs["n_grad"].where(runs["status"] == "converged", stop["max_grad"]).mean())
-    print(f"  {search:9}{choice['values']}: {choice['mean']:.0f} tuned, {mean:.0f} held out; spent {spent}")
-    return mean
+    search_of = {"method": method, "problem": CASES[method]["name"], "search": search, "first_seed": seeds[0]}
+    return search_of | {"choice": json.dumps(choice["values"]), "gradients": mean, "spent_on_tuning": spent}
 
 
-def measure() -> Iterator[Target]:
+def measure() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
-        for method, problem in CASES.items():
-            print(f"{method} on {problem['name']}")
-            searches = [
-                pool.map(partial(_tuned, Path(folder), method, search, trials), DRAWS)
-                for search, trials in (("adaptive", TRIALS), ("grid", 2 * TRIALS))
-            ]
-            adaptive, grid = (geometric_mean(means) for means in searches)
-            yield Target(
-                f"{method}: gradients after {TRIALS} adaptive trials over a grid of {2 * TRIALS}",
-                adaptive / grid,
-                NOISE,
-                f"{adaptive:.0f} and {grid:.0f}",
-            )
+        searches = [
+            pool.submit(_tuned, Path(folder), method, search, trials, seeds)
+            for method in CASES
+            for search, trials in (("adaptive", TRIALS), ("grid", 2 * TRIALS))
+            for seeds in DRAWS
+        ]
+        yield from (search.result() for search in searches)

@@ -8,6 +8,9 @@ from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from .._folders import locked, result_folder, take_over
+from .._progress import Progress
+from .._saying import say
 from ..algorithms.kernels.loader import numba_trouble
 from ..experiments.reading.config import load, shipped
 from ..experiments.reading.plan import Plan, make_plan
@@ -31,9 +34,6 @@ from ..reports.papers.verify import examine, experiments_in
 from ..reports.tables import formats
 from ..reports.tables.grid import Grid
 from ..reports.view import View
-from ._folders import locked, result_folder, take_over
-from ._saying import say
-from .progress import Progress
 
 ALL = "all"
 

@@ -294,6 +294,24 @@ def explore(
 
 
 @app.command()
+def pack(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="An experiment's results.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.zip", help="[default: <experiment name>.zip]")
+    ] = None,
+    data: Annotated[
+        bool, typer.Option("--data/--no-data", help="Include your data files, or only their checksums.")
+    ] = True,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write one archive from which someone else can repeat the experiment."""
+    with _exit_status():
+        from .._packing import archive
+
+        print(f"Wrote {archive.pack(folder, out, data=data, overwrite=overwrite)}")
+
+
+@app.command()
 def figures(
     paper: Annotated[bool, typer.Option("--paper", help="The papers' sizes, in place of --quick.")] = False,
     out: Annotated[

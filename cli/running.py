@@ -1,28 +1,26 @@
 """`run`, `sweep`, `tune` and `report`, behind their flags."""
 
-from collections.abc import Iterable
-from contextlib import closing
-from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from .._carrying_out import Outcome, Request, compute, designed, planned, say_notes, tune_and_compute
+from .._folders import locked, result_folder, take_over
+from .._saying import say
 from ..experiments.reading.config import Config, load, shipped
-from ..experiments.reading.layout import Layout
-from ..experiments.reading.plan import Plan, make_plan
+from ..experiments.reading.plan import Plan
 from ..experiments.reading.yaml_reader import ConfigError
 from ..experiments.running import sweep
 from ..experiments.running.sweep import Workers
-from ..experiments.storing._ownership import RESULT_FILES, TUNING_FILES, Ledger
-from ..experiments.storing.store import Record, Store
+from ..experiments.storing._ownership import RESULT_FILES, Ledger
+from ..experiments.storing.store import Store
 from ..experiments.tuning.adaptive import AdaptiveSearch
-from ..experiments.tuning.design import Design, make_design
+from ..experiments.tuning.design import Design
 from ..problems.core.extras import MissingExtra
 from ..problems.core.parameters import InputError
 from ..problems.readers.datasets import DataUnavailable
-from ._folders import locked, result_folder, take_over
-from ._saying import say
-from .progress import Progress
 
-_MOST_RUN_NOTES = 5
+if TYPE_CHECKING:
+    from ..reports.render import Rendered
 
 
 def _list_runs(plan: Plan, store: Store, force: bool) -> None:
@@ -44,53 +42,24 @@ def _list_runs(plan: Plan, store: Store, force: bool) -> None:
     say(f"{sweep.counted(len(plan.runs))}: {len(done)} done, {len(plan.runs) - len(done)} to compute")
 
 
-def _render(folder: Path, overwrite: bool, is_indexed: bool = False) -> None:
-    from ..reports.render import render
-
-    rendered = render(folder, overwrite, is_indexed)
+def _print_report(rendered: "Rendered", folder: Path) -> None:
     print(rendered.text)
-    for note in rendered.notes:
-        say(f"note: {note}")
+    say_notes(rendered.notes)
     print(f"Figures: {folder / 'figures'}\nTables:  {folder / 'tables'}\nReport:  {folder / 'report.html'}")
 
 
-def _files_of(layout: Layout) -> list[str]:
-    """Those that a report is sure to write. The others are checked when it has been drawn."""
-    tables = ["summary"] if layout.tables is None else [table.name for table in layout.tables]
-    figures = ["residuals"] if layout.figures is None else [figure.name for figure in layout.figures]
-    names = [f"tables/{name}.{kind}" for name in tables for kind in ("md", "tex", "csv")]
-    names += [f"figures/{name}.{kind}" for name in figures for kind in ("png", "pdf")]
-    return ["report.html", *RESULT_FILES, *names]
+def _render(folder: Path, overwrite: bool, is_indexed: bool = False) -> None:
+    from ..reports.render import render
+
+    _print_report(render(folder, overwrite, is_indexed), folder)
 
 
-def _say_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        say(f"note: {note}")
-
-
-def _say_run_notes(records: Iterable[Record]) -> None:
-    notes = list(
-        dict.fromkeys(note for record in records for note in (record.get("note") or "").splitlines())
-    )
-    _say_notes(notes[:_MOST_RUN_NOTES])
-    if len(notes) > _MOST_RUN_NOTES:
-        say(f"note: the runs have {len(notes) - _MOST_RUN_NOTES} more notes, each in its run.json")
-
-
-def _finish(
-    plan: Plan, store: Store, folder: Path, workers: Workers, force: bool, overwrite: bool, extra: Record
-) -> int:
-    """Compute what is missing, and report. The exit status: 1 if a run raised, else 0."""
-    with closing(Progress(plan, store)) as progress:
-        records = sweep.carry_out(plan, store, progress, force=force, **asdict(workers))
-    from ..experiments.storing import summary
-
-    _say_run_notes(records.values())
-    summary.write(store, plan, records, extra)
-    _render(folder, overwrite)
-    if failed := sum(record["status"] == "error" for record in records.values()):
-        say(f"error: {failed} of {len(records)} runs failed; repeating the command retries them")
-    return 1 if failed else 0
+def _concluded(outcome: Outcome) -> int:
+    """Print the report, and give the exit status."""
+    _print_report(outcome.rendered, outcome.folder)
+    if outcome.failed:
+        say(f"error: {outcome.failed} of {outcome.runs} runs failed; repeating the command retries them")
+    return 1 if outcome.failed else 0
 
 
 def execute(
@@ -104,17 +73,12 @@ def execute(
     overwrite: bool = False,
 ) -> int:
     """The exit status: 1 if a run raised, else 0."""
-    plan = make_plan(config, local=scheduler is None)
-    folder = result_folder(out, config.name)
-    store = Store(folder)
-    _say_notes(plan.notes)
+    request = Request(out, Workers(jobs, scheduler, wait), force, overwrite)
     if dry_run:
-        _list_runs(plan, store, force)
+        plan, folder = planned(config, request)
+        _list_runs(plan, Store(folder), force)
         return 0
-    Ledger(folder, overwrite).require_ours(_files_of(plan.layout))
-    with locked(store, folder, overwrite):
-        take_over(folder, config.name, overwrite)
-        return _finish(plan, store, folder, Workers(jobs, scheduler, wait), force, overwrite, {})
+    return _concluded(compute(config, request))
 
 
 def _list_searches(design: Design) -> None:
@@ -131,29 +95,14 @@ def execute_tuning(
     config: Config, out: Path | None, workers: Workers, force: bool, dry_run: bool, overwrite: bool = False
 ) -> int:
     """Choose the parameters, then run the config's own instances with them. The status is `execute`'s."""
-    from ..experiments.tuning import tune
-
-    local = workers.scheduler is None
-    untuned, design = make_plan(config, local=local), make_design(config, local=local)
-    folder = result_folder(out, config.name)
-    store = Store(folder)
-    if config.path.resolve() == (folder / "tuned.yaml").resolve():
-        raise InputError(f"{config.path} would be overwritten by the new choices; give another --out")
-    _say_notes([*untuned.notes, *design.notes])
+    request = Request(out, workers, force, overwrite)
     if dry_run:
+        _, design, _ = designed(config, request)
         _list_searches(design)
         return 0
-    Ledger(folder, overwrite).require_ours([*_files_of(untuned.layout), *TUNING_FILES])
-    with locked(store, folder, overwrite):
-        take_over(folder, config.name, overwrite)
-        with closing(Progress(untuned, store)) as progress:
-            tune.search(design, store, progress, workers, force)
-        for search in design.searches:
-            point = "".join(f", {key} = {value}" for key, value in search.point.items())
-            _say_notes(f"{search.label}{point}: {remark}" for remark in search.remarks())
-        plan, extra = tune.conclude(design, store, local=local, overwrite=overwrite)
-        status = _finish(plan, store, folder, workers, force, overwrite, extra)
-    print(f"Choices: {folder / 'tuned.yaml'}")
+    outcome = tune_and_compute(config, request)
+    status = _concluded(outcome)
+    print(f"Choices: {outcome.folder / 'tuned.yaml'}")
     return status
 
 

@@ -58,6 +58,12 @@ def _read(module: str) -> tuple[str, list[str]]:
     return code_digest(source), [name for name in _imported(module, source) if _file(name)]
 
 
+def installed_digest(name: str) -> str | None:
+    """Of a source file that a run recorded, as it is now. None if it is gone."""
+    module = name.removesuffix(".py").replace("/", ".")
+    return _read(module)[0] if _file(module) else None
+
+
 @cache
 def source_digests(*modules: str) -> dict[str, str]:
     """Of the driver, these modules and all that they import, by file.

@@ -55,6 +55,13 @@ _NAMES = [name for name in METHODS if name != "penalty"]  # which in a sentence 
 _METHOD = re.compile(rf"(?<![\w./-])({'|'.join(_NAMES)})(?:-([\w.]*\w))?(?![\w/-]|\.\w)")
 
 
+class Mathematical(str):
+    """A name that the user gave, in which $...$ is mathematics."""
+
+    def __add__(self, suffix: str) -> "Mathematical":
+        return Mathematical(f"{self}{suffix}")
+
+
 def with_symbols(text: str) -> str:
     """`rho = 1` and `rho 1` both read ρ = 1, `beta0` β₀, and `l1` ℓ₁."""
 
@@ -102,7 +109,7 @@ def spaced(variant: str) -> str:
 
 def with_variant(name: str, label: str, variant: str) -> str:
     """One pair of brackets for what we add to a label's name. A user's own label stands as it is."""
-    is_ours = name.endswith(")") and not label.endswith(")")
+    is_ours = name.endswith(")") and not label.endswith(")") and not isinstance(name, Mathematical)
     return f"{name[:-1]}, {variant[2:]}" if is_ours and variant.startswith(" (") else name + variant
 
 

@@ -9,9 +9,10 @@ from urllib.parse import quote
 
 import yaml
 
-from .names import COLUMNS, column_name, prose, with_counts, with_families, with_settings, with_symbols
+from .names import prose, with_counts, with_symbols
 from .papers.claims import Claim
 from .papers.verify import Findings, cell_grid, paper_says
+from .tables._naming import named
 from .tables.formats import Grid, Table, html_table
 from .view import View
 
@@ -22,7 +23,6 @@ _SIGNS = dict.fromkeys(("reproduced", "holds", "within the bound"), "✓") | {
 }
 _SIGNS |= dict.fromkeys(("not reproduced", "fails", "exceeds the bound"), "✗")
 _MOST_POINTS_LISTED = 40
-_SENTENCES = ("measured", "remarks")  # columns whose cells are our own words
 
 
 def document(title: str, parts: list[str]) -> str:
@@ -36,28 +36,6 @@ def document(title: str, parts: list[str]) -> str:
 def said(text: str) -> str:
     """One of our own sentences, as HTML."""
     return escape(prose(text))
-
-
-def _named(grid: Grid, names: Mapping[str, str]) -> Grid:
-    """With the names that the figures use. `names` are those of the series."""
-
-    def name(cell: str, column: str = "") -> str:
-        if column in _SENTENCES:
-            return prose(cell)
-        if cell in names:
-            return names[cell]
-        label, _, rest = cell.partition(", ")
-        if label in names:  # a fitted line, with its grid point
-            return f"{names[label]}, {name(rest)}"
-        if " = " in cell:
-            return with_settings(with_symbols(cell))
-        return COLUMNS.get(cell) or with_families(cell)
-
-    header = [names.get(cell) or column_name(cell) for cell in grid.header]
-    groups = grid.groups and list(map(name, grid.groups))
-    return replace(
-        grid, header=header, rows=[list(map(name, row, grid.header)) for row in grid.rows], groups=groups
-    )
 
 
 def prose_table(grid: Grid) -> str:
@@ -103,7 +81,7 @@ def _readings(findings: Findings, config: str, is_indexed: bool) -> list[str]:
 def _table(table: Table, heading: str, names: Mapping[str, str]) -> list[str]:
     links = ", ".join(f'<a href="tables/{table.name}.{kind}">{kind}</a>' for kind in ("md", "tex", "csv"))
     title = f"<{heading}>{escape(with_symbols(with_counts(table.title)))}</{heading}>"
-    return [title, html_table(_named(table.narrow, names)), f'<p class="muted">Also as {links}.</p>']
+    return [title, html_table(named(table.narrow, names)), f'<p class="muted">Also as {links}.</p>']
 
 
 def report_page(

@@ -10,7 +10,7 @@ import pandas as pd
 from ..experiments.reading.layout import FigureLayout
 from ..problems.core.linalg import Array
 from ._intervals import student_interval
-from .figures.curves import is_cost
+from .figures.curves import ended_on_budget, is_cost
 from .tables.grid import Built, Grid
 from .view import View, groups, point_name
 
@@ -44,6 +44,7 @@ class Fit(NamedTuple):
     allowed: float
     left_out: int  # runs that did not converge
     is_covered: bool = True  # whether the runs meet the theorem's assumptions
+    cut_off: tuple[tuple[float, float], ...] = ()  # x and y of the runs that a budget kept out of the fit
 
     @property
     def verdict(self) -> str:
@@ -164,6 +165,9 @@ def _fits(name: str, runs: pd.DataFrame, layout: FigureLayout, column: str, posi
     if any(layout.log_factor[position : position + 1]) and len(np.unique(x)) > 1:
         allowed += np.polyfit(np.log(x), np.log(np.log(np.maximum(x, math.e))), 1)[0]
     seeds, series, left_out = kept["seed"].to_numpy()[usable], runs["series"].iloc[0], int((~ended).sum())
+    stopped = runs[ended_on_budget(runs) & ~ended]
+    stopped_x = 1.0 / stopped[layout.x] if is_tolerance(layout.x) else stopped[layout.x]
+    cut_off = tuple((float(at), float(cost)) for at, cost in zip(stopped_x, stopped[column]) if at * cost > 0)
     parts = {
         f"{name}, {word} {len(group)} instances": np.isin(seeds, group)
         for word, group in zip(("the harder", "the easier"), _distinct_groups(_own_exponents(x, y, seeds)))
@@ -181,6 +185,7 @@ def _fits(name: str, runs: pd.DataFrame, layout: FigureLayout, column: str, posi
             allowed,
             left_out,
             not layout.outside_assumptions,
+            cut_off,
         )
 
 

@@ -18,6 +18,7 @@ from .page import report_page
 from .papers import _curves
 from .papers.verify import Findings, configs_of, examine
 from .tables import formats
+from .tables._naming import named
 from .tables.grid import Table
 from .tables.latex import fits
 from .tables.summaries import tables
@@ -78,12 +79,14 @@ def _figure_files(view: View, has_logs: bool) -> dict[str, bytes]:
 def _table_files(view: View, made: list[Table]) -> dict[str, str]:
     files = {}
     reduced = {"size": "reduced"} if view.experiment.manifest["reduced"] else {}
+    has_own_names = any(style.name for style in view.style.methods.values())
     for table in made:
+        narrow, wide = table.narrow, table.wide
+        if table.is_for_journal or has_own_names:
+            narrow, wide = named(narrow, view.names), named(wide, view.names)
         title = formats.markdown_text(table.title)
-        files[f"tables/{table.name}.md"] = f"**{title}**\n\n{formats.markdown(table.narrow)}"
-        files[f"tables/{table.name}.tex"] = formats.latex(
-            table.wide if fits(table.wide) else table.narrow, table.title
-        )
+        files[f"tables/{table.name}.md"] = f"**{title}**\n\n{formats.markdown(narrow)}"
+        files[f"tables/{table.name}.tex"] = formats.latex(wide if fits(wide) else narrow, table.title)
         files[f"tables/{table.name}.csv"] = formats.csv(table.numbers.assign(**reduced))
     return files
 

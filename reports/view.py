@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from ..experiments.storing.summary import Experiment
 from ..problems.core.linalg import Array
-from .names import label_name, spaced, with_symbols, with_variant
+from .names import Mathematical, label_name, spaced, with_symbols, with_variant
 
 OWN_METHODS = ("qnalm",)  # this project's: in none of the papers' comparisons
 OWN_MARK = "(this project)"
@@ -48,6 +48,7 @@ class View:
 
     def __init__(self, experiment: Experiment) -> None:
         self.experiment, self.notes = experiment, dict[str, None]()
+        self.style = experiment.layout.style
         runs, axes = experiment.summary.copy(), experiment.manifest["axes"]
         if _RECORDED_ONLY_WHEN_ON in runs:
             runs[_RECORDED_ONLY_WHEN_ON] = runs[_RECORDED_ONLY_WHEN_ON].astype("boolean").fillna(False)
@@ -133,14 +134,24 @@ class View:
             tags.append("constraints assumed convex")
         return f" [{'; '.join(tags)}]" if tags else ""
 
+    def variant_shown(self, label: str, variant: str) -> str:
+        """A method that the style names is not called this project's: that would be read as the author's."""
+        given = self.style.methods.get(label)
+        return variant.replace(f" {OWN_MARK}", "") if given and given.name else variant
+
     @cached_property
     def names(self) -> dict[str, str]:
         """What a page calls each series and label."""
         runs = pd.concat([self.runs, self.skipped]).drop_duplicates("series")
         names = {label: label_name(method, label) for method, label in zip(runs["method"], runs["label"])}
+        names |= {
+            label: Mathematical(given.name) for label, given in self.style.methods.items() if given.name
+        }
         parts = zip(runs["series"], runs["label"], runs["variant"])
         return names | {
-            series: with_variant(names[label], label, with_symbols(spaced(variant)))
+            series: with_variant(
+                names[label], label, with_symbols(spaced(self.variant_shown(label, variant)))
+            )
             for series, label, variant in parts
         }
 

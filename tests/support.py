@@ -1,5 +1,6 @@
 """Small things that tests in several folders use."""
 
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -65,3 +66,14 @@ def until(condition, seconds=90):
     while not condition():
         assert time.monotonic() < deadline, "timed out"
         time.sleep(0.05)
+
+
+def compile_tables(files, folder):
+    """pdflatex's complaints about these tables in an `article`."""
+    body = "\\clearpage\n".join(Path(file).read_text(encoding="utf-8") for file in files)
+    preamble = "\\documentclass{article}\n\\usepackage{booktabs}\n"
+    write(folder / "paper.tex", f"{preamble}\\begin{{document}}\n{body}\\end{{document}}\n")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=batchmode", "paper"], cwd=folder)
+    log = (folder / "paper.log").read_text(errors="replace")
+    assert done.returncode == 0, log[-1000:]
+    return [line for line in log.splitlines() if line.startswith("Overfull") or "too large" in line]

@@ -71,6 +71,8 @@ class Result:
         status: Why the run ended, such as `converged` or `max_grad`. `message` says it in words.
         measure: The name of the residuals by which it was judged.
         last: The last row of the log.
+        log: The whole log, as a DataFrame.
+        notes: The text of the warnings that the run gave.
         facts: What is recorded beside the log.
         z_lower: The multipliers of the lower bounds. None unless the problem is smooth and h is a box.
         z_upper: Those of the upper bounds. The Lagrangian's gradient is `z_lower - z_upper` at a solution.

@@ -16,7 +16,10 @@ class Misfit(InputError):
 class Span(NamedTuple):
     """A range of a parameter, which `fomrun tune` covers with a logarithmic grid.
 
-    With `default`, the method's computed default is one of the candidates.
+    Args:
+        low: The least value, which is positive.
+        high: The greatest value.
+        default: Whether the method's computed default is a candidate too.
     """
 
     low: float
@@ -25,9 +28,15 @@ class Span(NamedTuple):
 
 
 class Method(Parameters):
-    """Subclasses list their parameters as fields, declare `needs` and implement `iterates`.
+    """The base of every method. A subclass lists its parameters as fields, and implements `iterates`.
 
-    A method does not print, time, count, log or decide that it has converged: the driver does.
+    A method does not print, time, count, log or decide that it has converged. The driver does.
+
+    Attributes:
+        needs: The `Structure` that a problem must have for it.
+        tunable: For one or two parameters, a `Span` or a list of the values that `fomrun tune` tries.
+        name: What a config calls a built-in method.
+        title: What a legend calls it.
     """
 
     name: ClassVar[str] = ""
@@ -51,7 +60,11 @@ class Method(Parameters):
 
     @abstractmethod
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
-        """Yield after each outer iteration, without end. Returning ends the run as `stalled`."""
+        """Yield an `Iterate` after each outer iteration, without end. Returning ends the run as `stalled`.
+
+        Args:
+            problem: The problem, behind an `Oracle` that counts each evaluation.
+        """
 
     def requires(self, problem: Problem) -> set[Structure]:
         """`needs`, for these parameter values and this problem."""
@@ -70,7 +83,11 @@ class Method(Parameters):
         """Raise an InputError if the method cannot run on any problem, as when a library is missing."""
 
     def check(self, problem: Problem) -> None:
-        """Raise an InputError if the parameters or the start do not suit this instance."""
+        """Raise an InputError if the parameters or the start do not suit this instance.
+
+        Args:
+            problem: The instance that is about to be run.
+        """
 
     def prepare(self, problem: Problem) -> dict[str, str]:
         """Set-up that is not timed, such as compiling. What it returns is recorded with the run."""

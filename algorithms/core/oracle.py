@@ -63,10 +63,17 @@ def _no_gradient(weight: float, y: Array | None, z: Array | None) -> NoReturn:
 
 
 class Oracle:
-    """The problem as a method sees it: its attributes, with evaluations counted.
+    """The problem as a method sees it. The driver makes one for each run, and it counts the evaluations.
 
-    `tol` is the accuracy the run asks for, from which inner tolerances derive; `x0`, `y0` and `z0` are the
-    method's own copies of the start.
+    It also has the problem's own attributes, such as `rho`, `lipschitz`, `A` and `b`.
+
+    Attributes:
+        x0: The method's own copy of the start.
+        y0: The first multipliers of the equalities.
+        z0: The first multipliers of the inequalities.
+        h: The `Regularizer`.
+        tol: The accuracy that the run asks for, from which inner tolerances derive.
+        rng: Random numbers that the run's seed decides, independent of the instance's.
     """
 
     def __init__(self, problem: Problem, stop: Stop, seed: int = 0, gauge: Gauge | None = None) -> None:
@@ -169,7 +176,11 @@ class Oracle:
         return self._last
 
     def evaluate(self, x: Array) -> Evaluation:
-        """The problem's functions at x. Asking again for the latest point is free."""
+        """The `Evaluation` at x, which counts as one gradient. Asking again for the latest point is free.
+
+        Args:
+            x: The point.
+        """
         return self._call(x, 1)
 
     def _costs(self) -> dict[str, float]:
@@ -201,6 +212,11 @@ class Oracle:
 
         With `of`, only the objective or only the constraints are drawn for. The samples count in `epochs`,
         and each epoch that they have begun counts in `n_grad`.
+
+        Args:
+            x: The point.
+            batch: The number of samples to draw for each mean.
+            of: "objective" or "constraints" draws for those alone.
         """
         if batch is None:
             return self._call(x, 1)
@@ -219,12 +235,20 @@ class Oracle:
         return means.estimate(np.array(x, dtype=float), next(self._draws[batch]), of)
 
     def values(self, x: Array) -> Evaluation:
-        """f, c and g at x without their gradients: a call that counts in `n_oracle` alone."""
+        """f, c and g without their gradients. The call counts in `n_oracle` alone.
+
+        Args:
+            x: The point.
+        """
         at = self._call(x, 0)
         return Evaluation(at.x, at.f, at.c, at.g, _no_gradient)
 
     def jacobian(self, at: Evaluation) -> Matrix:
-        """[Jc; Jg]: part of the evaluation where the problem gives it, else a gradient for each product."""
+        """[Jc; Jg]. It is free where the problem gives its rows, and else counts a gradient for each product.
+
+        Args:
+            at: An evaluation that this oracle returned.
+        """
         if at.rows:
             return at.rows()
         rows = len(at.c) + len(at.g)
@@ -258,7 +282,11 @@ class Oracle:
         self._gauge[N_ORACLE] = self.n_oracle
 
     def model(self, function: Callable[[Array], T]) -> Callable[[Array], T]:
-        """Wrap a function that stands in for the problem's: a call counts in `n_grad` alone."""
+        """Wrap a function that stands in for the problem's. Each call then counts in `n_grad` alone.
+
+        Args:
+            function: The gradient of a model, as a function of the point.
+        """
 
         def counted(x: Array) -> T:
             self.spend()
@@ -267,7 +295,11 @@ class Oracle:
         return counted
 
     def untimed(self, action: Callable[[], T]) -> T:
-        """Set-up that other methods get before their clock starts: compiling, constants of the data."""
+        """The result of an action that runs off the clock, as the set-up of other methods does.
+
+        Args:
+            action: A function without arguments that compiles code, or computes constants of the data.
+        """
         wall, cpu = time.perf_counter(), time.process_time()
         origin, self._gauge[WALL_ORIGIN] = self._gauge[WALL_ORIGIN], math.nan
         cpu_origin = self._gauge[CPU_ORIGIN]

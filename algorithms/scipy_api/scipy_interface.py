@@ -154,10 +154,29 @@ def scipy_method(
     disp: bool = False,
     **options: Any,
 ) -> Any:
-    """Pass as `method=` to `scipy.optimize.minimize`; returns an `OptimizeResult`.
+    """Pass this as `method=` to `scipy.optimize.minimize`. docs/python.md says when `success` is true.
 
-    `tol` (default 1e-6) is relative to the problem's own scales. Further options are SLSQP's, trust-constr's
-    and the parameters of `algorithm`. Hessians are not used. docs/python.md says when `success` is true.
+    Args:
+        fun: The objective, as for `minimize`.
+        x0: The start.
+        args: Further arguments of `fun` and `jac`.
+        jac: The gradient. Without it, finite differences are taken.
+        hess: Accepted, and not used.
+        hessp: Accepted, and not used.
+        bounds: In any form that SLSQP or trust-constr takes.
+        constraints: In any form that SLSQP or trust-constr takes.
+        callback: In any of SciPy's three forms.
+        tol: The tolerance, relative to the problem's own scales. By default 1e-6.
+        algorithm: The name of one of fomrun's methods.
+        maxiter: The most iterations.
+        max_grad: The most gradients.
+        max_time: The most seconds.
+        lipschitz: A Lipschitz constant of the gradient, for an algorithm that needs one.
+        disp: Print the outcome.
+        **options: SLSQP's and trust-constr's options, and the parameters of `algorithm`.
+
+    Returns:
+        SciPy's `OptimizeResult`.
     """
     x0 = np.array(x0, dtype=float).ravel()
     named = {"tol": tol, "maxiter": maxiter, "max_grad": max_grad, "max_time": max_time}

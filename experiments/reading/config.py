@@ -13,6 +13,7 @@ from ... import configs
 from ...problems.core.parameters import canonical, number, suggest
 from ..runs import ASSUME_CONVEX, ESTIMATE
 from . import patterns, yaml_reader
+from ._given import Changes, as_written, origin_here
 from .yaml_reader import ConfigError, Origin, Text
 
 MAX_RUNS = 100_000
@@ -110,6 +111,14 @@ def _assignment(flag: str, argument: str, listed: bool = False) -> tuple[Text, A
     return Text(key.strip(), origin), value
 
 
+def _assignments(flag: str, changes: Changes, listed: bool = False) -> list[tuple[Text, Any]]:
+    """Of the command line's texts, or of a Python call's dict. With `listed`, each value is a list."""
+    if not isinstance(changes, Mapping):
+        return [_assignment(flag, argument, listed) for argument in changes]
+    pairs = _flatten(as_written(changes, origin_here(flag.removeprefix("--"))))
+    return [(key, [value] if listed and not isinstance(value, list) else value) for key, value in pairs]
+
+
 def _flatten(changes: Tree) -> list[tuple[Text, Any]]:
     """`problem: {d: 5}` among changes means `problem.d: 5`."""
     flat = []
@@ -119,6 +128,24 @@ def _flatten(changes: Tree) -> list[tuple[Text, Any]]:
         else:
             flat.append((key, value))
     return flat
+
+
+def _in_style(report: Tree, key: Text) -> tuple[list[Tree], Text]:
+    """The mapping that `report.style.width` or `report.style.methods.<label>.colour` points into."""
+    group, _, name = key.removeprefix("report.style.").partition(".")
+    if not name:
+        parents, name = ["style"], group
+    elif group == "methods" and "." in name:
+        label, _, name = name.rpartition(".")
+        parents = ["style", group, label]
+    else:
+        parents = ["style", group]
+    target = report
+    for parent in parents:
+        inner = Text(parent, key.origin)
+        target[inner] = mapping(target.get(inner), inner, "{key: value}")
+        target = target[inner]
+    return [target], Text(name, key.origin)
 
 
 @dataclass
@@ -146,6 +173,8 @@ class Config:
             raise ConfigError(key, f'unknown key "{key}"; {suggest(key, keys)}')
         if section == "method":
             return tree["methods"], Text(name, key.origin)
+        if section == "report" and name.startswith("style."):
+            return _in_style(tree["report"], key)
         if section != "methods":
             return [tree[section]], Text(name, key.origin)
         label, _, name = name.rpartition(".")
@@ -246,16 +275,24 @@ def load(
     *,
     sweep: bool = False,
     quick: bool = False,
-    sets: Sequence[str] = (),
-    grids: Sequence[str] = (),
+    sets: Changes = (),
+    grids: Changes = (),
     tune: bool = False,
+    values: Mapping[str, Any] | None = None,
 ) -> Config:
     """Read a config. From weakest to strongest: the file, cases, the sweep, --quick, --grid, --set.
 
     With `tune`, --grid on a method's parameter names its candidates, and is no axis.
+    With `values`, no file is read: they are the config, and `name` only names it.
     """
-    path = locate(name)
-    tree, top = yaml_reader.read(path), Origin(str(path), 1, path.absolute().parent)
+    if values is None:
+        path = locate(name)
+        top = Origin(str(path), 1, path.absolute().parent)
+        tree = yaml_reader.read(path)
+    else:
+        path = Path(f"{name}.yaml")
+        top = origin_here("config")
+        tree = as_written(values, top)
     if not isinstance(tree, dict) or not tree:
         state = "is not a mapping" if tree else "is empty"
         raise ConfigError(
@@ -277,18 +314,18 @@ def load(
             config._assign(base, key, tree[key])
     axes = dict(_flatten(mapping(tree.get("sweep"), key_of(tree, "sweep"), "{problem.rho: [0.1, 1]}")))
     reduced = _flatten(mapping(tree.get("quick"), key_of(tree, "quick"), "{problem.d: 100}"))
-    gridded = [_assignment("--grid", argument, listed=True) for argument in grids]
+    gridded = _assignments("--grid", grids, listed=True)
     gridded = [
         (Text(f"sweep.{k}", k.origin), v[0] if k == "seeds" and len(v) == 1 else v) for k, v in gridded
     ]
-    for position, (key, values) in enumerate(gridded if tune else []):
+    for position, (key, axis) in enumerate(gridded if tune else []):
         if key.startswith(("sweep.method.", "sweep.methods.")):
             axes.pop(key.removeprefix("sweep."), None)  # type: ignore[call-overload]
-            gridded[position] = (Text(key.replace("sweep.", "tune.", 1), key.origin), values)
-    changes = [*(reduced if quick else []), *gridded, *(_assignment("--set", argument) for argument in sets)]
+            gridded[position] = (Text(key.replace("sweep.", "tune.", 1), key.origin), axis)
+    changes = [*(reduced if quick else []), *gridded, *_assignments("--set", sets)]
 
     written = [*reduced, *changes, *(change for _, case in config.cases for change in _flatten(case))]
-    written += [(key, v) for key, values in axes.items() if isinstance(values, list) for v in values]
+    written += [(key, v) for key, axis in axes.items() if isinstance(axis, list) for v in axis]
     lists = [
         base["methods"],
         *(_section(key, value) for key, value in written if key in ("method", "methods")),
@@ -307,10 +344,10 @@ def load(
         elif sweep:
             config.fixed = [change for change in config.fixed if change[0] != inner]
             axes = {(inner if k == inner else k): v for k, v in axes.items()} | {inner: value}
-    for key, values in axes.items() if sweep else ():
-        if values is None or values == []:
+    for key, axis in axes.items() if sweep else ():
+        if axis is None or axis == []:
             raise ConfigError(key, f'the axis "{key}" has no values')
-        config.axes[key] = values if isinstance(values, list) or key == "seeds" else [values]
+        config.axes[key] = axis if isinstance(axis, list) or key == "seeds" else [axis]
     for key in config.axes.keys() & patterns.KEYS:
         config.axes[key] = patterns.expand(
             key_of(config.axes, key), config.axes[key], config.settled()["problem"]

@@ -5,6 +5,7 @@ from typing import Any, Literal
 from pydantic import Field, field_validator
 
 from ...problems.core.parameters import Parameters
+from ._style import NARROWEST, WIDEST, Style, inches
 
 _FILE_NAME = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,80}$"
 
@@ -37,8 +38,16 @@ class TableLayout(_Item):
         "statistics", description="or mnpc's classes, pairs of methods, solved counts, or one row a problem"
     )
     columns: tuple[str, ...] = Field((), description="log columns; by default residuals, time and counts")
-    statistics: tuple[Literal["median", "mean", "var"], ...] = Field(("mean", "var"), min_length=1)
+    statistics: tuple[Literal["median", "mean", "var", "sd", "mean_sd"], ...] = Field(
+        ("mean", "var"), min_length=1, description="mean_sd is the mean ± the standard deviation, in one cell"
+    )
+    bold: bool = Field(False, description="set the best value of each column in bold")
     at: tuple[int, ...] = Field((), description="read the logs at these gradient counts, not at their ends")
+
+    @property
+    def is_for_journal(self) -> bool:
+        """Such a table has typeset numbers and proper names in every file but the CSV."""
+        return self.bold or "mean_sd" in self.statistics
 
 
 class FigureLayout(_Item):
@@ -63,9 +72,13 @@ class FigureLayout(_Item):
     running_mean: bool = Field(
         False, description="rate: y is a mean over x iterations; fit that since the last x"
     )
+    width: float | None = Field(None, ge=NARROWEST, le=WIDEST, description="in place of the style's width")
+
+    _in_inches = field_validator("width", mode="before")(inches)
 
 
 class Layout(Parameters):
     title: str = Field("", description="the heading of report.html")
     tables: tuple[TableLayout, ...] | None = Field(None, description="by default one table of statistics")
     figures: tuple[FigureLayout, ...] | None = Field(None, description="by default the residual curves")
+    style: Style = Field(default_factory=Style, description="how figures look, and what methods are called")

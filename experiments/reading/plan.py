@@ -23,6 +23,7 @@ from ..fingerprint import digest, file_digest
 from ..runs import ASSUME_CONVEX, ESTIMATE, FIXED_SEED, Component, Input, Mention, Run, sources_of
 from . import patterns, plugins
 from ._mentioned import mentioned_files, path_defaults
+from ._style import Style, restyled
 from .config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
 from .layout import FigureLayout, Layout, TableLayout
 from .preflight import Preflight
@@ -106,7 +107,19 @@ def _layout(section: Tree, fallback: Any) -> Layout:
         for item in items if isinstance(items, list) else ():
             if isinstance(item, dict):
                 parse_section(kind, item, f"an entry of {key}", next(iter(item), fallback))
-    return parse_section(Layout, section, "report", fallback)
+    layout = parse_section(Layout, section, "report", fallback, "style")
+    if section.get("style") is None:
+        return layout
+    with located(section, fallback):
+        return layout.model_copy(update={"style": restyled(Style(), section["style"])})
+
+
+def _require_styled_labels(report: Tree, labels: set[str]) -> None:
+    """A misspelt label would leave its method unstyled without a word."""
+    for label in (report.get("style") or {}).get("methods") or ():
+        if label not in labels:
+            hint = suggest(label, sorted(labels))
+            raise ConfigError(label, f'in report.style.methods, no method has the label "{label}"; {hint}')
 
 
 class _FixedSeed(Parameters):
@@ -262,6 +275,7 @@ def make_plan(config: Config, *, local: bool = True) -> Plan:
     points = []
     for tree in config.points(resolver.default):
         plan.layout = _layout(tree["report"], key_of(tree, "report"))
+        _require_styled_labels(tree["report"], config.labels)
         stop = parse_section(Stop, tree["stop"], "stop", key_of(tree, "stop"))
         seeds = seed_list(tree["seeds"], key_of(tree, "seeds"))
         with located(tree["problem"], key_of(tree, "problem")):

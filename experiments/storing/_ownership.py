@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from ...problems.core.parameters import InputError
+from ...problems.core.parameters import InputError, listed
 from .store import replace_file, replace_text
 
 LEDGER = ".written.json"
@@ -110,9 +110,8 @@ class Ledger:
         others = [] if self.overwrite else [name for name in names if not self.is_ours(name)]
         if not others:
             return
-        more = f" and {len(others) - _MOST_NAMED} more" if len(others) > _MOST_NAMED else ""
         raise InputError(
-            f"{self.folder} holds {', '.join(others[:_MOST_NAMED])}{more}, which fomrun did not write, or "
+            f"{self.folder} holds {listed(others, _MOST_NAMED)}, which fomrun did not write, or "
             "which has been edited since. Move that away, use another folder, or give --overwrite"
         )
 

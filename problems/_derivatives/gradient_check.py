@@ -134,7 +134,11 @@ def gradient_warning(problem: Problem) -> str:
 
 
 def check_gradients(problem: Problem) -> None:
-    """Raise an InputError with the place and size of a wrong derivative, or of one outside its pattern."""
+    """Raise an InputError with the place and size of a wrong derivative, or of one outside its pattern.
+
+    Args:
+        problem: The problem, whose derivatives are compared with finite differences.
+    """
     rng = np.random.default_rng(0)
     size = np.maximum(np.abs(problem.x0), 1.0)
     check = _near_the_start(problem, rng)

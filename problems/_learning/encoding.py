@@ -6,9 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from .._tables.columns import Words, spelling_aside
-from .._tables.table import listed
 from ..core.linalg import Array, Matrix, dense
-from ..core.parameters import InputError
+from ..core.parameters import InputError, listed
 from .samples import Samples
 
 _MOST_DENSE = 500  # features, with the indicators of words

@@ -7,10 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from ..core.linalg import Array
-from ..core.parameters import InputError
+from ..core.parameters import InputError, listed
 from .columns import spelling_aside, words_of
 from .numbers import MISSING, marks_of, value_of
-from .table import listed
 
 _NO_AND_YES = [
     {"no": 0, "yes": 1},

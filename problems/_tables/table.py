@@ -54,7 +54,3 @@ def counted_position(count: int, width: int, source: str, key: str) -> int:
 
 def numbered(width: int) -> list[str]:
     return [f"column {k}" for k in range(1, width + 1)]
-
-
-def listed(names: list[str], most: int = 8) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

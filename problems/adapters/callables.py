@@ -119,17 +119,32 @@ def from_callables(
     groups: Mapping[str, Any] | None = None,
     metrics: Any = None,
 ) -> Problem:
-    """min objective(x) + regularizer(x) subject to Ax = b, equality(x) = 0, inequality(x) <= 0, bounds.
+    """min objective(x) + regularizer(x) subject to Ax = b, equality(x) = 0, inequality(x) <= 0 and bounds.
 
-    With `gradient` None, `objective` returns (value, gradient). A and the Jacobians, one row a
-    constraint, may be dense or sparse. `rho`, `lipschitz` and `convex_constraints` (every inequality
-    is smooth and convex) declare structure that some methods need. With `smooth=False` the gradients
-    are subgradients. The patterns are sparse matrices with an entry wherever the Jacobian of the
-    equality and then the inequality, or the Hessian of any of the functions, may have one.
-
-    With `data`, arrays of the same rows, each function is a mean over the rows that it gets as its second
-    argument: all of them, or a minibatch. With `groups`, a mask of rows for each name, that argument is a
-    dict with the rows of each group. `metrics(x)` gives further log columns, as a dict.
+    Args:
+        objective: Returns f(x).
+        gradient: Returns the gradient of f. If it is None, `objective` returns (value, gradient).
+        x0: The start.
+        A: The matrix of the affine equalities, dense or sparse.
+        b: Their right side.
+        equality: Returns the values that must be 0.
+        equality_jacobian: Returns their Jacobian, with a row for each value, dense or sparse.
+        inequality: Returns the values that must be at most 0.
+        inequality_jacobian: Returns their Jacobian.
+        lower: The lower bounds, as one number or a vector.
+        upper: The upper bounds.
+        regularizer: A term h(x) with a cheap prox.
+        rho: A weak convexity modulus of the objective and the inequalities. Some methods need it.
+        lipschitz: A Lipschitz constant of the gradient. Some methods need it.
+        smooth: False says that the gradients are only subgradients.
+        convex_constraints: True says that every inequality is smooth and convex.
+        jacobian_pattern: A sparse matrix with an entry wherever the Jacobian may have one. Its rows are
+            those of `equality`, and then of `inequality`.
+        hessian_pattern: The same for the Hessian of any of the functions.
+        data: Arrays with the same rows. Each function then gets rows as its second argument, all of them or
+            a minibatch, and must be a mean over them.
+        groups: A mask of rows for each name. The second argument is then a dict with each group's rows.
+        metrics: Given x, it returns further log columns as a dict.
     """
     if rows := own_data(data, groups):
         objective, gradient = rows.bound(objective), rows.bound(gradient)

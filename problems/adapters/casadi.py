@@ -269,10 +269,17 @@ def from_casadi(
 ) -> Problem:
     """min f subject to lbx <= x <= ubx and lbg <= g <= ubg, from what `casadi.nlpsol` and its call take.
 
-    `nlp` may also be an `Opti` model, which brings its own start, limits and parameters. x0 is otherwise 0.
-
-    The rows of g become equalities, upper sides and lower sides, in that order; `problem.ranges.index` has
+    The rows of g become equalities, upper sides and lower sides, in that order. `problem.ranges.index` has
     the row of each.
+
+    Args:
+        nlp: The dict of x, f, g and p. It may also be an `Opti` model, which brings all the other arguments.
+        x0: The start. By default 0.
+        lbx: The lower bounds of x.
+        ubx: The upper bounds of x.
+        lbg: The lower limits of g.
+        ubg: The upper limits of g.
+        p: The values of the parameters.
     """
     ca = require("casadi", "casadi", "from_casadi")
     if isinstance(nlp, ca.Opti):

@@ -102,10 +102,13 @@ def has_affine_equalities(problem: Problem) -> bool:
 
 
 def estimated(problem: Problem, *, assume_convex_constraints: bool = False) -> Problem:
-    """The problem with rho and L measured near its start, where it declares none. They carry no guarantee.
+    """The problem with rho and L measured near its start, where it declares none.
 
-    A run that uses them is charged their gradients. With `assume_convex_constraints` you vouch that every
-    inequality is convex, which some methods need.
+    The estimates carry no guarantee. A run that uses them is charged their gradients.
+
+    Args:
+        problem: A smooth problem.
+        assume_convex_constraints: You vouch that every inequality is convex, which some methods need.
     """
     if Structure.SMOOTH not in problem.structure:
         raise InputError("only a smooth problem's rho and L can be estimated; declare them")

@@ -106,10 +106,20 @@ def from_jax(
     metrics: Any = None,
     **declared: Any,
 ) -> Problem:
-    """min objective(p) subject to equality(p) = 0 and inequality(p) <= 0, for a pytree p that starts at x0.
+    """min objective(p) subject to equality(p) = 0 and inequality(p) <= 0, with derivatives from JAX.
 
-    The functions are jitted, and run in float64; keep their data in NumPy arrays, which JAX has not
-    rounded to float32. `declared` takes `from_callables`' other keywords, on the flattened vector.
+    The functions are jitted, and run in float64. Keep their data in NumPy arrays, which JAX has not
+    rounded to float32.
+
+    Args:
+        objective: Returns the value to minimise.
+        x0: The start: an array, or any pytree. The functions get the same structure.
+        equality: Returns the values that must be 0.
+        inequality: Returns the values that must be at most 0.
+        data: Arrays with the same rows, as for `from_callables`.
+        groups: A mask of rows for each name, as for `from_callables`.
+        metrics: Given the parameters, it returns further log columns as a dict.
+        **declared: The other keywords of `from_callables`, which apply to the flattened vector.
     """
     jax = require("jax", "jax", "from_jax")
     paths, form = jax.tree_util.tree_flatten_with_path(as_array_if_numbers(x0))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ..core import parameters
 from ..core.linalg import Array
 from ..core.parameters import InputError
 
@@ -27,8 +28,7 @@ class Leaf(NamedTuple):
 
 
 def listed(leaves: list[Leaf]) -> str:
-    names = ", ".join(leaf.name for leaf in leaves[:_MOST_NAMED])
-    return names if len(leaves) <= _MOST_NAMED else f"{names} and {len(leaves) - _MOST_NAMED} more"
+    return parameters.listed([leaf.name for leaf in leaves], _MOST_NAMED)
 
 
 def as_array_if_numbers(x0: Any) -> Any:

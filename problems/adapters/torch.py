@@ -200,9 +200,20 @@ def from_torch(
     metrics: Any = None,
     **declared: Any,
 ) -> Problem:
-    """As `from_jax`. x0 is a tensor, a pytree of them or a module, and the functions get the same in float64.
+    """min objective(p) subject to equality(p) = 0 and inequality(p) <= 0, with derivatives from PyTorch.
 
-    A module is copied, and its trainable parameters are the variables. The data must be float64 too.
+    The functions get their argument in float64, so their data must be float64 too. A module is copied, and
+    its trainable parameters are the variables.
+
+    Args:
+        objective: Returns the value to minimise.
+        x0: The start: a tensor, a pytree of them, or a module. The functions get the same structure.
+        equality: Returns the values that must be 0.
+        inequality: Returns the values that must be at most 0.
+        data: Arrays with the same rows, as for `from_callables`.
+        groups: A mask of rows for each name, as for `from_callables`.
+        metrics: Given the parameters, it returns further log columns as a dict.
+        **declared: The other keywords of `from_callables`, which apply to the flattened vector.
     """
     torch = require("torch", "torch", "from_torch")
     make = _from_module if isinstance(x0, torch.nn.Module) else _from_tensors

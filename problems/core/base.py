@@ -59,9 +59,14 @@ class Coloured(NamedTuple):
 class Evaluation:
     """f, c and g at one point, and any weighting of their gradients from that same evaluation.
 
-    `pullback(weight, y, z)` returns weight * grad f + Jc' y + Jg' z, where None stands for zeros.
-    `rows()` returns [Jc; Jg], dense or sparse; give it only if that is about as cheap as a pullback.
-    Without it, `coloured()` may know a way that takes fewer pullbacks than there are rows.
+    Args:
+        x: The point.
+        f: The objective's value, without h.
+        c: The values of the equalities.
+        g: The values of the inequalities.
+        pullback: `pullback(weight, y, z)` returns weight * grad f + Jc' y + Jg' z. None stands for zeros.
+        rows: Returns [Jc; Jg], dense or sparse. Give it only if that is about as cheap as a pullback.
+        coloured: Without `rows`, it may know a way that takes fewer pullbacks than there are rows.
     """
 
     __slots__ = ("c", "coloured", "f", "g", "pullback", "rows", "x")
@@ -95,7 +100,13 @@ class Evaluation:
         return Evaluation(x, f, values[:n], values[n:], pullback, lambda: jacobian)
 
     def gradient(self, y: Array | None = None, z: Array | None = None, weight: float = 1.0) -> Array:
-        """weight * grad f + Jc' y + Jg' z, as a new array."""
+        """weight * grad f + Jc' y + Jg' z, as a new array.
+
+        Args:
+            y: The weights of the equalities. None stands for zeros.
+            z: The weights of the inequalities. None stands for zeros.
+            weight: The weight of the objective.
+        """
         return self.pullback(weight, y if len(self.c) else None, z if len(self.g) else None)
 
     def colouring(self) -> Coloured | None:
@@ -141,18 +152,37 @@ class Evaluation:
 
 @dataclass(slots=True)
 class Iterate:
-    """What a method yields after an outer iteration. Multipliers left out are zero."""
+    """What a method yields after an outer iteration. Multipliers left out are zero.
+
+    Args:
+        x: The point.
+        y: The multipliers of the equalities.
+        z: The multipliers of the inequalities.
+        info: The method's own log columns, by name.
+        split: Further variables, which are stored with x.
+        monitor: Given the evaluation at x, it returns further log columns. It runs off the clock.
+        proximal_weight: That of the step that led here, if it is larger than the problem's `step_weight`.
+    """
 
     x: Array
     y: Array | None = None
     z: Array | None = None
-    info: Mapping[str, float] = field(default_factory=dict)  # the method's own log columns
-    split: Mapping[str, Array] = field(default_factory=dict)  # further variables, stored with x
-    monitor: Callable[[Evaluation], Mapping[str, float]] | None = None  # columns computed off the clock
-    proximal_weight: float = 0.0  # of the step that led here; see `Problem.step_weight`
+    info: Mapping[str, float] = field(default_factory=dict)
+    split: Mapping[str, Array] = field(default_factory=dict)
+    monitor: Callable[[Evaluation], Mapping[str, float]] | None = None
+    proximal_weight: float = 0.0
 
 
 class Residuals(NamedTuple):
+    """How far a point is from a solution. `Problem.residuals` returns one.
+
+    Args:
+        pres: The primal residual, which measures the violation of the constraints.
+        dres: The dual residual, which measures stationarity.
+        compslack: The violation of complementarity.
+        info: The problem's own log columns, by name.
+    """
+
     pres: float
     dres: float
     compslack: float
@@ -163,6 +193,13 @@ class Problem(ABC):
     """One instance. A subclass supplies `evaluate` and declares its structure.
 
     An instance is shared between runs, so evaluating must not change it.
+
+    Args:
+        x0: The start.
+        h: The regulariser, which holds any bounds. By default there is none.
+        A: The matrix of the affine equalities Ax = b, dense or sparse.
+        b: Their right side.
+        y0: The first multipliers of the equalities. By default zero.
     """
 
     declares: frozenset[Structure] = frozenset({Structure.SUBGRADIENTS, Structure.SMOOTH})
@@ -200,10 +237,20 @@ class Problem(ABC):
 
     @abstractmethod
     def evaluate(self, x: Array) -> Evaluation:
-        """The problem's functions at x. This is what `n_oracle` counts."""
+        """The problem's functions at x. This is what `n_oracle` counts.
+
+        Args:
+            x: The point.
+        """
 
     def lagrangian_hessian(self, x: Array, weight: float, multipliers: Array) -> Matrix:
-        """Of weight f + multipliers'(c, g), with both triangles; declared with HESSIAN."""
+        """Of weight f + multipliers'(c, g), with both triangles; declared with HESSIAN.
+
+        Args:
+            x: The point.
+            weight: The weight of the objective.
+            multipliers: Those of the equalities, and then of the inequalities.
+        """
         raise NotImplementedError("this problem gives no Hessian")
 
     @property

@@ -31,10 +31,18 @@ class CompositeProblem(Problem):
 
     @abstractmethod
     def inner(self, x: Array) -> tuple[Array, Array]:
-        """F(x) and its Jacobian."""
+        """F(x) and its Jacobian.
+
+        Args:
+            x: The point.
+        """
 
     def constrain(self, inequalities: Callable[[Array], tuple[Array, Matrix]]) -> None:
-        """Require g(x) <= 0, where `inequalities(x)` returns g and its Jacobian. Call it before any run."""
+        """Require g(x) <= 0. Call it before any run.
+
+        Args:
+            inequalities: Given x, it returns g and its Jacobian.
+        """
         self.convex_inequalities = inequalities
         self.declares = self.declares - {Structure.AFFINE_CONSTRAINTS} | {Structure.CONVEX_CONSTRAINTS}
 

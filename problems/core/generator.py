@@ -29,16 +29,25 @@ def require_room(n: int, d: int) -> None:
 
 
 class Generator(Parameters):
-    """Subclasses list their parameters as fields and implement `build`."""
+    """A family of problems. A subclass lists its parameters as fields, and implements `build`."""
 
     name: ClassVar[str]
     drawn: ClassVar[frozenset[str]] = frozenset()  # parameters of the random draw, unused with `file`
 
     @abstractmethod
     def build(self, rng: np.random.Generator) -> Problem:
-        """Draw an instance, or read it from its file."""
+        """Draw an instance, or read it from its file.
+
+        Args:
+            rng: The only source of random numbers that it may use.
+        """
 
     def make(self, seed: int = 0) -> Problem:
+        """The instance of one seed.
+
+        Args:
+            seed: It decides every random draw.
+        """
         file = getattr(self, "file", None)
         try:
             return self.build(np.random.default_rng(seed))

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -13,7 +13,12 @@ _NOT_FINITE = re.compile(r"[-+]?\.?(inf|infinity|nan)")
 
 
 class InputError(ValueError):
-    """Input that cannot be used. `key` is the dotted parameter at fault, where there is one."""
+    """Input that cannot be used. It is a `ValueError`.
+
+    Args:
+        message: What is wrong, where, and what to do.
+        key: The parameter at fault, where there is one.
+    """
 
     def __init__(self, message: str, key: str = "") -> None:
         super().__init__(message)
@@ -44,6 +49,12 @@ def suggest(word: Any, choices: Iterable[str]) -> str:
     if close:
         return f'did you mean "{known[close[0]]}"?'
     return f"the choices are: {', '.join(known.values()) or '(none)'}"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """`a, b and 3 more`, for a message."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
 
 
 def _leaves(annotation: Any) -> list[Any]:

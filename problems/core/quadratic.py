@@ -246,6 +246,21 @@ def quadratic_program(
     """min x'Qx/2 + c'x subject to Ax = b, x'Qs[j]x/2 + cs[j]'x + ds[j] <= 0 and lower <= x <= upper.
 
     Matrices may be dense or SciPy sparse, and stay as they are.
+
+    Args:
+        Q: The objective's Hessian, d by d.
+        c: Its linear term.
+        A: The matrix of the equalities.
+        b: Their right side.
+        Qs: The Hessian of each inequality.
+        cs: The linear term of each inequality.
+        ds: The constant of each inequality.
+        lower: The lower bounds, as one number or a vector.
+        upper: The upper bounds.
+        x0: The start.
+        y0: The first multipliers of the equalities.
+        rho: A weak convexity modulus. By default it is computed from the data.
+        regularizer: A term h(x) to add to the objective.
     """
     named = {"Q": Q, "c": c, "A": A, "b": b, "Qs": Qs, "cs": cs, "ds": ds}
     data = Arrays(named | {"lower": lower, "upper": upper, "x0": x0, "y0": y0})

@@ -19,22 +19,41 @@ class Regularizer(ABC):
 
     @abstractmethod
     def value(self, x: Array) -> float:
-        """h(x), for x in the domain."""
+        """h(x), for x in the domain.
+
+        Args:
+            x: The point.
+        """
 
     @abstractmethod
     def prox(self, v: Array, step: float) -> Array:
-        """argmin h(x) + |x - v|^2 / (2 step), for step < 1/rho. Step 0 projects on the domain."""
+        """argmin h(x) + |x - v|^2 / (2 step), for step < 1/rho. Step 0 projects on the domain.
+
+        Args:
+            v: The point to map.
+            step: The step length.
+        """
 
     @abstractmethod
     def distance(self, x: Array, gradient: Array) -> float:
-        """dist(0, gradient + subdifferential of h at x), for x in the domain."""
+        """dist(0, gradient + subdifferential of h at x), for x in the domain.
+
+        Args:
+            x: The point.
+            gradient: That of the smooth part at x.
+        """
 
     def contains(self, x: Array) -> bool:
         return norm(self.prox(x, 0.0) - x) <= 1e-12 * (1.0 + norm(x))
 
 
 class Box(Regularizer):
-    """The indicator of lower <= x <= upper. With no bounds it is h = 0."""
+    """The indicator of lower <= x <= upper. With no bounds it is h = 0.
+
+    Args:
+        lower: The lower bounds, as one number or a vector.
+        upper: The upper bounds.
+    """
 
     is_indicator = True
 
@@ -99,7 +118,12 @@ class Penalty(Regularizer):
 
 
 class L1(Penalty):
-    """weight |x|_1 on a box."""
+    """weight |x|_1 on a box.
+
+    Args:
+        weight: The factor of the norm.
+        box: Bounds on x. By default there are none.
+    """
 
     def __init__(self, weight: float = 1.0, box: Box | None = None) -> None:
         super().__init__([0.0], [weight], box)
@@ -115,7 +139,14 @@ class L1(Penalty):
 
 
 class SCAD(Penalty):
-    """`scale` times the smoothly clipped absolute deviation, flat beyond a * weight; a > 1."""
+    """`scale` times the smoothly clipped absolute deviation, flat beyond a * weight; a > 1.
+
+    Args:
+        weight: The slope at 0, before `scale`.
+        a: Where it becomes flat, as a multiple of `weight`.
+        box: Bounds on x. By default there are none.
+        scale: The factor of the whole penalty.
+    """
 
     def __init__(
         self, weight: float = 1.0, a: float = 3.7, box: Box | None = None, scale: float = 1.0
@@ -124,14 +155,24 @@ class SCAD(Penalty):
 
 
 class MCP(Penalty):
-    """The minimax concave penalty, flat beyond a * weight."""
+    """The minimax concave penalty, flat beyond a * weight.
+
+    Args:
+        weight: The slope at 0.
+        a: Where it becomes flat, as a multiple of `weight`.
+        box: Bounds on x. By default there are none.
+    """
 
     def __init__(self, weight: float = 1.0, a: float = 3.7, box: Box | None = None) -> None:
         super().__init__([0.0, a * weight], [weight, 0.0], box)
 
 
 class Ball(Regularizer):
-    """The indicator of |x| <= radius."""
+    """The indicator of |x| <= radius.
+
+    Args:
+        radius: The radius, in the Euclidean norm.
+    """
 
     is_indicator = True
 
@@ -160,7 +201,11 @@ def _onto_simplex(v: Array, total: float) -> Array:
 
 
 class LInf(Regularizer):
-    """weight max |x_i|."""
+    """weight max |x_i|.
+
+    Args:
+        weight: The factor of the norm.
+    """
 
     def __init__(self, weight: float = 1.0) -> None:
         self.weight = weight
@@ -189,7 +234,11 @@ class LInf(Regularizer):
 
 
 class L2(Regularizer):
-    """weight |x|_2."""
+    """weight |x|_2.
+
+    Args:
+        weight: The factor of the norm.
+    """
 
     def __init__(self, weight: float = 1.0) -> None:
         self.weight = weight

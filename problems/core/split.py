@@ -179,8 +179,16 @@ def split_problem(
 ) -> SmoothSplit:
     """min f0(x) + outer(Abar x + bbar) subject to Ax + b = 0, which is PG-RPD's problem (P).
 
-    `f0` returns its value and gradient. `outer` is any convex regulariser, by default the l1 norm.
-    `rho` is by default `lipschitz`.
+    Args:
+        f0: Returns the value and the gradient of the smooth part.
+        x0: The start.
+        Abar: The matrix inside `outer`.
+        lipschitz: A Lipschitz constant of the gradient of f0.
+        bbar: The shift inside `outer`. By default zero.
+        A: The matrix of the equalities.
+        b: Their constant. Note its sign.
+        outer: Any convex regulariser. By default the l1 norm.
+        rho: A weak convexity modulus of f0. By default `lipschitz`.
     """
     data, d = Arrays({"x0": x0, "Abar": Abar, "bbar": bbar, "A": A, "b": b}), int(np.size(x0))
     Abar, A = data.matrix("Abar", columns=d), np.zeros((0, d)) if A is None else data.matrix("A", columns=d)

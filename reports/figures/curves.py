@@ -72,6 +72,11 @@ def is_cost(column: str) -> bool:
     return column in ("iter", "n_grad", "n_oracle", "epochs", "time", "cpu_time")
 
 
+def ended_on_budget(runs: pd.DataFrame) -> pd.Series:
+    """Which runs were stopped short of their tolerance. One without a tolerance is meant to end so."""
+    return runs["status"].str.startswith("max_") & (runs["stop.tol"] > 0)
+
+
 def costs(runs: pd.DataFrame, cost: str) -> pd.Series:
     """Infinite where a run did not converge. A run that needed nothing gets the least other cost."""
     spent = runs[cost].astype(float).where(runs["status"] == "converged", np.inf)

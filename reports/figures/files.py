@@ -1,6 +1,6 @@
 """The figures of an experiment, as PNG and PDF."""
 
-import math
+import io
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -9,47 +9,20 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image
 
 from ...experiments.reading.layout import FigureLayout
 from ...experiments.storing.store import replace_file
+from ...problems.core.parameters import InputError, suggest
 from ..view import View
-from .panel_grid import Page, Typeset, pages, tuning_pages
+from ._sheet import draw
+from .panel_grid import Page, pages, tuning_pages
 from .panels import SUBOPTIMALITY, Painter
-from .style import RC, series_styles, symbols
+from .style import series_styles, settings_of
 
 _MOST_SERIES = 24
-_CROWDED, _ENLARGED = 8, 1.4  # with more series than this, a narrow figure is so many times as large
+_DPI, _PRINT_DPI = 160, 300  # of a PNG file; one of a stated width is for print
 _FROM_THE_SUMMARY = ("rate", "profile", "data_profile")  # kinds that need no logs
-
-
-def _draw(page: Page, painter: Painter) -> Figure:
-    rows, columns = len(page.panels), max(map(len, page.panels))
-    size = _ENLARGED if len(painter.styles) > _CROWDED and columns <= 2 else 1.0
-    width = size * max(2.75 * columns + 0.3, 6.0)
-    figure = Figure(figsize=(width, size * (2.1 if rows > 1 else 2.7) * rows + 0.9), layout="constrained")
-    painter.legend.clear()
-    for i, row in enumerate(page.panels):
-        for j, panel in enumerate(row):
-            axes = figure.add_subplot(
-                rows, columns, i * columns + j + 1, projection="3d" if panel.solid else None
-            )
-            panel.draw(axes)
-            axes.set_title(panel.title if isinstance(panel.title, Typeset) else symbols(panel.title))
-            axes.set_xlabel(panel.x if i == rows - 1 or not page.shared else "")
-            axes.set_ylabel(panel.y if j == 0 or not page.shared else "")
-    order = [*painter.view.series, *sorted(painter.legend)]
-    handles = [painter.legend[key] for key in dict.fromkeys(order) if key in painter.legend]
-    if handles:
-        labels = [handle.get_label() for handle in handles]
-        fit = len(labels)
-        while fit > 1 and sum(0.7 + 0.068 * n for n in sorted(map(len, labels))[-fit:]) > width:
-            fit -= 1
-        lines = math.ceil(len(labels) / fit)
-        figure.legend(handles, labels, loc="outside lower center", ncols=math.ceil(len(labels) / lines))
-        figure.set_figheight(figure.get_figheight() + 0.22 * (lines - 1))
-    figure.suptitle(symbols(page.title) + painter.view.tags, fontsize=11, wrap=True)
-    figure.align_labels()
-    return figure
 
 
 def _layouts(view: View) -> list[FigureLayout]:
@@ -70,15 +43,18 @@ def _layouts(view: View) -> list[FigureLayout]:
     return chosen
 
 
-def _pages(view: View, styles: dict[str, dict[str, Any]], has_logs: bool) -> Iterator[tuple[Page, Painter]]:
+def _pages(view: View, has_logs: bool) -> Iterator[tuple[Page, Painter]]:
+    styles = dict(list(series_styles(view).items())[:_MOST_SERIES])
+    if len(styles) < len(view.series):
+        view.note(f"the figures show the first {len(styles)} of {len(view.series)} series")
     for layout in _layouts(view):
         if not has_logs and layout.kind not in _FROM_THE_SUMMARY:
             continue
         painter = Painter(view, layout, styles)
-        yield from ((page, painter) for page in pages(painter))
+        yield from ((page, painter) for page in pages(painter) if any(page.panels))
     if "tuning" in view.experiment.manifest and view.experiment.layout.figures != ():
         painter = Painter(view, FigureLayout(name="tuning"), styles)
-        yield from ((page, painter) for page in tuning_pages(painter))
+        yield from ((page, painter) for page in tuning_pages(painter) if any(page.panels))
 
 
 def _save(figure: Figure, kind: str, path: Path, **options: Any) -> None:
@@ -86,19 +62,70 @@ def _save(figure: Figure, kind: str, path: Path, **options: Any) -> None:
         figure.savefig(stream, format=kind, **options)
 
 
+def _save_for_screen(figure: Figure, path: Path) -> None:
+    """With a palette of 256 colours, which a plot does not miss, at a third of the size."""
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
+    with Image.open(stream) as image, path.open("wb") as file:
+        image.convert("RGB").quantize(method=Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE).save(
+            file, "png"
+        )
+
+
 def write_figures(view: View, folder: Path, has_logs: bool = True) -> list[Path]:
     """Draw every figure that can be drawn into `folder`, and return the PNG files."""
-    styles, written = dict(list(series_styles(view).items())[:_MOST_SERIES]), []
-    if len(styles) < len(view.series):
-        view.note(f"the figures show the first {len(styles)} of {len(view.series)} series")
-    with matplotlib.rc_context(RC), np.errstate(all="ignore"):
-        for page, painter in _pages(view, styles, has_logs):
-            if not any(page.panels):
-                continue
-            figure = _draw(page, painter)
+    written = []
+    with matplotlib.rc_context(settings_of(view.style)), np.errstate(all="ignore"):
+        for page, painter in _pages(view, has_logs):
+            figure = draw(page, painter, Figure())
             written.append(folder / f"{page.name}.png")
-            replace_file(written[-1], partial(_save, figure, "png", dpi=160))
+            if painter.width is None:
+                replace_file(written[-1], partial(_save_for_screen, figure))
+            else:
+                replace_file(written[-1], partial(_save, figure, "png", dpi=_PRINT_DPI))
             figure.set_layout_engine("none")  # the layout is settled, and costly to redo
-            pdf = partial(_save, figure, "pdf", dpi=300, metadata={"CreationDate": None})
+            pdf = partial(_save, figure, "pdf", dpi=_PRINT_DPI, metadata={"CreationDate": None})
             replace_file(folder / f"{page.name}.pdf", pdf)
     return written
+
+
+def figure_names(view: View) -> list[str]:
+    """Of the figures that can be drawn from what the folder holds."""
+    with matplotlib.rc_context(settings_of(view.style)):
+        return [page.name for page, _ in _pages(view, all(view.logged()))]
+
+
+class StyledFigure(Figure):
+    """Matplotlib reads some settings only when it draws or saves, so this figure carries its own along."""
+
+    settings: dict[Any, Any] = {}
+
+    def draw(self, renderer: Any) -> None:
+        with matplotlib.rc_context(self.settings):
+            super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with matplotlib.rc_context(self.settings):
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows it, also before pyplot is imported."""
+        stream = io.BytesIO()
+        self.savefig(stream, format="png")
+        return stream.getvalue()
+
+
+def draw_figure(view: View, name: str) -> Figure:
+    settings = settings_of(view.style)
+    with matplotlib.rc_context(settings), np.errstate(all="ignore"):
+        found = {page.name: (page, painter) for page, painter in _pages(view, has_logs=True)}
+        if name not in found:
+            raise InputError(f'{view.experiment.folder} has no figure "{name}"; {suggest(name, found)}')
+        if name not in figure_names(view):
+            raise InputError(
+                f'the figure "{name}" needs per-run logs that {view.experiment.folder} lacks; '
+                "repeat the command that made these results"
+            )
+        figure = StyledFigure()
+        figure.settings = settings
+        return draw(*found[name], figure)

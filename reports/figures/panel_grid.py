@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
+import matplotlib
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -13,9 +14,10 @@ from ..view import groups, point_name, show
 from . import special_panels
 from .curves import is_cost
 from .panels import SUBOPTIMALITY, Painter, scad_penalty
-from .style import PALETTE, axis_name, legend_name, symbols
+from .style import PALETTE, axis_name, name_in, symbols
 
 _MOST_COLUMNS, _MOST_PAGES = 4, 6
+_NARROWEST_PANEL = 0.2  # inches for each point of the font size
 _SCAD_LEVELS = (2.5, 3.0, 3.5, 6.0, 6.5)  # at a multiple of 3 the set gains flat parts without an interior
 
 
@@ -42,6 +44,22 @@ class Page:
     shared: bool = False
 
 
+def _most_columns(painter: Painter) -> int:
+    """How many panels fit side by side."""
+    if painter.width is None:
+        return _MOST_COLUMNS
+    fitting = painter.width // (_NARROWEST_PANEL * matplotlib.rcParams["font.size"])
+    return int(min(max(fitting, 1), _MOST_COLUMNS))
+
+
+def arranged(page: Page, painter: Painter) -> list[list[Panel]]:
+    """Its rows of panels, reflowed if they are too long for the stated width."""
+    most = _most_columns(painter)
+    if max(map(len, page.panels)) <= most:
+        return page.panels
+    return _rows([panel for row in page.panels for panel in row], most)
+
+
 def _grid(painter: Painter, runs: pd.DataFrame, keys: list[str], name: str, title: str) -> Iterator[Page]:
     view, layout, curves = painter.view, painter.layout, painter.layout.kind == "curves"
     paint, x = painter.curves if curves else painter.final, axis_name(layout.x)
@@ -62,11 +80,16 @@ def _grid(painter: Painter, runs: pd.DataFrame, keys: list[str], name: str, titl
         shown = _MOST_COLUMNS * _MOST_PAGES
         view.note(f'the figure "{layout.name}" shows the first {shown} of {len(columns)} grid points')
         columns = columns[:shown]
-    for first in range(0, len(columns), _MOST_COLUMNS):
+    most = _most_columns(painter)
+    is_one_row = not down and len(ys) == 1  # which can be reflowed, where a grid needs further files
+    step = _MOST_COLUMNS if is_one_row else most
+    if len(columns) > step and step < _MOST_COLUMNS:
+        view.note(f'at its width, the figure "{name}" has room for {step} of its columns in each file')
+    for first in range(0, len(columns), step):
         grid = []
         for _, row in groups(runs, down):
             for y in ys:
-                cells = [row.loc[row.index.intersection(c)] for c in columns[first : first + _MOST_COLUMNS]]
+                cells = [row.loc[row.index.intersection(c)] for c in columns[first : first + step]]
                 titled = [
                     (cell, point_name(down + across, cell.iloc[0][down + across]))
                     for cell in cells
@@ -75,7 +98,8 @@ def _grid(painter: Painter, runs: pd.DataFrame, keys: list[str], name: str, titl
                 grid.append(
                     [Panel(partial(paint, c, y), t * (y == ys[0]), x, axis_name(y)) for c, t in titled]
                 )
-        yield Page(f"{name}_{first // _MOST_COLUMNS + 1}" if first else name, title, grid, shared=True)
+        is_shared = min(len(columns), step) <= most
+        yield Page(f"{name}_{first // step + 1}" if first else name, title, grid, shared=is_shared)
 
 
 def _rows(panels: list[Panel], width: int) -> list[list[Panel]]:
@@ -137,7 +161,7 @@ def tuning_pages(painter: Painter) -> Iterator[Page]:
     for label, parameter, lines in tuning.sensitivities(view):
         if shown := [(where, line) for where, line in lines if where in points[: len(PALETTE)]]:
             draw = partial(special_panels.sensitivity, painter, shown)
-            title = Typeset(legend_name(methods.get(label, ""), label))
+            title = Typeset(name_in(view, methods.get(label, ""), label))
             measure = tuning.MEASURES.get(shown[0][1]["measure"].iloc[0], by)
             panels.append(Panel(draw, title, symbols(parameter.replace("_", " ")), measure))
     width = 2 if len(panels) == 4 else 3 if len(panels) <= 9 else _MOST_COLUMNS

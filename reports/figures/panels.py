@@ -15,14 +15,25 @@ from ...experiments.reading.layout import FigureLayout
 from ...problems.core.linalg import Array
 from ...problems.spr import SPARSITY
 from ..view import View
-from .curves import Curve, costs, is_cost, least_to_show, over_seeds, performance_ratios, thinned
-from .style import legend_name, literal
+from ._zeros import below_zero_rows, bridged, draw_lone_values, mark_zeros, zero_handle
+from .curves import (
+    Curve,
+    costs,
+    ended_on_budget,
+    is_cost,
+    least_to_show,
+    over_seeds,
+    performance_ratios,
+    thinned,
+)
+from .style import literal, name_in, width_of
 
 _MARK: dict[str, Any] = {"color": "0.3", "linestyle": ":", "linewidth": 1.1}
 SUBOPTIMALITY = "suboptimality"  # |f - f*|, which a figure may use as if it were a log column
 
 _DOTS: dict[str, Any] = {"color": "k", "marker": ".", "linestyle": ""}
-_REMARK: dict[str, Any] = {"labelcolor": "0.3", "fontsize": 8, "handlelength": 0, "handletextpad": 0}
+_REMARK: dict[str, Any] = {"labelcolor": "0.3", "fontsize": "small", "handlelength": 0, "handletextpad": 0}
+BUDGET_MARK: dict[str, Any] = {"marker": "^", "markersize": 6, "linestyle": "", "markerfacecolor": "white"}
 _MARKED = 8  # evenly spaced places on a line; all but its ends get a marker
 _PLAIN = (1e-3, 2e5)  # the range in which a short logarithmic axis reads 30, not 3 x 10^1
 _LADDERS = ((1, 3), (1, 2, 5), (1, 2, 3, 4, 6), (1, 1.5, 2, 3, 4, 5, 6, 8))  # its ticks in a decade
@@ -38,6 +49,11 @@ class Painter:
     layout: FigureLayout
     styles: dict[str, dict[str, Any]]
     legend: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def width(self) -> float | None:
+        """Of the figure in inches, if the user has stated one."""
+        return self.layout.width or width_of(self.view.style)
 
     def _line(
         self, axes: Axes, series: str, curve: Curve, logarithmic: bool, band: str = "quartiles"
@@ -61,16 +77,43 @@ class Painter:
                 color="0.5", alpha=0.3, linewidth=0, label=f"{band} over seeds (line: {line})"
             )
 
-    def _y_scale(self, axes: Axes, column: str, curves: list[Curve]) -> None:
-        """Logarithmic if the values span a decade. Exact zeros then leave through the bottom edge."""
+    def _log_range(self, column: str, curves: list[Curve]) -> tuple[float, float] | None:
+        """The values that a logarithmic y axis should show. None if the axis should be linear."""
         values = np.concatenate([np.ravel([c.middle, *(c.band or ())]) for c in curves] or [np.zeros(0)])
         values = values[np.isfinite(values)]
         high = min(values.max(initial=0.0), 1e100)
         low = min((least_to_show(curve, high) for curve in curves), default=np.inf)
         if column not in self.layout.linear and (values >= 0).all() and high > 10 * low:
-            log_scale(axes.yaxis, max(low, 1e-14 * high), high)
-        elif curves and not values.any():
+            return max(low, 1e-14 * high), high
+        return None
+
+    def _lines(
+        self, axes: Axes, column: str, curves: dict[str, Curve], logarithmic: bool, band: str = "quartiles"
+    ) -> None:
+        """Draw the curves by series, on a logarithmic y axis if their values span a decade.
+
+        `logarithmic` is of the x axis, whose scale is already set.
+        """
+        ends = self._log_range(column, list(curves.values()))
+        zeros = {series: curve.x[curve.middle == 0] for series, curve in curves.items() if ends}
+        zeros = {series: places for series, places in zeros.items() if len(places)}
+        for series, curve in curves.items():
+            shown = _without_zeros(curve, ends[0]) if ends else curve
+            self._line(axes, series, shown, logarithmic, band)
+            if series in zeros:
+                draw_lone_values(axes, shown.x, shown.middle, self.styles[series]["color"])
+        for row, (series, places) in enumerate(zeros.items(), 1):
+            mark_zeros(axes, places, row, self.styles[series]["color"])
+            self.legend["\0zero"] = zero_handle()
+        if ends:
+            log_scale(axes.yaxis, below_zero_rows(*ends, len(zeros)), ends[1])
+        elif curves and not any(np.any([c.middle, *(c.band or ())]) for c in curves.values()):
             axes.set_yticks([0])
+
+    def mark_budgets(self, axes: Axes, x: Any, y: Any, colour: Any, label: str) -> None:
+        if len(x):
+            axes.plot(x, y, color=colour, zorder=3, **BUDGET_MARK)
+            self.legend["\1budget"] = Line2D([], [], color="0.2", label=label, **BUDGET_MARK)
 
     def note_lack(self, series: str, column: str) -> None:
         self.view.note(f'the figure "{self.layout.name}" leaves out {series}, where it has no "{column}"')
@@ -84,7 +127,7 @@ class Painter:
     def curves(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
         x, mark = self.layout.x, self.layout.mark
         logarithmic = x not in self.layout.linear and (x != "iter" or self.view.runs["iter"].max() > 2000)
-        drawn, names = [], []
+        drawn = {}
         wanted = (x, "objective", *(self.layout.y or self.view.residuals()), *filter(None, [mark]))
         for series, rows in self.view.by_series(runs[runs["status"] != "error"]):
             found = []
@@ -107,23 +150,25 @@ class Painter:
                         [], [], label=literal(f"{mark} fires".replace("_", " ")), **_MARK
                     )
             if found:
-                drawn.append(over_seeds(found, logarithmic))
-                self._line(axes, series, drawn[-1], logarithmic)
-                names.append(self.styles[series]["label"])
+                drawn[series] = over_seeds(found, logarithmic)
         if not drawn:
             axes.text(0.5, 0.5, "nothing logged", ha="center", color="0.4", transform=axes.transAxes)
         elif logarithmic:
-            log_scale(axes.xaxis, min(c.x[0] for c in drawn), max(c.x[-1] for c in drawn))
+            log_scale(axes.xaxis, min(c.x[0] for c in drawn.values()), max(c.x[-1] for c in drawn.values()))
         else:
             axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=x == "iter"))
-        self._y_scale(axes, column, drawn)
-        unseen = [name for name, curve in zip(names, drawn) if (curve.middle < axes.get_ylim()[0]).all()]
+        self._lines(axes, column, drawn, logarithmic)
+        unseen = [
+            self.styles[series]["label"]
+            for series, curve in drawn.items()
+            if curve.middle.any() and (curve.middle < axes.get_ylim()[0]).all()
+        ]
         if unseen:  # as a legend, which finds a free place
             remark = Line2D([], [], linestyle="", label="\n".join(["below the axis:", *unseen]))
             axes.legend(handles=[remark], **_REMARK)
 
     def final(self, runs: pd.DataFrame, column: str, axes: Axes) -> None:
-        drawn, runs = [], runs[runs["status"] != "error"]
+        runs = runs[runs["status"] != "error"]
         for series, rows in self.view.by_series(runs):
             for name in (self.layout.x, column):
                 if rows[name].isna().all():
@@ -134,21 +179,26 @@ class Painter:
         logarithmic = wide and self.layout.x not in self.layout.linear
         if self.layout.x.startswith("method"):  # its values are one line, not a series each
             runs = runs.assign(series=runs.groupby("label")["series"].transform("first"))
-        for series, rows in self.view.by_series(runs):
-            spread = rows.groupby(self.layout.x)[column].agg(["mean", "min", "max"])
-            band = (spread["min"].to_numpy(), spread["max"].to_numpy()) if len(rows) > len(spread) else None
-            drawn.append(Curve(spread.index.to_numpy(), spread["mean"].to_numpy(), band))
-            self._line(axes, series, drawn[-1], logarithmic, "range")
-            if self.layout.x.startswith("method"):
-                self.legend[series].set_label(legend_name(*rows.iloc[0][["method", "label"]]))
-                axes.plot(*drawn[-1][:2], "o", color=self.styles[series]["color"], markersize=3)
-            if self.layout.kind == "scad":
-                threes = spread[spread.index % 3 == 0]
-                axes.plot(threes.index, threes["mean"], **_DOTS)
-                self.legend["\0threes"] = Line2D([], [], label="$p$ a multiple of 3", **_DOTS)
+        by_series = dict(self.view.by_series(runs))
+        drawn = {
+            series: _over_seeds_at_end(rows, self.layout.x, column) for series, rows in by_series.items()
+        }
         if logarithmic:
             log_scale(axes.xaxis, x.min(), x.max())
-        self._y_scale(axes, column, drawn)
+        self._lines(axes, column, drawn, logarithmic, "range")
+        for series, curve in drawn.items():
+            rows, colour = by_series[series], self.styles[series]["color"]
+            if self.layout.x.startswith("method"):
+                self.legend[series].set_label(name_in(self.view, *rows.iloc[0][["method", "label"]]))
+                axes.plot(curve.x, curve.middle, "o", color=colour, markersize=3)
+            if self.layout.kind == "scad":
+                threes = curve.x % 3 == 0
+                axes.plot(curve.x[threes], curve.middle[threes], **_DOTS)
+                self.legend["\0threes"] = Line2D([], [], label="$p$ a multiple of 3", **_DOTS)
+            is_cut = np.isin(curve.x, rows[self.layout.x][ended_on_budget(rows)].to_numpy())
+            self.mark_budgets(
+                axes, curve.x[is_cut], curve.middle[is_cut], colour, "a run ended on its budget"
+            )
 
     def _shares(
         self, runs: pd.DataFrame, values: dict[str, Array], ends: tuple[float, float], axes: Axes
@@ -182,6 +232,23 @@ class Painter:
         values = {str(name): np.sort(own) for name, own in spent.groupby(runs["series"])}
         self._shares(runs, values, (start, end), axes)
         log_scale(axes.xaxis, start, end)
+
+
+def _over_seeds_at_end(runs: pd.DataFrame, x: str, column: str) -> Curve:
+    """The mean of the last values at each x, and their range."""
+    spread = runs.groupby(x)[column].agg(["mean", "min", "max"]).astype(float)
+    band = (spread["min"].to_numpy(), spread["max"].to_numpy()) if len(runs) > len(spread) else None
+    return Curve(spread.index.to_numpy(), spread["mean"].to_numpy(), band)
+
+
+def _without_zeros(curve: Curve, floor: float) -> Curve:
+    """For a logarithmic axis that shows values down to `floor`. A band that reaches 0 ends there."""
+    middle = bridged(curve.middle)
+    if curve.band is None:
+        return Curve(curve.x, middle)
+    low, high = map(bridged, curve.band)
+    low = np.where(np.isnan(middle), np.nan, np.nan_to_num(low, nan=floor))
+    return Curve(curve.x, middle, (low, high))
 
 
 def _round_ticks(low: float, high: float) -> list[float]:

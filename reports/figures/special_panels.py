@@ -15,7 +15,7 @@ from .. import tuning
 from ..rates import Fit
 from ..view import show
 from .panels import Painter, log_scale
-from .style import DASHES, PALETTE, legend_name, symbols
+from .style import DASHES, PALETTE, name_in, symbols
 
 _BOUND: dict[str, Any] = {"color": "0.35", "linestyle": (0, (1, 1.5)), "linewidth": 1.2}
 _STATES: dict[str, dict[str, Any]] = {
@@ -25,6 +25,7 @@ _STATES: dict[str, dict[str, Any]] = {
     "chosen": {"marker": "o", "markersize": 9, "markerfacecolor": "none"},
 }
 _STATE_NAMES = {"cut off": "cut off: at least this", "failed": "did not converge"}
+_CUT_OFF = "ended on its budget; not fitted"
 _TOP, _ROW = 0.95, 0.055  # as shares of a panel's height: the first row of failures, and each further one
 _MARKERS = "os^vDPX"
 _EDGE_ON = -0.15  # the cosine below which a facet faces away, with a margin for the perspective
@@ -42,6 +43,8 @@ def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
         colour = painter.styles[fit.series]["color"] if len(fits) == methods else PALETTE[k % len(PALETTE)]
         ends, marker = np.array([fit.x.min(), fit.x.max()]), _MARKERS[k % len(_MARKERS)]
         axes.plot(fit.x, fit.y, marker, color=colour, markersize=3, alpha=0.55, markeredgewidth=0)
+        cut_x, cut_y = np.reshape(fit.cut_off, (-1, 2)).T
+        painter.mark_budgets(axes, cut_x, cut_y, colour, _CUT_OFF)
         line: dict[str, Any] = {"color": colour, "linestyle": DASHES[k % len(DASHES)]}  # fits may coincide
         axes.plot(ends, np.exp(fit.intercept) * ends**fit.exponent, **line)
         slope = f"slope {fit.exponent:.2f} ({fit.interval})".replace("-", "−")
@@ -49,7 +52,7 @@ def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
         name = painter.styles[fit.series]["label"] + symbols(fit.name.removeprefix(fit.series))
         if not fit.name.startswith(fit.series):  # one line over a method's own parameter
             method, label = runs.loc[runs["series"] == fit.series, ["method", "label"]].iloc[0]
-            name = legend_name(method, label) + symbols(fit.name.removeprefix(label))
+            name = name_in(painter.view, method, label) + symbols(fit.name.removeprefix(label))
         painter.legend[f"\0{k:02}"] = Line2D([], [], marker=marker, markersize=3, label=name, **line)
     x, y = np.concatenate([fit.x for fit in fits]), np.concatenate([fit.y for fit in fits])
     low, high, first = y.min(), y.max(), max(fits, key=lambda fit: fit.y[0])
@@ -58,12 +61,22 @@ def rate(painter: Painter, fits: list[Fit], axes: Axes) -> None:
         if first.proven > 0 and high > start:  # it ends below the legend
             ends[1] = min(ends[1], x.min() * (high / start) ** (1 / first.proven))
         axes.plot(ends, start * (ends / x.min()) ** first.proven, **_BOUND)
-        handles.append(Line2D([], [], label=f"proven: {first.proven:g}".replace("-", "−"), **_BOUND))
+        proven = f"proven: {first.proven:g}".replace("-", "−")
+        handles.append(
+            Line2D([], [], label=proven + " (for other settings)" * (not first.is_covered), **_BOUND)
+        )
+    stopped = np.reshape([point for fit in fits for point in fit.cut_off], (-1, 2))
+    x, high = np.concatenate([x, stopped[:, 0]]), stopped[:, 1].max(initial=high)
     falling = first.exponent < 0
     room = max(high / low, 10.0) ** (0.13 * len(handles))  # for the legend
     log_scale(axes.xaxis, x.min(), x.max())
     log_scale(axes.yaxis, low / (room if falling else 1.0), high * (1.0 if falling else room))
-    style: dict[str, Any] = {"fontsize": 8, "handlelength": 2.4, "labelspacing": 0.2, "edgecolor": "none"}
+    style: dict[str, Any] = {
+        "fontsize": "small",
+        "handlelength": 2.4,
+        "labelspacing": 0.2,
+        "edgecolor": "none",
+    }
     axes.legend(
         handles=handles, loc="lower left" if falling else "upper left", frameon=True, framealpha=1, **style
     )

@@ -2,20 +2,24 @@
 
 import itertools
 import re
-import zlib
 from typing import Any
 
+import matplotlib
+import matplotlib.style
 from matplotlib.colors import to_rgb
 
 from ...algorithms.registry import METHODS
+from ...experiments.reading._style import MethodStyle, Style
 from ..names import COLUMNS, LETTERS, spaced, variant_of, with_settings, with_variant
 from ..view import View
 
+FONT_SIZE = 10.0
 RC: dict[Any, Any] = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
-    "font.size": 10,
-    "axes.titlesize": 10,
+    "font.size": FONT_SIZE,
+    "axes.titlesize": "medium",
+    "figure.titlesize": 11,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -45,6 +49,8 @@ _BLUE, _VERMILION, _GREEN, _ORANGE, _PINK, _SKY = (
 _INDIGO, _WINE, _OLIVE = "#332288", "#882255", "#999933"
 PALETTE = (_BLUE, _VERMILION, _GREEN, _PINK, _ORANGE, _INDIGO, _SKY, _OLIVE)
 DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)), (0, (3, 1, 1, 1, 1, 1))]
+_LINES = dict(zip(("solid", "dashed", "dashdot", "dotted"), DASHES))
+_SPARE = (*PALETTE, _WINE, "#44AA99", "#AA4499", "#777777")  # for plug-ins; two more are Tol's
 _MARKERS, _SHADES = "os^vDPX", (1.0, 0.7, 0.4, 0.85, 0.55)
 
 # Methods that a paper compares differ in colour and in dashes.
@@ -88,6 +94,30 @@ _GREEK = "|".join(LETTERS)
 _NORMS = {"ℓ₁": r"$\ell_1$", "ℓ₂": r"$\ell_2$", "ℓ∞": r"$\ell_\infty$"}
 
 
+_SIZES = ("figure.titlesize", "xtick.labelsize", "ytick.labelsize")  # those of RC that are in points
+_ALL_SIZES = (*_SIZES, "axes.titlesize", "axes.labelsize", "legend.fontsize")
+
+
+def _users_settings(style: Style) -> dict[Any, Any]:
+    return {**matplotlib.style.library.get(style.file or "", {}), **matplotlib.RcParams(style.rc)}
+
+
+def settings_of(style: Style) -> dict[Any, Any]:
+    """Matplotlib's settings: ours, then those of the user's style file, then the style's own keys."""
+    own = _users_settings(style)
+    if style.font_size is not None:
+        own = {key: value for key, value in own.items() if key not in _ALL_SIZES}
+        own["font.size"] = style.font_size
+    scale = own.get("font.size", FONT_SIZE) / FONT_SIZE
+    settings = RC | {key: RC[key] * scale for key in _SIZES} | own
+    return settings | {"savefig.bbox": "standard"}  # "tight" would change the width
+
+
+def width_of(style: Style) -> float | None:
+    """In inches. None leaves it to the number of panels."""
+    return style.width or _users_settings(style).get("figure.figsize", [None])[0]
+
+
 def literal(text: str) -> str:
     """Text that Matplotlib will not read as mathematics."""
     return text.replace("$", r"\$")
@@ -113,35 +143,66 @@ def legend_name(method: str, label: str) -> str:
     return METHODS[method].title + (f" ({symbols(rest)})" if rest else "")
 
 
+def name_in(view: View, method: str, label: str) -> str:
+    """As `legend_name`, unless the experiment's style names the label."""
+    return view.style.methods.get(label, MethodStyle()).name or legend_name(method, label)
+
+
 def method_style(method: str) -> dict[str, Any]:
     """The colour and the dashes of a method's first series."""
     colour, dash = _STYLES.get(method, (_WINE, 4))
     return {"color": colour, "linestyle": DASHES[dash]}
 
 
+def _base_styles(methods: list[str]) -> dict[str, tuple[str, int]]:
+    """The colour and the dashes of each method. Plug-ins take the colours that no other method here has."""
+    styles = {method: _STYLES[method] for method in methods if method in _STYLES}
+    used = [colour for colour, _ in styles.values()]
+    for k, plugin in enumerate(method for method in methods if method not in _STYLES):
+        colour = min(_SPARE, key=used.count)
+        used.append(colour)
+        styles[plugin] = (colour, (len(DASHES) - 1 - k) % len(DASHES))
+    return styles
+
+
+def _chosen(given: MethodStyle, is_first: bool) -> dict[str, Any]:
+    """What the user asks for. Further series of one label keep their own dashes, to stay distinct."""
+    asked: dict[str, Any] = {"color": given.colour and to_rgb(given.colour)}
+    if is_first:
+        asked |= {"linestyle": given.line and _LINES[given.line], "marker": given.marker}
+    return {key: value for key, value in asked.items() if value}
+
+
 def series_styles(view: View) -> dict[str, dict[str, Any]]:
     """Line properties by series.
 
     Further series of one method are darker, with other dashes and a marker. A method whose colour is taken
-    gets a marker alone.
+    gets a marker alone. The colours of a user's style file replace ours, and `report.style.methods` both.
     """
     first = view.runs.drop_duplicates("series").set_index("series")
-    styles, seen, taken = {}, dict[str, Any](), set[tuple[str, int]]()
+    bases = _base_styles(list(dict.fromkeys(first["method"])))
+    cycle = _users_settings(view.style).get("axes.prop_cycle")
+    colours = itertools.cycle(cycle.by_key().get("color", [None]) if cycle else [None])
+    counts = {method: itertools.count() for method in bases}
+    styles, taken, labels = {}, set[tuple[str, int]](), set[str]()
     for series in view.series:
         method, label, variant = first.loc[series, ["method", "label", "variant"]]
-        spare = ([_VERMILION, _WINE, _INDIGO, _OLIVE][zlib.crc32(method.encode()) % 4], 4)
-        colour, dash = _STYLES.get(method, spare)
-        k = next(seen.setdefault(method if method in _STYLES else colour, itertools.count()))
+        colour, dash = bases[method]
+        k = next(counts[method])
         if (colour, dash) in taken and not k:  # two methods that seldom meet share a style
-            k = next(seen[method if method in _STYLES else colour])
+            k = next(counts[method])
         rank = k or len({other for used, other in taken if used == colour and other != dash})
         taken.add((colour, dash))
+        shaded: Any = tuple(_SHADES[k % len(_SHADES)] * part for part in to_rgb(colour))
+        suffix = symbols(spaced(view.variant_shown(label, variant)))
         styles[series] = {
-            "color": tuple(_SHADES[k % len(_SHADES)] * part for part in to_rgb(colour)),
+            "color": to_rgb(next(colours) or shaded),
             "linestyle": DASHES[(dash + k) % len(DASHES)],
             "marker": _MARKERS[(rank - 1) % len(_MARKERS)] if rank else None,
             "markersize": 4,
             "markerfacecolor": "white",
-            "label": with_variant(legend_name(method, label), label, symbols(spaced(variant))),
+            "label": with_variant(name_in(view, method, label), label, suffix),
         }
+        styles[series] |= _chosen(view.style.methods.get(label, MethodStyle()), label not in labels)
+        labels.add(label)
     return styles

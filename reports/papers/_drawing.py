@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ...problems.core.linalg import Array
+from ..figures._zeros import ZERO_ID, below_zero_rows, bridged, draw_lone_values, mark_zeros, zero_handle
 from ..figures.panels import log_scale
 from ..figures.style import DASHES, PALETTE, legend_name, method_style
 from ._items import Curve
@@ -21,9 +21,6 @@ _PANEL_HEIGHT = 2.15
 _MARGIN = 0.95  # for the caption and the legend
 _LEAST_WIDTH = 6.4
 _DEEPEST = 1e-17  # of a logarithmic axis, over its largest value
-_LONGEST_JOIN = 5  # rows; a line breaks at a longer stretch of zeros
-_ZERO: Style = {"marker": "|", "markersize": 5, "linestyle": "", "markeredgewidth": 0.8}
-_ZERO_ROW = 0.03  # the height of one row of marks for exact zeros, as a share of the panel's
 
 
 def sheet(rows: int, columns: int) -> tuple[Figure, Any]:
@@ -67,24 +64,22 @@ def log_panel(axes: Axes, lines: Iterable[tuple[Array, Array, Style]], x_label: 
         axes.text(0.5, 0.5, "exactly 0 throughout, for every method", ha="center", transform=axes.transAxes)
         axes.set_xlim(0, max(x.max(initial=1) for x, _, _ in lines))
         lines = []
-    shown, zero_rows = [], 0
+    zeros = []
     for x, y, style in lines:
-        is_positive = np.isfinite(y) & (y > 0)
-        lone: Style = {"marker": "o", "markersize": 3} if is_positive.sum() == 1 else {}
-        rows = np.flatnonzero(is_positive)
-        gaps = np.flatnonzero(np.diff(rows) > _LONGEST_JOIN) + 1
-        axes.plot(*(np.insert(each[rows].astype(float), gaps, np.nan) for each in (x, y)), **style | lone)
-        shown.append(y[is_positive])
-        if len(zeros := x[(y == 0) & (x > 0)]):
-            zero_rows += 1
-            heights = np.full(len(zeros), _ZERO_ROW * zero_rows)
-            foot = axes.get_xaxis_transform()
-            axes.plot(zeros, heights, color=style["color"], transform=foot, gid="zero", **_ZERO)
-    values = np.concatenate([np.zeros(0), *shown])
+        drawn = bridged(np.where(y >= 0, y, np.nan))
+        axes.plot(x, drawn, **style)
+        draw_lone_values(axes, x, drawn, style["color"])
+        if len(places := x[(y == 0) & (x > 0)]):
+            zeros.append((places, style["color"]))
+    if zeros:  # a line that ends in zeros does not widen the axis by itself
+        axes.update_datalim([(x.max(), 1.0) for x, _, _ in lines if len(x)], updatey=False)
+    for row, (places, colour) in enumerate(zeros, 1):
+        mark_zeros(axes, places, row, colour)
+    values = np.concatenate([np.zeros(0), *(y[np.isfinite(y) & (y > 0)] for _, y, _ in lines)])
     if len(values):
         high = values.max()
         low = max(values.min(), _DEEPEST * high)
-        log_scale(axes.yaxis, low / max(high / low, 10.0) ** (_ZERO_ROW * zero_rows), high)
+        log_scale(axes.yaxis, below_zero_rows(low, high, len(zeros)), high)
     else:
         axes.set_yticks([])
     _linear_x(axes, x_label)
@@ -104,8 +99,8 @@ def add_legend(figure: Figure, most_columns: int = 5) -> None:
     handles: dict[str, Any] = {}
     for axes in figure.axes:
         handles |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels())}
-    if any(line.get_gid() == "zero" for axes in figure.axes for line in axes.lines):
-        handles["exactly 0"] = Line2D([], [], color="0.3", **_ZERO)
+    if any(line.get_gid() == ZERO_ID for axes in figure.axes for line in axes.lines):
+        handles["exactly 0"] = zero_handle()
     rows = -(-len(handles) // most_columns)
     if handles:
         figure.legend(

@@ -15,7 +15,7 @@ from . import _drawing
 from ._items import Found, Item, Made, Seconds, Sheet, Source
 from .catalogue import Paper
 from .claims import NL_IAPIAL_VERSIONS, Claim, Outcome, Reading, Rule, tuned
-from .evidence import amount, compared, growth, mean_costs, ratios, rivals_of
+from .evidence import amount, compared, costing, growth, mean_costs, ratios, rivals_of
 from .full_size import TO_TOLERANCE, FullSize, problem
 from .published import Cell, PublishedTable, cell_numbers, cell_of, printed, values, within_a_factor
 from .theorems import Theorem
@@ -289,7 +289,7 @@ def _order(found: Found, methods: Sequence[str]) -> str:
     for rho, rows in found.runs[found.runs["label"].isin(methods)].groupby("problem.rho"):
         costs = sorted(mean_costs(rows, "n_grad").items(), key=lambda pair: pair[1])
         said.append(
-            f"at rho = {rho:g}, " + ", ".join(f"{label} {amount(cost, 'n_grad')}" for label, cost in costs)
+            f"at rho = {rho:g}, " + ", ".join(costing(label, cost, "n_grad") for label, cost in costs)
         )
     return f"Gradients to converge: {'; '.join(said)}."
 
@@ -353,7 +353,7 @@ def _figure3(sources: Mapping[str, Found]) -> Made:
         )
     _drawing.add_legend(figure)
     costs = mean_costs(found.runs, "n_grad")
-    said = ", ".join(f"{label} {amount(cost, 'n_grad')}" for label, cost in costs.items())
+    said = ", ".join(costing(label, cost, "n_grad") for label, cost in costs.items())
     if found.is_reduced and not costs.get("dpalm", np.inf) < costs.get("prox_linear", np.inf):
         return Made(
             figure,

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._intervals import LEVEL, ratio_interval
+from ..names import label_name
 from .claims import Outcome
 
 
@@ -28,6 +29,12 @@ def amount(value: float, column: str) -> str:
     if value == np.inf:
         return "does not always converge"
     return f"{value:.3g} s" if "time" in column else f"{value:,.0f}"
+
+
+def costing(label: str, value: float, column: str) -> str:
+    """A label with a space is named here: in a sentence, nothing would show where it ends."""
+    name = label_name(label.partition("-")[0], label) if " " in label else label
+    return f"{name} {amount(value, column)}"
 
 
 def _figure(value: float) -> str:
@@ -66,7 +73,7 @@ def ratios(runs: pd.DataFrame, rival: str, own: str, column: str) -> pd.Series:
 
 def against(runs: pd.DataFrame, rival: str, own: str, column: str) -> str:
     """The rival's mean cost, and its ratio to the paper's method's."""
-    said = f"{rival} {amount(mean_cost(runs[runs['label'] == rival], column), column)}"
+    said = costing(rival, mean_cost(runs[runs["label"] == rival], column), column)
     found = ratios(runs, rival, own, column)
     if found.empty:
         return said
@@ -75,7 +82,7 @@ def against(runs: pd.DataFrame, rival: str, own: str, column: str) -> str:
 
 
 def compared(runs: pd.DataFrame, own: str, rivals: list[str], column: str) -> str:
-    mine = f"{own} {amount(mean_cost(runs[runs['label'] == own], column), column)}"
+    mine = costing(own, mean_cost(runs[runs["label"] == own], column), column)
     return ", ".join([mine, *(against(runs, rival, own, column) for rival in rivals)])
 
 

@@ -15,7 +15,7 @@ from . import _drawing
 from ._items import Curve, Found, Item, Made, Seconds, Source
 from .catalogue import Paper
 from .claims import NL_IAPIAL_VERSIONS, Claim, Outcome, Reading, Rule, tuned
-from .evidence import amount, cheapest, mean_costs
+from .evidence import cheapest, costing, mean_costs
 from .full_size import FullSize, problem
 from .theorems import Theorem
 
@@ -222,9 +222,7 @@ def _figure1(sources: Mapping[str, Found]) -> Made:
             _drawing.log_panel(axes, lines, "CPU time (s)", name)
             axes.set_title(f"({'abcdefgh'[row]}) $n = {d}$: {title}")
         times = mean_costs(found.runs[found.runs["problem.d"] == d], "cpu_time")
-        said = ", ".join(
-            f"{label} {amount(times[label], 'time')}" for label in QCQP_METHODS if label in times
-        )
+        said = ", ".join(costing(label, times[label], "time") for label in QCQP_METHODS if label in times)
         shows.append(f"Mean CPU time to reach 1e-3 at n = {d}: {said}.")
     _drawing.add_legend(figure)
     smaller = (

@@ -5,6 +5,7 @@ import re
 
 import pandas as pd
 
+from ._numbers import is_bold, shown
 from .grid import Grid, Table
 from .latex import latex
 
@@ -27,7 +28,8 @@ def text(grid: Grid) -> str:
     if grid.groups:  # one line for each part of a long heading
         header = [grid.groups, *map(list, zip(*(name.partition(" (")[::2] for name in grid.header)))]
         header = [[cell.removesuffix(")") for cell in row] for row in header if any(row)]
-    rows = _aligned([list(map(_one_line, row)) for row in [*header, *grid.rows]], grid.keys)
+    starred = [[f"*{cell}" if is_bold(cell) else cell for cell in row] for row in grid.rows]
+    rows = _aligned([list(map(_one_line, row)) for row in [*header, *starred]], grid.keys)
     rows.insert(len(header), ["-" * len(cell) for cell in rows[0]])
     return "\n".join("  ".join(row).rstrip() for row in rows)
 
@@ -38,8 +40,18 @@ def markdown_text(cell: str) -> str:
     return html.escape(escaped, quote=False)
 
 
+def _markdown_cell(cell: str) -> str:
+    written = markdown_text(shown(cell))
+    return f"**{written}**" if is_bold(cell) else written
+
+
+def _html_cell(cell: str) -> str:
+    written = html.escape(shown(cell))
+    return f"<strong>{written}</strong>" if is_bold(cell) else written
+
+
 def markdown(grid: Grid) -> str:
-    rows = _aligned([list(map(markdown_text, row)) for row in [grid.flat_header(), *grid.rows]], grid.keys)
+    rows = _aligned([list(map(_markdown_cell, row)) for row in [grid.flat_header(), *grid.rows]], grid.keys)
     dashes = ["-" * max(len(cell) - 1, 2) for cell in rows[0]]
     rows.insert(1, [f":{rule}" if k < grid.keys else f"{rule}:" for k, rule in enumerate(dashes)])
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
@@ -50,7 +62,7 @@ def html_table(grid: Grid) -> str:
         kinds = [' class="key"' if k < grid.keys else "" for k in range(len(cells))]
         return (
             "<tr>"
-            + "".join(f"<{tag}{kind}>{html.escape(c)}</{tag}>" for kind, c in zip(kinds, cells))
+            + "".join(f"<{tag}{kind}>{_html_cell(c)}</{tag}>" for kind, c in zip(kinds, cells))
             + "</tr>\n"
         )
 

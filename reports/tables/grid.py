@@ -7,19 +7,21 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-_COUNTS = ("iter", "n_grad", "n_oracle")
+from ._numbers import Number
+
+COUNTS = ("iter", "n_grad", "n_oracle")
+RESIDUALS = ("pres", "dres", "compslack")
+NO_VALUE = "-"
 
 
 def cell(value: float, column: str = "", kind: str = "mean") -> str:
     if np.isnan(value):
-        return "-"
-    if kind == "var" or not abs(value) < 1e9:
-        return f"{value:.2e}"
-    if column in _COUNTS:
-        return f"{value:.0f}"
-    if column in ("pres", "dres", "compslack"):
-        return f"{value:.2e}"
-    return f"{value:.6g}" if column == "objective" else f"{value:#.4g}"
+        return NO_VALUE
+    if kind == "var" or not abs(value) < 1e9 or column in RESIDUALS:
+        return Number(f"{value:.2e}")
+    if column in COUNTS:
+        return Number(f"{value:.0f}")
+    return Number(f"{value:.6g}" if column == "objective" else f"{value:#.4g}")
 
 
 def _without_repeats(rows: list[list[str]], keys: int) -> list[list[str]]:
@@ -69,3 +71,4 @@ class Table:
     narrow: Grid
     wide: Grid
     numbers: pd.DataFrame
+    is_for_journal: bool = False  # if so, its files have proper names in place of labels and keys

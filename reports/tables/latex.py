@@ -4,17 +4,63 @@ import itertools
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
+from ..names import Mathematical
+from ._numbers import PLUS_MINUS, Number, in_latex, in_unicode
 from .grid import Grid
 from .latex_text import escaped, width
 
 _LINE = 345.0  # points, in a 10 pt article
-_GAP = 7.0  # between two columns
 _WIDEST_KEY, _WIDEST_CELL = 105.0, 90.0  # a longer text wraps
 _PAGE = 46  # lines of a float, beside its caption
 _RULES = 2  # lines that the rules and the space around one piece take
 _FLOATS_AT_ONCE = 12  # LaTeX holds only so many
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """How tightly a table is set. `scale` is the width of its letters over those of \\footnotesize."""
+
+    size: str = "footnotesize"
+    scale: float = 1.0
+    gap: float = 7.0  # points between two columns
+    is_stacked: bool = False  # whether "± sd" stands below its mean, and a status wraps
+
+
+# The first in which all columns fit is taken. If none does, the table is cut into pieces in the first.
+_SETTINGS = (
+    _Setting(),
+    _Setting(is_stacked=True),
+    _Setting("scriptsize", 0.94, 4.0),
+    _Setting("scriptsize", 0.94, 4.0, is_stacked=True),
+)
+_NARROW_CELL = 45.0  # points, for text beside stacked numbers
+_BOLD_WIDTH = 1.14  # over that of plain type
+_EXPONENT_WIDTHS = {**dict.fromkeys("⁰¹²³⁴⁵⁶⁷⁸⁹", 3.7), "⁻": 5.8, " ": 1.9}
+
+
+def _number_lines(number: Number, setting: _Setting) -> list[str]:
+    mean, sign, sd = number.partition(PLUS_MINUS)
+    return [mean, f"± {sd}"] if sign and setting.is_stacked else [number]
+
+
+def _number_width(number: Number, setting: _Setting) -> float:
+    lines = map(in_unicode, _number_lines(number, setting))
+    widest = max(sum(_EXPONENT_WIDTHS.get(char) or width(char) for char in line) for line in lines)
+    return widest * (_BOLD_WIDTH if number.is_bold else 1.0)
+
+
+def _stacked(lines: list[str], side: str) -> str:
+    if len(lines) == 1:
+        return lines[0]
+    body = r"\\[-3pt]".join(rf"\strut {line}" for line in lines)  # the struts space the lines
+    return rf"\raisebox{{\dimexpr\ht\strutbox-\height}}{{\shortstack[{side}]{{{body}}}}}"
+
+
+def _number(number: Number, setting: _Setting) -> str:
+    lines = [f"${in_latex(line)}$" for line in _number_lines(number, setting)]
+    return _stacked([rf"\textbf{{\boldmath {line}}}" if number.is_bold else line for line in lines], "r")
 
 
 def _broken(text: str, limit: float) -> list[str]:
@@ -34,30 +80,41 @@ def _broken(text: str, limit: float) -> list[str]:
 
 
 def _cell(text: str, limit: float, side: str) -> str:
+    if isinstance(text, Mathematical) and "$" in text:
+        parts = re.split(r"(\$[^$]+\$)", text)
+        return "".join(part if k % 2 else escaped(part) for k, part in enumerate(parts))
     lines = _broken(text, limit) if width(text) > limit else [text]
-    if len(lines) == 1:
-        return escaped(text)
-    body = r"\\".join(map(escaped, lines))
-    return rf"\begin{{tabular}}[t]{{@{{}}{side}@{{}}}}{body}\end{{tabular}}"
+    return _stacked(list(map(escaped, lines)), side)
 
 
 class _Sheet:
     """A grid with its columns measured. With `headings`, its first column stands in rows of its own."""
 
-    def __init__(self, grid: Grid, headings: bool) -> None:
-        self.grid, self.headings = grid, headings
+    def __init__(self, grid: Grid, headings: bool, setting: _Setting) -> None:
+        self.grid = grid
+        self.headings = headings
+        self.setting = setting
         self.keys = list(range(int(headings), grid.keys))
-        self.widths = []
-        for k, name in enumerate(grid.header):
-            limit = min(_WIDEST_KEY, 0.6 * _LINE / max(len(self.keys), 1)) if k < grid.keys else _WIDEST_CELL
-            words = [*name.split(), *(grid.groups[k].split() if grid.groups else [])]
-            cells = [*words, *(row[k] for row in grid.rows)]
-            self.widths.append(
-                min(max(map(width, cells), default=0.0), limit if k < grid.keys else _WIDEST_CELL)
-            )
+        self.widths = [self._column_width(k) for k in range(len(grid.header))]
+
+    def _column_width(self, column: int) -> float:
+        """Text wraps at a limit. Numbers do not, nor do the words of a heading that is within the limit."""
+        grid, is_key = self.grid, column < self.grid.keys
+        limit = min(_WIDEST_KEY, 0.6 * _LINE / max(len(self.keys), 1)) if is_key else _WIDEST_CELL
+        cells = [row[column] for row in grid.rows]
+        texts = [cell for cell in cells if not isinstance(cell, Number)]
+        words = [*grid.header[column].split(), *(grid.groups[column].split() if grid.groups else [])]
+        text_width = max(map(width, texts), default=0.0)
+        if self.setting.is_stacked:
+            words += [word for text in texts for word in text.split()]
+            text_width = min(text_width, _NARROW_CELL)
+        numbers = [_number_width(cell, self.setting) for cell in cells if isinstance(cell, Number)]
+        return max([min(max([text_width, *map(width, words)]), limit), *numbers])
 
     def _width(self, columns: list[int]) -> float:
-        return sum(self.widths[k] for k in columns) + _GAP * (len(columns) - 1)
+        return self.setting.scale * sum(self.widths[k] for k in columns) + self.setting.gap * (
+            len(columns) - 1
+        )
 
     def pieces(self) -> list[list[int]]:
         """The columns of each piece: the keys, and as even a share of the others as fits."""
@@ -72,9 +129,14 @@ class _Sheet:
                 break
         return pieces if units else [self.keys]
 
+    def _set(self, text: str, column: int) -> str:
+        if isinstance(text, Number):
+            return _number(text, self.setting)
+        return _cell(text, self.widths[column], "l" if column < self.grid.keys else "r")
+
     def _line(self, row: list[str], columns: list[int]) -> tuple[str, int]:
         """The row, and how many lines it takes."""
-        cells = [_cell(row[k], self.widths[k], "l" if k < self.grid.keys else "r") for k in columns]
+        cells = [self._set(row[k], k) for k in columns]
         return " & ".join(cells) + r" \\", 1 + max((cell.count(r"\\") for cell in cells), default=0)
 
     def head(self, columns: list[int]) -> tuple[list[str], int]:
@@ -121,7 +183,7 @@ class _Sheet:
 
 def fits(grid: Grid) -> bool:
     """Whether all its columns fit on the line."""
-    return len(_Sheet(grid, False).pieces()) == 1
+    return len(_Sheet(grid, False, _SETTINGS[0]).pieces()) == 1
 
 
 def _shortened(grid: Grid) -> Grid:
@@ -135,7 +197,9 @@ def _shortened(grid: Grid) -> Grid:
 def latex(grid: Grid, title: str) -> str:
     """One or more `table` floats with one number. Columns that do not fit go into pieces below."""
     grid = _shortened(grid)
-    sheet = _Sheet(grid, headings=grid.keys > 1 and not grid.header[0] and not fits(grid))
+    headings = grid.keys > 1 and not grid.header[0] and not fits(grid)
+    sheets = [_Sheet(grid, headings, setting) for setting in _SETTINGS]
+    sheet = next((sheet for sheet in sheets if len(sheet.pieces()) == 1), sheets[0])
     floats: list[list[str]] = []
     room = 0.0
     for lines, height in (part for piece in sheet.pieces() for part in sheet.tabulars(piece)):
@@ -149,5 +213,6 @@ def latex(grid: Grid, title: str) -> str:
         out += [r"\clearpage"] * (k > 0 and k % _FLOATS_AT_ONCE == 0)
         out += [r"\begin{table}[htbp]", r"\centering", *[r"\addtocounter{table}{-1}"] * (k > 0)]
         out.append(rf"\caption{{{escaped(title)}{' (continued)' * (k > 0)}}}")
-        out += [rf"\smallskip\footnotesize\setlength{{\tabcolsep}}{{{_GAP / 2:g}pt}}", *lines, r"\end{table}"]
+        out += [rf"\smallskip\{sheet.setting.size}\setlength{{\tabcolsep}}{{{sheet.setting.gap / 2:g}pt}}"]
+        out += [*lines, r"\end{table}"]
     return "\n".join([*out, ""])

@@ -1,6 +1,8 @@
 """The tables of an experiment: statistics over seeds, laid out as in the papers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,17 +13,28 @@ from .. import rates, tuning
 from ..digest import checkpoint, joined
 from ..view import View, groups, point_name
 from . import comparison
+from ._journal import BOLD_AMONG_CONVERGED, BOLD_IN_ROWS, BOLD_RULE, SPREADS, journal_cell, with_best_in_bold
 from .grid import Built, Grid, Table, cell
 
 _SIDE_BY_SIDE = 5  # the most methods that the wide layout sets next to each other
 
 
 def statistic(values: pd.Series, name: str) -> float:
-    """The mean, median or sample variance. A NaN among the values makes it NaN: it is not left out."""
-    if len(values) < (2 if name == "var" else 1):
+    """The mean, the median, or the sample variance or deviation. A NaN among the values is not left out."""
+    if len(values) < (2 if name in SPREADS else 1):
         return np.nan
     with np.errstate(all="ignore"):
-        return float(getattr(values.astype(float), name)(skipna=False))
+        return float(getattr(values.astype(float), "std" if name == "sd" else name)(skipna=False))
+
+
+def _parts(kind: str) -> list[str]:
+    """The statistics that a cell of this kind shows. The CSV file has a row for each."""
+    return ["mean", "sd"] if kind == "mean_sd" else [kind]
+
+
+def _cell(values: pd.Series, column: str, kind: str, layout: TableLayout) -> str:
+    value, *sd = (statistic(values, part) for part in _parts(kind))
+    return journal_cell(value, column, *sd) if layout.is_for_journal else cell(value, column, kind)
 
 
 def outcome(runs: pd.DataFrame) -> str:
@@ -49,34 +62,68 @@ def _present(view: View, columns: Sequence[str]) -> list[str]:
     return numeric
 
 
+def _point_cells(
+    runs: dict[str, pd.DataFrame], columns: list[str], kind: str, layout: TableLayout
+) -> dict[str, list[str]]:
+    """By series, the cells of one statistic at one grid point.
+
+    A method that stops early is cheap for the wrong reason, so it is not bold beside one that converged.
+    """
+    converged = [series for series, own in runs.items() if (own["status"] == "converged").all()]
+    cells: dict[str, list[str]] = {series: [] for series in runs}
+    for column in columns:
+        found = {
+            series: _cell(own[column][own["status"] != "error"], column, kind, layout)
+            for series, own in runs.items()
+        }
+        if layout.bold and kind not in SPREADS and len(runs) > 1:
+            found = with_best_in_bold(found, converged or list(runs), column)
+        for series, text in found.items():
+            cells[series].append(text)
+    return cells
+
+
+def _numbers(runs: pd.DataFrame, columns: list[str], kinds: list[str]) -> Iterator[dict[str, Any]]:
+    """The rows of the CSV file for one series at one grid point."""
+    ran = runs[runs["status"] != "error"]
+    counts = {
+        "converged": int((runs["status"] == "converged").sum()),
+        "errors": len(runs) - len(ran),
+        "runs": len(runs),
+    }
+    for part in dict.fromkeys(part for kind in kinds for part in _parts(kind)):
+        yield {"statistic": part, **{column: statistic(ran[column], part) for column in columns}, **counts}
+
+
 def _final_values(view: View, layout: TableLayout) -> Built:
     columns = _present(view, layout.columns or _default_columns(view))
     several = view.runs.duplicated([*view.keys, "series"]).any()
-    kinds = list(layout.statistics) if several else ["mean"]
+    kinds: list[str] = list(layout.statistics) if several else ["mean"]
+    names_kind = several and kinds != ["mean_sd"]  # whose ± speaks for itself
     narrow, wide, numbers = [], [], []
     for values, point in groups(pd.concat([view.runs, view.skipped]).sort_index(), view.keys):
-        where, cells, outcomes = point_name(view.keys, values), {}, {}
-        for series, runs in view.by_series(point):
-            if (runs["status"] == "skipped").all():
-                narrow.append([where, series, *[""] * int(several), *["-"] * len(columns), "skipped"])
-                outcomes[series] = "skipped"
+        where, everyone = point_name(view.keys, values), dict(view.by_series(point))
+        ran = {series: runs for series, runs in everyone.items() if (runs["status"] != "skipped").any()}
+        outcomes = {series: outcome(ran[series]) if series in ran else "skipped" for series in everyone}
+        cells = {kind: _point_cells(ran, columns, kind, layout) for kind in kinds}
+        for series in everyone:
+            if series not in ran:
+                narrow.append([where, series, *[""] * int(names_kind), *["-"] * len(columns), "skipped"])
                 continue
-            ran, outcomes[series] = runs[runs["status"] != "error"], outcome(runs)
-            counts = {"converged": int((runs["status"] == "converged").sum()), "errors": len(runs) - len(ran)}
             for kind in kinds:
-                found = {column: statistic(ran[column], kind) for column in columns}
-                cells[series, kind] = [cell(found[column], column, kind) for column in columns]
                 said = outcomes[series] if kind == kinds[0] else ""
-                narrow.append([where, series, *[kind] * int(several), *cells[series, kind], said])
-                names = dict(zip(view.keys, values)) | {"method": series, "statistic": kind}
-                numbers.append(names | found | counts | {"runs": len(runs)})
+                narrow.append([where, series, *[kind] * int(names_kind), *cells[kind][series], said])
+            names = dict(zip(view.keys, values)) | {"method": series}
+            numbers += [names | row for row in _numbers(ran[series], columns, kinds)]
         for kind in kinds:
             wide.append([where, kind if several else ""])
             for series in view.series:
                 said = outcomes.get(series, "").removeprefix("converged ") if kind == kinds[0] else ""
-                wide[-1] += [*cells.get((series, kind), [""] * len(columns)), said]
-    stacked = Grid.tidied(["", "method", *[""] * int(several), *columns, "status"], narrow, 2 + int(several))
-    if not (several and 1 < len(view.series) <= _SIDE_BY_SIDE):
+                wide[-1] += [*cells[kind].get(series, [""] * len(columns)), said]
+    stacked = Grid.tidied(
+        ["", "method", *[""] * int(names_kind), *columns, "status"], narrow, 2 + int(names_kind)
+    )
+    if layout.is_for_journal or not (several and 1 < len(view.series) <= _SIDE_BY_SIDE):
         return stacked, stacked, numbers
     spans = ["", "", *(series for series in view.series for _ in range(len(columns) + 1))]
     return (
@@ -84,6 +131,15 @@ def _final_values(view: View, layout: TableLayout) -> Built:
         Grid.tidied(["", "", *[*columns, "converged"] * len(view.series)], wide, 2, spans),
         numbers,
     )
+
+
+def _bold_within_points(texts: list[str], points: list[Any], column: str) -> list[str]:
+    """Of a row whose cells stand side by side for each grid point."""
+    marked: list[str] = []
+    for _, run in groupby(zip(points, texts), key=lambda pair: pair[0]):
+        cells = {str(k): text for k, (_, text) in enumerate(run)}
+        marked += with_best_in_bold(cells, list(cells) if len(cells) > 1 else [], column).values()
+    return marked
 
 
 def _checkpoints(view: View, layout: TableLayout) -> Built:
@@ -104,15 +160,19 @@ def _checkpoints(view: View, layout: TableLayout) -> Built:
                 continue
             lead = [column if len(columns) > 1 else "", str(n_grad)]
             for kind in layout.statistics:
-                found = [statistic(values, kind) for values in reached]
-                rows.append([*lead, kind, *(cell(value, "", kind) for value in found)])
-                for (point, series, _), value, values in zip(cells, found, reached):
+                texts = [_cell(values, "", kind, layout) for values in reached]
+                if layout.bold and kind not in SPREADS:
+                    texts = _bold_within_points(texts, [values for values, *_ in cells], column)
+                rows.append([*lead, kind.replace("_", " ± "), *texts])
+                for part, ((point, series, _), values) in product(_parts(kind), zip(cells, reached)):
                     names = dict(zip(view.keys, point)) | {
                         "method": series,
                         "column": column,
                         "n_grad": n_grad,
                     }
-                    numbers.append(names | {"statistic": kind, "value": value, "runs": len(values)})
+                    numbers.append(
+                        names | {"statistic": part, "value": statistic(values, part), "runs": len(values)}
+                    )
             rows.append([*lead, "runs", *(f"{len(v)}/{len(runs)}" for v, (*_, runs) in zip(reached, cells))])
     if not rows:
         return _final_values(view, layout)
@@ -181,15 +241,30 @@ def _unused_keys(layout: TableLayout) -> list[str]:
     """What the layout asks for, and its kind of table cannot show."""
     most = {"classes": 0, "solved": 0, "problems": 1}.get(layout.kind, len(layout.columns))
     unused = [f'the column "{name}"' for name in layout.columns[most:]]
-    return unused + (['"at"'] if layout.at and layout.kind != "statistics" else [])
+    asked = {'"at"': layout.at, '"bold"': layout.bold, '"mean_sd"': "mean_sd" in layout.statistics}
+    return unused + [key for key, value in asked.items() if value and layout.kind != "statistics"]
+
+
+def _with_rules(title: str, view: View, layout: TableLayout) -> str:
+    """The caption of a journal's table says what its cells are."""
+    rules = []
+    if "mean_sd" in layout.statistics and view.runs.duplicated([*view.keys, "series"]).any():
+        rules.append("Mean ± standard deviation over seeds.")
+    if layout.bold:
+        has_converged = (view.runs["status"] == "converged").any()
+        is_mixed = has_converged and (view.runs["status"] != "converged").any()
+        rules.append(BOLD_IN_ROWS if layout.at else BOLD_AMONG_CONVERGED if is_mixed else BOLD_RULE)
+    return " ".join([title.removesuffix(".") + ".", *rules]) if rules else title
 
 
 def tables(view: View) -> list[Table]:
     classified, made = bool((view.runs["problem"] == "mnpc").all()), []
 
-    def add(name: str, title: str, built: Built) -> None:
+    def add(name: str, title: str, built: Built, is_for_journal: bool = False) -> None:
         if built[0].rows:
-            made.append(Table(name, title + view.tags, built[0], built[1], pd.DataFrame(built[2])))
+            made.append(
+                Table(name, title + view.tags, built[0], built[1], pd.DataFrame(built[2]), is_for_journal)
+            )
 
     if "tuning" in view.experiment.manifest:
         add("tuning", tuning.caption(view), tuning.choices(view))
@@ -203,5 +278,7 @@ def tables(view: View) -> list[Table]:
         build = _BUILDERS.get(layout.kind) or (_checkpoints if layout.at else _final_values)
         cost = "cost" if len(layout.columns) > 1 else "".join(layout.columns) or "n_grad"
         title = layout.title or _TITLES.get(layout.kind, "").format(cost=cost) or view.title
-        add(layout.name, title, build(view, layout))
+        is_for_journal = layout.is_for_journal and layout.kind == "statistics"
+        title = _with_rules(title, view, layout) if is_for_journal else title
+        add(layout.name, title, build(view, layout), is_for_journal)
     return made

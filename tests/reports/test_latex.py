@@ -2,23 +2,12 @@
 
 import json
 import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
-from support import ROOT, write
+from support import ROOT, compile_tables, write
 
 pytestmark = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-
-
-def compile_tables(files, folder):
-    body = "\\clearpage\n".join(Path(file).read_text(encoding="utf-8") for file in files)
-    preamble = "\\documentclass{article}\n\\usepackage{booktabs}\n"
-    write(folder / "paper.tex", f"{preamble}\\begin{{document}}\n{body}\\end{{document}}\n")
-    done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=batchmode", "paper"], cwd=folder)
-    log = (folder / "paper.log").read_text(errors="replace")
-    assert done.returncode == 0, log[-1000:]
-    return [line for line in log.splitlines() if line.startswith("Overfull") or "too large" in line]
 
 
 def test_every_committed_table_fits_the_page(tmp_path):

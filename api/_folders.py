@@ -4,10 +4,10 @@ from contextlib import AbstractContextManager
 from functools import partial
 from pathlib import Path
 
-from ..experiments.storing._ownership import Ledger
-from ..experiments.storing.store import Store
-from ..problems.core.parameters import InputError
 from ._saying import say
+from .experiments.storing._ownership import Ledger
+from .experiments.storing.store import Store
+from .problems.core.parameters import InputError
 
 
 def result_folder(out: Path | None, name: str) -> Path:

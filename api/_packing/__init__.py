@@ -1,0 +1,1 @@
+"""`fomrun pack`: one archive from which someone else can repeat an experiment."""

@@ -1,0 +1,42 @@
+"""Writing the figures into the docs. `python -m benchmarks.report.documents` does so without measuring.
+
+A figure stands between `<!-- section: name -->` and `<!-- end -->`.
+"""
+
+import re
+from pathlib import Path
+
+from .. import stored
+from . import summary_of
+
+PAGES = (stored.ROOT / "README.md", stored.ROOT / "docs" / "performance.md")
+PLACE = re.compile(r"(<!-- ([\w]+: [^>]+?) -->)(.*?)(?=<!-- end -->)", re.DOTALL)
+
+
+def _described(name: str) -> str:
+    machine = stored.machine_of(name)
+    versions = machine["versions"]
+    software = f"Python {versions['python']}, NumPy {versions['numpy']} and SciPy {versions['scipy']}"
+    return f"{machine['cores']} cores of an {machine['cpu']}, with {software}"
+
+
+def figures() -> dict[str, str]:
+    found = {
+        f"{name}: {key}": text for name in stored.names() for key, text in summary_of(name).figures.items()
+    }
+    return found | {"all: machines": "; ".join(sorted(set(map(_described, stored.names()))))}
+
+
+def rewritten(page: Path, known: dict[str, str]) -> str:
+    """A figure of a section that has no rows is left as it is."""
+    return PLACE.sub(lambda place: place[1] + known.get(place[2], place[3]), page.read_text(encoding="utf-8"))
+
+
+def rewrite() -> None:
+    known = figures()
+    for page in PAGES:
+        page.write_text(rewritten(page, known), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    rewrite()

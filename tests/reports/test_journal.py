@@ -1,0 +1,168 @@
+"""Tables and figures as a journal asks for them."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.image import imread
+from support import ROOT, compile_tables, write
+
+import fomrun
+from fomrun.experiments.storing.summary import Experiment, read
+from fomrun.reports.figures._zeros import bridged
+from fomrun.reports.figures.style import series_styles
+from fomrun.reports.render import _table_files
+from fomrun.reports.tables._numbers import in_latex, in_unicode
+from fomrun.reports.tables.summaries import tables
+from fomrun.reports.view import View
+
+COLUMNS = ["objective", "pres", "dres", "cpu_time", "n_grad"]
+SMALL = {"problem": {"name": "lcqp", "d": 6, "n": 1}, "methods": ["dpalm", "qnalm"]}
+
+
+def six_methods(**table):
+    """The stored comparison on one problem, with this one table."""
+    stored = read(ROOT / "results/paper/shootout")
+    runs = stored.summary.query("problem == 'lcqp'")
+    runs = runs[runs.label.isin(["dpalm", "hiapem", "nl_iapial", "limeal", "prox_ialm", "alm"])]
+    manifest = {key: value for key, value in stored.manifest.items() if key != "tuning"}
+    manifest |= {"axes": [], "report": {"tables": [{"name": "t", "columns": COLUMNS, **table}]}}
+    view = View(Experiment(stored.folder, manifest, runs))
+    return runs, _table_files(view, tables(view))
+
+
+@pytest.mark.parametrize(
+    "number, unicode, latex",
+    [
+        ("4.2e-05", "4.2 × 10⁻⁵", r"4.2 \times 10^{-5}"),
+        ("-1.5e+12 ± 0.0e+00", "−1.5 × 10¹² ± 0", r"-1.5 \times 10^{12} \pm 0"),
+        ("inf", "∞", r"\infty"),
+    ],
+)
+def test_numbers_are_typeset(number, unicode, latex):
+    assert (in_unicode(number), in_latex(number)) == (unicode, latex)
+
+
+def test_mean_sd_and_bold_agree_with_pandas():
+    runs, files = six_methods(statistics=["mean_sd"], bold=True)
+    rows = {
+        line.split("|")[1].strip(): line
+        for line in files["tables/t.md"].splitlines()
+        if " ± " in line[:400] and "|" in line
+    }
+    counts = runs.query("label == 'dpalm'").n_grad
+    assert f" {counts.mean():.0f} ± {counts.std():.0f} " in rows["DPALM"] and "× 10⁻" in rows["DPALM"]
+    cheapest = runs.query("label == 'alm'").n_grad
+    assert f"**{cheapest.mean():.0f} ± {cheapest.std():.0f}**" in rows["ALM"]
+    assert "**" not in rows["HiAPeM"]  # some of its runs did not converge
+    assert {line.split(",")[1] for line in files["tables/t.csv"].splitlines()[1:]} == {"mean", "sd"}
+
+
+def test_the_greatest_accuracy_is_the_best():
+    from fomrun.reports.tables._journal import journal_cell, with_best_in_bold
+
+    cells = {name: journal_cell(value, "") for name, value in {"a": 0.8, "b": 0.9, "c": 0.9001}.items()}
+    marked = with_best_in_bold(cells, list(cells), "test_accuracy")
+    assert [cell.is_bold for cell in marked.values()] == [False, True, True]
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_six_methods_by_five_columns_are_one_tabular_that_compiles(tmp_path):
+    layouts = [{"statistics": ["mean_sd"], "bold": True}, {}, {"statistics": ["median"], "bold": True}]
+    texts = [six_methods(**layout)[1]["tables/t.tex"] for layout in layouts]
+    for text in texts:
+        assert (
+            text.count(r"\begin{tabular}") == 1 and r"\times 10^{-" in text and not re.search(r"\de-", text)
+        )
+    assert (
+        compile_tables([write(tmp_path / f"{k}.tex", text) for k, text in enumerate(texts)], tmp_path) == []
+    )
+
+
+def test_a_figure_follows_its_style_and_redraws_without_the_style_file(cli):
+    write("mine.mplstyle", 'axes.facecolor: "#eeeeee"  # grey\nfont.size: 14\nsavefig.bbox: tight\n')
+    methods = {"dpalm": {"name": r"Ours, $\beta_0$", "colour": "crimson", "line": ":"}}
+    style = {"width": "88.9mm", "font_size": 8, "titles": False, "file": "mine.mplstyle", "methods": methods}
+    before = dict(matplotlib.rcParams)
+    results = fomrun.run(SMALL | {"report": {"style": style}}, "out")
+    Path("mine.mplstyle").unlink()
+    assert imread("out/figures/residuals.png").shape[1] == pytest.approx(3.5 * 300, abs=1)
+    assert re.search(rb"/MediaBox \[ 0 0 252 ", Path("out/figures/residuals.pdf").read_bytes())
+    assert r"Ours, $\beta_0$" in Path("out/tables/summary.tex").read_text()
+
+    figure = results.figure("residuals")
+    axes, (legend,) = figure.axes[0], figure.legends
+    assert not figure.get_suptitle() and axes.xaxis.label.get_fontsize() == 8
+    assert axes.get_facecolor()[:3] == to_rgb("#eeeeee") and axes.lines[0].get_color() == to_rgb("crimson")
+    assert legend.get_texts()[0].get_text() == r"Ours, $\beta_0$"
+    figure.draw_without_rendering()
+    assert legend.get_window_extent().x0 >= 0 and legend.get_window_extent().x1 <= figure.bbox.x1
+    assert results.figure("residuals", width=7, titles=True).get_figwidth() == 7
+    assert dict(matplotlib.rcParams) == before
+
+
+@pytest.mark.parametrize(
+    "change, message",
+    [
+        ("width=0.1", "width cannot be"),
+        ("widht=3", 'did you mean "width"'),
+        ("methods.dplam.colour=red", 'did you mean "dpalm"'),
+        ("methods.dpalm.colour=reddish", "colour cannot be"),
+        ("methods.dpalm.name=$\\nothing$", "cannot set its mathematics"),
+        ("file=missing.mplstyle", "neither a file nor"),
+        ("file=bad.mplstyle", r'bad.mplstyle:2: Matplotlib has no setting "font.sise"'),
+        ("rc.font.size=large", "font.size"),
+    ],
+)
+def test_a_bad_style_is_refused_before_any_run(cli, change, message):
+    write("bad.mplstyle", "font.family: serif\nfont.sise: 8\n")
+    config = write("c.yaml", json.dumps(SMALL))
+    assert message in cli("run", config, "--set", f"report.style.{change}", status=2).stderr
+    assert not Path("results").exists()
+
+
+def test_plug_ins_get_colours_of_their_own():
+    stored = read(ROOT / "results/paper/qcqp")
+    runs = stored.summary.query("label == 'dpalm'")
+    plugins = [runs.assign(method=f"m{k}.py:Method", label=f"m{k}") for k in range(6)]
+    view = View(
+        Experiment(stored.folder, stored.manifest, pd.concat([stored.summary, *plugins], ignore_index=True))
+    )
+    colours = np.array([style["color"] for style in series_styles(view).values()])
+    distances = np.linalg.norm(colours[:, None] - colours, axis=2) + np.eye(len(colours))
+    assert distances.min() > 0.15
+
+
+def test_a_line_passes_over_a_few_zeros_and_breaks_at_many():
+    y = bridged(np.array([0, 1, 0, 100, *[0] * 10, 5, 0], float))
+    assert y[1:4] == pytest.approx([1, 10, 100]) and np.isnan(y[[0, 4, 13, 15]]).all() and y[14] == 5
+
+
+def test_zeros_are_marks_and_runs_that_ended_on_a_budget_are_marked(cli):
+    figures = [
+        {"name": "curves", "y": "pres"},
+        {"name": "scaling", "kind": "final", "x": "stop.max_grad", "y": "n_grad"},
+    ]
+    config = {
+        "problem": {"name": "qcqp", "d": 10, "m": 2},
+        "method": {"name": "dpalm", "beta0": 1e-2},
+        "report": {"figures": figures},
+    }
+    results = fomrun.sweep(config, grid={"stop.max_grad": [20, 50_000]})
+    assert list(results.summary.status) == ["max_grad", "converged"] and (results.logs().pres == 0).sum() > 2
+    axes = results.figure("curves").axes[-1]
+    assert axes.get_yscale() == "log" and not any((line.get_ydata() == 0).any() for line in axes.lines)
+    assert any(line.get_gid() == "zero" for line in axes.lines)
+    (marks,) = [line for line in results.figure("scaling").axes[0].lines if line.get_marker() == "^"]
+    assert list(marks.get_xdata()) == [20]
+
+
+def test_the_index_keeps_a_label_apart_from_its_time():
+    text = (ROOT / "results/paper/index.html").read_text(encoding="utf-8")
+    assert re.search(r"NL-IAPIAL \(step as λ\) [\d.]+ s", text) and "as λ =" not in text

@@ -1,0 +1,58 @@
+"""The docs' figures are those of the stored benchmark rows, and "solved" means what it says."""
+
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import ROOT
+
+from fomrun.problems import quadratic_program
+
+sys.path.append(str(ROOT))
+
+from benchmarks import stored  # noqa: E402
+from benchmarks.report import documents  # noqa: E402
+from benchmarks.report.summary import Runs  # noqa: E402
+from benchmarks.solved import judged  # noqa: E402
+
+
+@pytest.mark.parametrize("page", documents.PAGES, ids=lambda page: page.name)
+def test_each_figure_is_that_of_the_stored_rows(page):
+    known, places = documents.figures(), list(documents.PLACE.finditer(page.read_text(encoding="utf-8")))
+    assert places and {place[2]: place[3] for place in places} == {
+        place[2]: known[place[2]] for place in places
+    }
+
+
+def test_every_section_is_shown_and_names_its_machine():
+    text = documents.PAGES[1].read_text(encoding="utf-8")
+    for name in stored.names():
+        assert f"<!-- {name}: " in text and stored.machine_of(name)["cpu"]
+
+
+@pytest.mark.parametrize(
+    ("x", "is_solved"),
+    [
+        ([1, 0], True),
+        ([1 - 1e-7, 1e-7], True),
+        ([0.99, 0.01], False),
+        ([1.001, 0], False),
+        ([np.nan, 0], False),
+    ],
+)
+def test_solved_needs_no_word_of_the_solver(x, is_solved):
+    problem = quadratic_program(np.zeros((2, 2)), [1, 2], A=[[1, 1]], b=[1], lower=0)
+    assert judged(problem, np.array(x, float), None)["solved"] == is_solved
+
+
+def test_a_ratio_is_over_the_problems_that_both_solve():
+    rows = [
+        ("a", "ours", 2, True),
+        ("a", "theirs", 1, True),
+        ("b", "ours", 8, True),
+        ("b", "theirs", 1, True),
+    ]
+    rows += [("c", "ours", 99, False), ("c", "theirs", 1, True)]
+    runs = Runs(pd.DataFrame(rows, columns=["name", "solver", "seconds", "solved"]))
+    assert runs.ratio("ours", "theirs") == pytest.approx(4) and runs.lost("ours", "theirs") == ["c"]
