@@ -32,7 +32,7 @@ def take_over(folder: Path, name: str | None, overwrite: bool) -> None:
     """See to the results that the folder holds. The caller holds its lock."""
     if overwrite or not (folder / "summary.parquet").exists():
         return
-    from ..experiments.storing._earlier import protect_results
+    from .experiments.storing._earlier import protect_results
 
     if note := protect_results(folder, name):
         say(f"note: {note}")

@@ -48,6 +48,8 @@ _SOLVERS: dict[str, Solver] = {
     "qnalm, plain functions": SOLVERS["qnalm, plain functions"],
     "IPOPT, limited memory": partial(_direct, "limited-memory"),
     "IPOPT, exact": partial(_direct, "exact"),
+    # Some of the direct call's successes fail the test, mostly through its relaxed bounds. This has none.
+    "IPOPT, exact, run by fomrun": SOLVERS["IPOPT, exact"],
 }
 
 

@@ -3,8 +3,9 @@
 import fomrun
 
 config = {
-    "problem": {"name": "qcqp", "d": 20, "m": 3},
+    "problem": {"name": "qcqp", "d": 10, "m": 3},
     "methods": [{"name": "dpalm", "beta0": 1e-2}, {"name": "nl_iapial", "beta0": 1e-2}, "qnalm"],
+    "stop": {"tol": 1e-2},
     "sweep": {"problem.rho": [0.1, 1], "seeds": 2},
     "report": {"figures": []},
 }

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
+from ..experiments.reading._style import Style
 from ..experiments.storing.summary import Experiment
 from ..problems.core.linalg import Array
 from .names import Mathematical, label_name, spaced, with_symbols, with_variant
@@ -48,7 +49,6 @@ class View:
 
     def __init__(self, experiment: Experiment) -> None:
         self.experiment, self.notes = experiment, dict[str, None]()
-        self.style = experiment.layout.style
         runs, axes = experiment.summary.copy(), experiment.manifest["axes"]
         if _RECORDED_ONLY_WHEN_ON in runs:
             runs[_RECORDED_ONLY_WHEN_ON] = runs[_RECORDED_ONLY_WHEN_ON].astype("boolean").fillna(False)
@@ -79,6 +79,10 @@ class View:
         self.series: list[str] = list(dict.fromkeys([*runs["series"][~own], *runs["series"][own]]))
         self.instance = [*self.keys, "seed"]
         self.log = lru_cache(maxsize=256)(self._log)
+
+    @cached_property
+    def style(self) -> Style:
+        return self.experiment.layout.style
 
     @cached_property
     def is_test_set(self) -> bool:

@@ -2,12 +2,21 @@ from isolation import isolate
 
 isolate()  # before any library reads its settings
 
+import gc  # noqa: E402
+
 import pytest  # noqa: E402
 import quick_workers  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_teardown():
+    """The libraries hold millions of objects, which every collection of garbage would otherwise visit again."""
+    yield
+    gc.freeze()
 
 
 @pytest.fixture

@@ -19,10 +19,8 @@ from benchmarks.solved import judged  # noqa: E402
 
 @pytest.mark.parametrize("page", documents.PAGES, ids=lambda page: page.name)
 def test_each_figure_is_that_of_the_stored_rows(page):
-    known, places = documents.figures(), list(documents.PLACE.finditer(page.read_text(encoding="utf-8")))
-    assert places and {place[2]: place[3] for place in places} == {
-        place[2]: known[place[2]] for place in places
-    }
+    text = page.read_text(encoding="utf-8")
+    assert documents.PLACE.search(text) and documents.rewritten(page, documents.figures()) == text
 
 
 def test_every_section_is_shown_and_names_its_machine():
@@ -32,18 +30,18 @@ def test_every_section_is_shown_and_names_its_machine():
 
 
 @pytest.mark.parametrize(
-    ("x", "is_solved"),
+    ("x", "multiplier", "is_solved"),
     [
-        ([1, 0], True),
-        ([1 - 1e-7, 1e-7], True),
-        ([0.99, 0.01], False),
-        ([1.001, 0], False),
-        ([np.nan, 0], False),
+        ([1, 0], 5.0, True),  # a wrong multiplier is replaced by the best one
+        ([1 - 1e-7, 1e-7], 5.0, True),
+        ([0.99, 0.01], -1.0, False),
+        ([1.001, 0], -1.0, False),
+        ([np.nan, 0], -1.0, False),
     ],
 )
-def test_solved_needs_no_word_of_the_solver(x, is_solved):
+def test_solved_needs_no_word_of_the_solver(x, multiplier, is_solved):
     problem = quadratic_program(np.zeros((2, 2)), [1, 2], A=[[1, 1]], b=[1], lower=0)
-    assert judged(problem, np.array(x, float), None)["solved"] == is_solved
+    assert judged(problem, np.array(x, float), np.array([multiplier]))["solved"] == is_solved
 
 
 def test_a_ratio_is_over_the_problems_that_both_solve():

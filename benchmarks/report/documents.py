@@ -11,6 +11,7 @@ from . import summary_of
 
 PAGES = (stored.ROOT / "README.md", stored.ROOT / "docs" / "performance.md")
 PLACE = re.compile(r"(<!-- ([\w]+: [^>]+?) -->)(.*?)(?=<!-- end -->)", re.DOTALL)
+_NOT_MEASURED = "(not measured yet)"
 
 
 def _described(name: str) -> str:
@@ -28,8 +29,13 @@ def figures() -> dict[str, str]:
 
 
 def rewritten(page: Path, known: dict[str, str]) -> str:
-    """A figure of a section that has no rows is left as it is."""
-    return PLACE.sub(lambda place: place[1] + known.get(place[2], place[3]), page.read_text(encoding="utf-8"))
+    """A section that has no rows shows no figure."""
+
+    def filled(place: re.Match[str]) -> str:
+        is_measured = place[2].partition(":")[0] in ("all", *stored.names())
+        return place[1] + (known[place[2]] if is_measured else _NOT_MEASURED)
+
+    return PLACE.sub(filled, page.read_text(encoding="utf-8"))
 
 
 def rewrite() -> None:

@@ -74,7 +74,7 @@ def is_cost(column: str) -> bool:
 
 def ended_on_budget(runs: pd.DataFrame) -> pd.Series:
     """Which runs were stopped short of their tolerance. One without a tolerance is meant to end so."""
-    return runs["status"].str.startswith("max_") & (runs["stop.tol"] > 0)
+    return runs["status"].str.startswith("max_") & (runs.get("stop.tol", np.inf) > 0)
 
 
 def costs(runs: pd.DataFrame, cost: str) -> pd.Series:
