@@ -14,7 +14,7 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_teardown():
-    """The libraries hold millions of objects, which every collection of garbage would otherwise visit again."""
+    """The libraries hold millions of objects, which the garbage collector would visit again and again."""
     yield
     gc.freeze()
 
