@@ -159,7 +159,7 @@ function legendLayout(element, traces, isNarrow) {
   element.style.height = isNarrow ? `${400 + room}px` : "";
   const legend = { itemclick: false, itemdoubleclick: false, tracegroupgap: 0 };
   const below = { xref: "container", yref: "container", x: 0, y: 0, xanchor: "left", yanchor: "bottom", maxheight: room };
-  const margin = { t: 40, r: 20, l: isNarrow ? 60 : 80, b: 60 + room, autoexpand: !isNarrow };
+  const margin = { t: isNarrow ? 60 : 40, r: 20, l: isNarrow ? 60 : 80, b: 60 + room, autoexpand: !isNarrow };
   return { legend: isNarrow ? { ...legend, ...below } : legend, margin };
 }
 
@@ -172,16 +172,19 @@ function drawPlot(element, runs, state, { zoomNumber, isNarrow }) {
   const view = VIEWS[state.view](runs, { ...state, ...axes });
   const zeros = dropZeros(view.traces, axes);
   const nothing = { text: "nothing to show", showarrow: false, xref: "paper", yref: "paper" };
+  // A narrow window has no room for the y axis's name beside its ticks, so the name stands above them.
+  const corner = { xref: "paper", yref: "paper", x: 0, y: 1, xanchor: "left", yanchor: "bottom", xshift: -55 };
+  const nameAbove = isNarrow ? [{ ...corner, text: inert(view.y ?? ""), showarrow: false }] : [];
   const layout = {
     title: { text: DATA.points.length > 1 ? inert(DATA.points[state.point] ?? "") : "", font: { size: 15 } },
     xaxis: axisLayout(view.x, axes.logX),
-    yaxis: { ...axisLayout(view.y, axes.logY), ...(isProfile ? { range: [-0.03, 1.03] } : {}) },
+    yaxis: { ...axisLayout(isNarrow ? "" : view.y, axes.logY), ...(isProfile ? { range: [-0.03, 1.03] } : {}) },
     font: { family: "system-ui, sans-serif", size: 13, color: "#1a1a1a" },
     showlegend: true,
     ...legendLayout(element, view.traces, isNarrow),
     height: element.clientHeight,
     hovermode: "closest",
-    annotations: view.traces.length ? [] : [nothing],
+    annotations: view.traces.length ? nameAbove : [nothing],
     uirevision: [state.view, state.point, view.x, view.y, axes.logX, axes.logY, zoomNumber].join(),
   };
   Plotly.react(element, view.traces, layout, { responsive: true, displayModeBar: false });

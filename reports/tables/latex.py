@@ -15,6 +15,7 @@ _LINE = 345.0  # points, in a 10 pt article
 _WIDEST_KEY, _WIDEST_CELL = 105.0, 90.0  # a longer text wraps
 _PAGE = 46  # lines of a float, beside its caption
 _RULES = 2  # lines that the rules and the space around one piece take
+_ROW_SPACE = 0.35  # lines between two rows of stacked numbers
 _FLOATS_AT_ONCE = 12  # LaTeX holds only so many
 
 
@@ -45,6 +46,10 @@ def _number_lines(number: Number, setting: _Setting) -> list[str]:
     return [mean, f"± {sd}"] if sign and setting.is_stacked else [number]
 
 
+def _has_sd(cell: str) -> bool:
+    return isinstance(cell, Number) and PLUS_MINUS in cell
+
+
 def _number_width(number: Number, setting: _Setting) -> float:
     lines = map(in_unicode, _number_lines(number, setting))
     widest = max(sum(_EXPONENT_WIDTHS.get(char) or width(char) for char in line) for line in lines)
@@ -60,7 +65,11 @@ def _stacked(lines: list[str], side: str) -> str:
 
 def _number(number: Number, setting: _Setting) -> str:
     lines = [f"${in_latex(line)}$" for line in _number_lines(number, setting)]
-    return _stacked([rf"\textbf{{\boldmath {line}}}" if number.is_bold else line for line in lines], "r")
+    if number.is_bold:
+        lines = [rf"\textbf{{\boldmath {line}}}" for line in lines]
+    if len(lines) > 1:  # an exponent must not move its line out of step with the other columns
+        lines = [rf"\smash{{{line}}}" for line in lines]
+    return _stacked(lines, "r")
 
 
 def _broken(text: str, limit: float) -> list[str]:
@@ -176,6 +185,9 @@ class _Sheet:
                     body.append(rf"\multicolumn{{{len(columns)}}}{{@{{}}l}}{{\itshape {heading}}} \\")
                     height += 1 + heading.count(r"\\")
             line, taken = self._line(row, columns)
+            if self.setting.is_stacked and any(map(_has_sd, row)) and body[-1] != r"\midrule":
+                body.append(r"\addlinespace[3pt]")
+                height += _ROW_SPACE
             body.append(line)
             height += taken
         yield [*head, *body, r"\bottomrule", r"\end{tabular}"], height
@@ -187,10 +199,12 @@ def fits(grid: Grid) -> bool:
 
 
 def _shortened(grid: Grid) -> Grid:
-    """`converged 3/4` under `status` becomes `3/4` under `converged`."""
+    """`converged 3/4` under `status` becomes `3/4` under `converged`. A journal's table says no more."""
     if grid.header[-1:] != ["status"]:
         return grid
     rows = [[*row[:-1], row[-1].removeprefix("converged ")] for row in grid.rows]
+    if any(isinstance(cell, Number) and cell.is_typeset for row in rows for cell in row):
+        rows = [[*row[:-1], row[-1].partition(" (")[0]] for row in rows]
     return replace(grid, header=[*grid.header[:-1], "converged"], rows=rows)
 
 

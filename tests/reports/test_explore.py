@@ -246,6 +246,8 @@ def test_a_test_set_lists_its_failures_and_losses_and_fits_a_phone(stored):
     page.wait_for_function("document.querySelector('#plot .main-svg').clientWidth < 390")
     area = page.locator("#plot .nsewdrag").bounding_box()
     assert area["width"] > 230 and area["height"] > 230
+    name = page.locator("#plot .annotation-text").bounding_box()  # of the y axis
+    assert name["y"] + name["height"] <= area["y"] + 1
 
 
 def test_choices_last_through_another_view_and_another_page(swept):
