@@ -38,8 +38,9 @@ def models(rows: pd.DataFrame) -> Summary:
         "above",
     ]
     values = runs.each("objective").where(runs.solved)
+    rivals = [solver for solver in runs.solvers if solver.startswith("IPOPT")]
     excess = (values["qnalm"] - values[EXACT]) / values[EXACT].abs().clip(lower=1)
-    ratio, lost = runs.ratio("qnalm", EXACT), runs.lost("qnalm", EXACT, LIMITED)
+    ratio, lost = runs.ratio("qnalm", EXACT), runs.lost("qnalm", *rivals)
     figures = _counts(runs) | {
         "table": table(headings, lines),
         "time": digits(ratio),
