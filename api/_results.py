@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from .reports.tables.grid import Table
 
 _RUN_COLUMNS = ("run_id", "method", "label", "seed")
-_WITHOUT_FILES = ("skipped", "error")  # statuses
 
 
 def as_path(value: Any, argument: str) -> Path:
@@ -58,7 +57,7 @@ class Results:
         statuses = runs["status"][runs["run_id"] == str(run_id)]
         if statuses.empty:
             raise InputError(f'{self.folder} has no run "{run_id}"; the ids are in summary["run_id"]')
-        if statuses.iloc[0] in _WITHOUT_FILES:
+        if statuses.iloc[0] in summary.WITHOUT_RESULT:
             raise InputError(f'run {run_id} has no {name}, since its status is "{statuses.iloc[0]}"')
         path = self._experiment.log_path(run_id).with_name(name)
         if not path.is_file():
@@ -86,7 +85,7 @@ class Results:
         """
         runs = self._experiment.summary
         if run_ids is None:
-            runs = runs[~runs["status"].isin(_WITHOUT_FILES)]
+            runs = runs[~runs["status"].isin(summary.WITHOUT_RESULT)]
             run_ids = runs["run_id"]
         logs = {run_id: self._log(run_id) for run_id in dict.fromkeys(_listed(run_ids))}
         logged = list(dict.fromkeys(name for log in logs.values() for name in log))

@@ -20,6 +20,8 @@ from .reading._mentioned import path_defaults, with_text_replaced
 # family or plug-in can have.
 ESTIMATE = "estimate-constants"
 ASSUME_CONVEX = "assume-convex"
+# A config's top-level switches, with the keys that carry them in the problem's section
+SWITCHES = {"estimate": ESTIMATE, "assume_convex_constraints": ASSUME_CONVEX}
 FIXED_SEED = "seed"  # a built-in problem with this parameter has one instance, whatever the run's seed
 
 

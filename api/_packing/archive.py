@@ -8,15 +8,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from .._results import Results, as_path
 from .._saying import say
 from ..experiments.fingerprint import digest, installed_digest
+from ..experiments.reading._yaml_writer import config_text
 from ..experiments.reading.config import load, seed_list
 from ..experiments.storing import summary
 from ..experiments.storing._ownership import CURVES, DRAWN, LEDGER, RESULT_FILES, TUNING_FILES, Ledger
-from ..experiments.storing.store import Record, replace_file, to_json
+from ..experiments.storing.store import RUN_FILES, Record, replace_file, to_json
 from ..experiments.storing.summary import Experiment
 from ..problems.core.parameters import InputError, number
 from . import libraries
@@ -26,7 +25,6 @@ from .readme import readme
 
 _MARK = b"written by fomrun pack"  # the comment of an archive, which may then be replaced
 _RESULTS = "results"
-_RUN_FILES = ("log.parquet", "solution.npz")
 
 
 def _comparable(value: Any) -> Any:
@@ -90,10 +88,10 @@ def _result_files(experiment: Experiment, inputs: Inputs, files: list[InputFile]
     places = {path: name for path, name in places.items() if len(Path(path).parts) > 1}
     for record in inputs.records:
         run = f"runs/{Path(record['run_id']).name}"
-        found[f"{run}/run.json"] = _shared(record, places).encode()
         found |= {
-            f"{run}/{name}": folder / run / name for name in _RUN_FILES if (folder / run / name).is_file()
+            f"{run}/{name}": folder / run / name for name in RUN_FILES if (folder / run / name).is_file()
         }
+        found[f"{run}/run.json"] = _shared(record, places).encode()
     return {f"{_RESULTS}/{name}": content for name, content in found.items()}
 
 
@@ -106,11 +104,6 @@ def _changed_sources(records: list[Record]) -> int:
     recorded = {pair for record in records for pair in record.get("dependencies", {}).items()}
     sources = [(name, kept) for name, kept in recorded if name.startswith(("algorithms/", "problems/"))]
     return len({name for name, kept in sources if installed_digest(name) != kept})
-
-
-class _Dumper(yaml.SafeDumper):
-    def ignore_aliases(self, data: Any) -> bool:
-        return True
 
 
 def _contents(experiment: Experiment, has_data: bool) -> dict[str, Path | bytes]:
@@ -130,9 +123,7 @@ def _contents(experiment: Experiment, has_data: bool) -> dict[str, Path | bytes]
     pins = [f"./wheels/{wheel_name}", *(f"{name}=={version}" for name, version in versions.items())]
     texts = {
         "README.md": readme(experiment, config_name, files, included, bool(inputs.records), changed),
-        config_name: yaml.dump(
-            config, Dumper=_Dumper, sort_keys=False, default_flow_style=None, allow_unicode=True
-        ),
+        config_name: config_text(config),
         "requirements.txt": "".join(f"{pin}\n" for pin in pins),
     }
     if files:

@@ -4,12 +4,10 @@ import copy
 from collections.abc import Iterator
 from typing import Any, TypeAlias
 
-from ..experiments.runs import ASSUME_CONVEX, ESTIMATE
+from ..experiments.runs import SWITCHES
 from ..experiments.storing.summary import Experiment
 
 Section: TypeAlias = dict[str, Any]
-
-_SWITCHES = {ESTIMATE: "estimate", ASSUME_CONVEX: "assume_convex_constraints"}
 
 
 def _distinct(values: list[Any]) -> list[Any]:
@@ -18,7 +16,7 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 def _given(section: Section) -> Section:
     """Without what a config cannot say, or says elsewhere. A named data set is found where it is kept."""
-    left_out = (*_SWITCHES, "data_dir")
+    left_out = (*SWITCHES.values(), "data_dir")
     return {key: value for key, value in section.items() if value is not None and key not in left_out}
 
 
@@ -112,7 +110,7 @@ def config_of(experiment: Experiment) -> Section:
     points, axes = experiment.manifest["points"], experiment.manifest["axes"]
     base = points[0]
     config: Section = {"problem": _given(base["problem"])}
-    config |= {key: True for carrier, key in _SWITCHES.items() if base["problem"].get(carrier)}
+    config |= {key: True for key, carrier in SWITCHES.items() if base["problem"].get(carrier)}
     config |= {"methods": _method_list(base), "seeds": base["seeds"], "stop": _given(base["stop"])}
     cases = [case for point in points for case in _cases_at(point, base, _place(point, axes), axes)]
     rest = {

@@ -11,20 +11,18 @@ from typing import Any, TypeAlias
 
 from ... import configs
 from ...problems.core.parameters import canonical, number, suggest
-from ..runs import ASSUME_CONVEX, ESTIMATE
+from ..runs import SWITCHES
 from . import patterns, yaml_reader
+from ._changes import Tree, assignments, flatten, in_style, mapping
 from ._given import Changes, as_written, origin_here
 from .yaml_reader import ConfigError, Origin, Text
 
 MAX_RUNS = 100_000
 
-Tree: TypeAlias = dict[Any, Any]
 Defaults: TypeAlias = Callable[[Text, Tree, Text], Any]
 
-# Top-level switches, with the keys that carry them in the problem's section
-_SWITCHES = {"estimate": ESTIMATE, "assume_convex_constraints": ASSUME_CONVEX}
 _WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_SECTIONS = ("problem", "methods", "seeds", "stop", "report", "tune", *_SWITCHES)
+_SECTIONS = ("problem", "methods", "seeds", "stop", "report", "tune", *SWITCHES)
 _KEYS = (*_SECTIONS, "method", "sweep", "cases", "quick")
 
 
@@ -48,12 +46,6 @@ def label_of(method: Mapping[Any, Any]) -> str:
     return str(
         method.get("label") or (Path(name.rpartition(":")[0]).stem if ".py:" in name else canonical(name))
     )
-
-
-def mapping(value: Any, key: Any, example: str) -> Tree:
-    if value is not None and not isinstance(value, dict):
-        raise ConfigError(key, f'"{key}" must be a mapping, such as {example}')
-    return value or {}
 
 
 def key_of(tree: Tree, name: str, default: Any = None) -> Any:
@@ -85,7 +77,7 @@ def _section(key: Text, value: Any) -> Any:
             raise ConfigError(where, f'each entry of {key} needs a "name", as in {{name: ...}}')
         return dict(item)
 
-    if key in _SWITCHES:
+    if key in SWITCHES:
         if value is not None and str(value).lower() not in _WORDS:
             raise ConfigError(key, f"{key} must be true or false, not {value!r}")
         return _WORDS.get(str(value).lower(), False)
@@ -94,58 +86,6 @@ def _section(key: Text, value: Any) -> Any:
     if key in ("method", "methods"):
         return [named(item) for item in (value if isinstance(value, list) and value else [value])]
     return value if key == "seeds" else dict(mapping(value, key, "{tol: 1e-3}" if key == "stop" else "{}"))
-
-
-def _assignment(flag: str, argument: str, listed: bool = False) -> tuple[Text, Any]:
-    origin = Origin(f"{flag} {argument}", None, Path.cwd())
-    key, equals, text = argument.partition("=")
-    if not equals or not key.strip():
-        raise ConfigError(origin, f"expected KEY=VALUE, such as {flag} problem.rho=0.1{',1' * listed}")
-    text = text.strip()
-    if listed and key.strip() in patterns.KEYS and not text.startswith(("[", "'", '"')):
-        # In a pattern, *, ? and [ are not YAML's.
-        return Text(key.strip(), origin), [Text(item.strip(), origin) for item in text.split(",")]
-    if listed and not text.startswith("["):
-        text = f"[{text}]"
-    value = yaml_reader.parse(text, origin) if text[:1] in "[{'\"" or text == "null" else Text(text, origin)
-    return Text(key.strip(), origin), value
-
-
-def _assignments(flag: str, changes: Changes, listed: bool = False) -> list[tuple[Text, Any]]:
-    """Of the command line's texts, or of a Python call's dict. With `listed`, each value is a list."""
-    if not isinstance(changes, Mapping):
-        return [_assignment(flag, argument, listed) for argument in changes]
-    pairs = _flatten(as_written(changes, origin_here(flag.removeprefix("--"))))
-    return [(key, [value] if listed and not isinstance(value, list) else value) for key, value in pairs]
-
-
-def _flatten(changes: Tree) -> list[tuple[Text, Any]]:
-    """`problem: {d: 5}` among changes means `problem.d: 5`."""
-    flat = []
-    for key, value in changes.items():
-        if key in ("problem", "stop", "sweep", "tune") and isinstance(value, dict):
-            flat += [(Text(f"{key}.{inner}", inner.origin), item) for inner, item in value.items()]
-        else:
-            flat.append((key, value))
-    return flat
-
-
-def _in_style(report: Tree, key: Text) -> tuple[list[Tree], Text]:
-    """The mapping that `report.style.width` or `report.style.methods.<label>.colour` points into."""
-    group, _, name = key.removeprefix("report.style.").partition(".")
-    if not name:
-        parents, name = ["style"], group
-    elif group == "methods" and "." in name:
-        label, _, name = name.rpartition(".")
-        parents = ["style", group, label]
-    else:
-        parents = ["style", group]
-    target = report
-    for parent in parents:
-        inner = Text(parent, key.origin)
-        target[inner] = mapping(target.get(inner), inner, "{key: value}")
-        target = target[inner]
-    return [target], Text(name, key.origin)
 
 
 @dataclass
@@ -167,14 +107,14 @@ class Config:
     def targets(self, tree: Tree, key: Text) -> tuple[list[Tree], Text]:
         """The mappings that a dotted key points into, and the parameter's name there."""
         section, _, name = key.partition(".")
-        if section not in (*_SECTIONS, "method") or section in ("seeds", *_SWITCHES) or not name:
+        if section not in (*_SECTIONS, "method") or section in ("seeds", *SWITCHES) or not name:
             keys = ["seeds", "methods", "problem.<parameter>", "methods.<label>.<parameter>"]
             keys += [f"{part}.{inner}" for part in ("problem", "stop") for inner in tree[part]]
             raise ConfigError(key, f'unknown key "{key}"; {suggest(key, keys)}')
         if section == "method":
             return tree["methods"], Text(name, key.origin)
         if section == "report" and name.startswith("style."):
-            return _in_style(tree["report"], key)
+            return in_style(tree["report"], key)
         if section != "methods":
             return [tree[section]], Text(name, key.origin)
         label, _, name = name.rpartition(".")
@@ -216,8 +156,8 @@ class Config:
             raise ConfigError(
                 key_of(tree, "assume_convex_constraints"), "assume_convex_constraints needs estimate: true"
             )
-        for key in [key for key in tree if key in _SWITCHES]:
-            tree["problem"].pop(carrier := Text(_SWITCHES[key], key.origin), None)
+        for key in [key for key in tree if key in SWITCHES]:
+            tree["problem"].pop(carrier := Text(SWITCHES[key], key.origin), None)
             tree["problem"] |= {carrier: True} if tree[key] else {}
         return tree
 
@@ -243,8 +183,8 @@ class Config:
             matched = [
                 change
                 for when, changes in self.cases
-                if all(self._holds(tree, key, wanted, defaults) for key, wanted in _flatten(when))
-                for change in _flatten(changes)
+                if all(self._holds(tree, key, wanted, defaults) for key, wanted in flatten(when))
+                for change in flatten(changes)
             ]
             yield dict(zip(grid, values)), self._apply(matched + chosen) if matched else tree
 
@@ -312,9 +252,9 @@ def load(
     for key in tree:
         if key in (*_SECTIONS, "method"):
             config._assign(base, key, tree[key])
-    axes = dict(_flatten(mapping(tree.get("sweep"), key_of(tree, "sweep"), "{problem.rho: [0.1, 1]}")))
-    reduced = _flatten(mapping(tree.get("quick"), key_of(tree, "quick"), "{problem.d: 100}"))
-    gridded = _assignments("--grid", grids, listed=True)
+    axes = dict(flatten(mapping(tree.get("sweep"), key_of(tree, "sweep"), "{problem.rho: [0.1, 1]}")))
+    reduced = flatten(mapping(tree.get("quick"), key_of(tree, "quick"), "{problem.d: 100}"))
+    gridded = assignments("--grid", grids, listed=True)
     gridded = [
         (Text(f"sweep.{k}", k.origin), v[0] if k == "seeds" and len(v) == 1 else v) for k, v in gridded
     ]
@@ -322,9 +262,9 @@ def load(
         if key.startswith(("sweep.method.", "sweep.methods.")):
             axes.pop(key.removeprefix("sweep."), None)  # type: ignore[call-overload]
             gridded[position] = (Text(key.replace("sweep.", "tune.", 1), key.origin), axis)
-    changes = [*(reduced if quick else []), *gridded, *_assignments("--set", sets)]
+    changes = [*(reduced if quick else []), *gridded, *assignments("--set", sets)]
 
-    written = [*reduced, *changes, *(change for _, case in config.cases for change in _flatten(case))]
+    written = [*reduced, *changes, *(change for _, case in config.cases for change in flatten(case))]
     written += [(key, v) for key, axis in axes.items() if isinstance(axis, list) for v in axis]
     lists = [
         base["methods"],

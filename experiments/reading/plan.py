@@ -272,10 +272,11 @@ def make_plan(config: Config, *, local: bool = True) -> Plan:
     """With `local`, an instance must fit in this machine's memory."""
     plan, resolver, preflight = Plan(config), Resolver(), Preflight(local)
     entries: dict[tuple[str, str], Run] = {}
-    points = []
+    points: list[_Point] = []
     for tree in config.points(resolver.default):
-        plan.layout = _layout(tree["report"], key_of(tree, "report"))
-        _require_styled_labels(tree["report"], config.labels)
+        if not points or tree["report"] != points[-1].tree["report"]:  # its style may read a file
+            plan.layout = _layout(tree["report"], key_of(tree, "report"))
+            _require_styled_labels(tree["report"], config.labels)
         stop = parse_section(Stop, tree["stop"], "stop", key_of(tree, "stop"))
         seeds = seed_list(tree["seeds"], key_of(tree, "seeds"))
         with located(tree["problem"], key_of(tree, "problem")):

@@ -15,7 +15,7 @@ EARLIER = "earlier"
 def _lacking(experiment: summary.Experiment) -> int:
     """How many of its runs could not be had back from runs/."""
     runs, store = experiment.summary, Store(experiment.folder)
-    ids = runs["run_id"][~runs["status"].isin(["skipped", "error"])].unique()
+    ids = runs["run_id"][~runs["status"].isin(summary.WITHOUT_RESULT)].unique()
     return sum(store.finished(Path(run_id).name) is None for run_id in ids)
 
 

@@ -19,12 +19,12 @@ from ..reading import plugins
 from ..reading.plan import Resolver
 from ..reading.yaml_reader import Origin, Text
 from ..runs import ASSUME_CONVEX, ESTIMATE, Component, Run, build_method, sources_of
-from .summary import Experiment
+from .summary import WITHOUT_RESULT, Experiment
 
 Section = dict[str, Any]
 
 # These runs have no result, or one that depends on the clock.
-_NOT_REPEATABLE = ("skipped", "error", "max_time")
+_NOT_REPEATABLE = (*WITHOUT_RESULT, "max_time")
 _ENDLESS = 1e9  # seconds, in place of a max_time that the stored run did not reach
 
 

@@ -21,7 +21,7 @@ from ..runs import Run
 FORMAT_VERSION = 1
 
 _STAGED = re.compile(r"[0-9a-f]{32}(\.replaced)?")
-_RUN_FILES = ("log.parquet", "solution.npz", "run.json")
+RUN_FILES = ("log.parquet", "solution.npz", "run.json")
 
 Record: TypeAlias = dict[str, Any]  # the content of run.json
 
@@ -175,7 +175,7 @@ class Store:
             target.rename(replaced := staged.with_suffix(".replaced"))
             staged.rename(target)
             for path in replaced.iterdir():
-                if path.name not in _RUN_FILES:  # the user's own
+                if path.name not in RUN_FILES:  # the user's own
                     path.rename(target / path.name)
             shutil.rmtree(replaced, ignore_errors=True)
         else:

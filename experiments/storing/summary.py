@@ -16,6 +16,7 @@ from .parquet import read_table, write_table
 from .store import FORMAT_VERSION, Record, Store, replace_file, replace_text, require_known_format, to_json
 
 LOG_COLUMNS = ("iter", "n_grad", "n_oracle", "time", "objective", "pres", "dres", "compslack")
+WITHOUT_RESULT = ("skipped", "error")  # the statuses of runs that have no log and no solution
 _THE_DRIVERS = (*LOG_COLUMNS, "cpu_time", "dres_lower", "gradient_size")
 
 

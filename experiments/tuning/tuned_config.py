@@ -4,10 +4,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from ...problems.core.parameters import number
 from ..reading import plugins
+from ..reading._yaml_writer import Bare, config_text
 from ..reading.config import Tree, label_of
 from ..reading.plan import PATH_KEYS, absolute
 from ..reading.yaml_reader import Text
@@ -39,22 +38,7 @@ def _plain(value: Any, folder: Path, key: str = "") -> Any:
         return str(value)
     if key in PATH_KEYS or (Path(value).suffix and os.path.isfile(absolute(value, value))):
         return _moved(value, value, folder)
-    return _Bare(value) if number(value) is not value else str(value)
-
-
-class _Bare(str):
-    """A number, written as the user spelt it."""
-
-
-class _Dumper(yaml.SafeDumper):
-    def ignore_aliases(self, data: Any) -> bool:
-        return True
-
-    def bare(self, text: _Bare) -> yaml.ScalarNode:
-        return self.represent_scalar(self.resolve(yaml.ScalarNode, text, (True, False)), str(text))
-
-
-_Dumper.add_representer(_Bare, _Dumper.bare)
+    return Bare(value) if number(value) is not value else str(value)
 
 
 def _when(point: dict[Text, Any]) -> Tree:
@@ -108,10 +92,4 @@ def tuned_text(design: Design, folder: Path) -> str:
         IN_SAMPLE in design.samples
     )
     heading += "# The sizes are the reduced ones of --quick.\n" * config.quick
-    options: dict[str, Any] = {
-        "sort_keys": False,
-        "default_flow_style": None,
-        "allow_unicode": True,
-        "width": 110,
-    }
-    return heading + yaml.dump(_plain(tree, folder), Dumper=_Dumper, **options)
+    return heading + config_text(_plain(tree, folder))

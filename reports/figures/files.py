@@ -63,7 +63,7 @@ def _save(figure: Figure, kind: str, path: Path, **options: Any) -> None:
 
 
 def _save_for_screen(figure: Figure, path: Path) -> None:
-    """With a palette of 256 colours, which a plot does not miss, at a third of the size."""
+    """With a palette of 256 colours, which a plot does not miss, at about half the size."""
     stream = io.BytesIO()
     figure.savefig(stream, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
     with Image.open(stream) as image, path.open("wb") as file:
@@ -118,14 +118,15 @@ class StyledFigure(Figure):
 def draw_figure(view: View, name: str) -> Figure:
     settings = settings_of(view.style)
     with matplotlib.rc_context(settings), np.errstate(all="ignore"):
-        found = {page.name: (page, painter) for page, painter in _pages(view, has_logs=True)}
-        if name not in found:
-            raise InputError(f'{view.experiment.folder} has no figure "{name}"; {suggest(name, found)}')
-        if name not in figure_names(view):
-            raise InputError(
-                f'the figure "{name}" needs per-run logs that {view.experiment.folder} lacks; '
-                "repeat the command that made these results"
-            )
-        figure = StyledFigure()
-        figure.settings = settings
-        return draw(*found[name], figure)
+        for page, painter in _pages(view, all(view.logged())):
+            if page.name == name:
+                figure = StyledFigure()
+                figure.settings = settings
+                return draw(page, painter, figure)
+        with_logs = [page.name for page, _ in _pages(view, has_logs=True)]
+    if name in with_logs:
+        raise InputError(
+            f'the figure "{name}" needs per-run logs that {view.experiment.folder} lacks; '
+            "repeat the command that made these results"
+        )
+    raise InputError(f'{view.experiment.folder} has no figure "{name}"; {suggest(name, with_logs)}')

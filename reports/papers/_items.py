@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
+from ...experiments.storing.summary import WITHOUT_RESULT
 from ...problems.core.linalg import Array
 from ..tables.grid import Grid
 
@@ -38,7 +39,7 @@ class Source:
     optional: bool = False
 
     def select(self, runs: pd.DataFrame) -> pd.DataFrame:
-        runs = runs[~runs["status"].isin(["error", "skipped"])]
+        runs = runs[~runs["status"].isin(WITHOUT_RESULT)]
         for column, values in self.where.items():
             runs = runs[runs[column].isin(values)] if column in runs else runs[:0]
         return runs
