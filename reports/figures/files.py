@@ -67,9 +67,9 @@ def _save_for_screen(figure: Figure, path: Path) -> None:
     stream = io.BytesIO()
     figure.savefig(stream, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
     with Image.open(stream) as image, path.open("wb") as file:
-        image.convert("RGB").quantize(method=Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE).save(
-            file, "png"
-        )
+        # Pillow's default method, the median cut, visibly shifts the colours of thin lines.
+        reduced = image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        reduced.save(file, "png")
 
 
 def write_figures(view: View, folder: Path, has_logs: bool = True) -> list[Path]:
