@@ -63,14 +63,16 @@ SOLVERS: dict[str, Solver] = {
 
 
 def trial(name: str, problem: Problem, solver: str, run: Solver, stop: dict[str, Any]) -> Row:
-    """A solver that refuses the problem has not solved it."""
+    """A solver that refuses the problem has not solved it, and nor has one that uses up its time."""
     row: Row = {"name": name, "variables": problem.d, "solver": solver}
     with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
         try:
             x, multipliers, *ending = run(problem, stop)
         except InputError:
             return row | {"status": "refused", "solved": False}
-        return row | dict(zip(Ending._fields[2:], ending)) | judged(problem, x, multipliers)
+        row |= dict(zip(Ending._fields[2:], ending)) | judged(problem, x, multipliers)
+    is_late = row["status"] == "max_time" or row["seconds"] >= stop.get("max_time", np.inf)
+    return row | {"solved": row["solved"] and not is_late}
 
 
 def two_at_a_time(trials: Callable[[Any], list[Row]], names: Iterable[Any]) -> list[Row]:

@@ -14,6 +14,7 @@ sys.path.append(str(ROOT))
 from benchmarks import stored  # noqa: E402
 from benchmarks.report import documents  # noqa: E402
 from benchmarks.report.summary import Runs  # noqa: E402
+from benchmarks.rivals import Ending, trial  # noqa: E402
 from benchmarks.solved import judged  # noqa: E402
 
 
@@ -42,6 +43,13 @@ def test_every_section_is_shown_and_names_its_machine():
 def test_solved_needs_no_word_of_the_solver(x, multiplier, is_solved):
     problem = quadratic_program(np.zeros((2, 2)), [1, 2], A=[[1, 1]], b=[1], lower=0)
     assert judged(problem, np.array(x, float), np.array([multiplier]))["solved"] == is_solved
+
+
+@pytest.mark.parametrize(("seconds", "is_solved"), [(9.0, True), (11.0, False)])
+def test_a_solution_that_comes_too_late_does_not_count(seconds, is_solved):
+    problem = quadratic_program(np.eye(2), [-1, -2])
+    ending = Ending(np.array([1.0, 2.0]), None, "success", seconds)
+    assert trial("a", problem, "ours", lambda *_: ending, {"max_time": 10})["solved"] == is_solved
 
 
 def test_a_ratio_is_over_the_problems_that_both_solve():

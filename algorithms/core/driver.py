@@ -166,9 +166,9 @@ class _Run:
             return None, None
         _, at, point = judged(self.form, self.oracle.observe(self.iterate.x), self.iterate)
         gradient = at.gradient(point.y, point.z)
-        return np.maximum(gradient, 0.0) * (at.x <= box.lower), np.maximum(-gradient, 0.0) * (
-            at.x >= box.upper
-        )
+        of_lower = np.maximum(gradient, 0.0) * (at.x <= box.lower)
+        of_upper = np.maximum(-gradient, 0.0) * (at.x >= box.upper)
+        return of_lower, of_upper
 
     def verdict(self, is_enough: Callable[[Row], bool]) -> str:
         """The status with which the latest row ends the run; nothing if the run goes on."""

@@ -16,6 +16,8 @@ _RESOLVED = 4.0  # a difference must be this multiple of the noise to mean anyth
 _FITS = 8  # of the steps to the differences that they give
 _SHORTER = 0.1  # a step that meets NaN is shortened so
 _TRIES = 4
+_INWARD_SHARES = (1e-5, 1e-4, 1e-3, 1e-2)  # of the way to x0, that are tried for leaving a corner
+_OF_THE_ROOM = 0.999  # to the farther bound, that a one-sided difference may use
 
 # Noise is what a cubic leaves unexplained at these unevenly spaced points.
 _NODES = np.array([0.0, 0.13, 0.29, 0.41, 0.58, 0.69, 0.87, 1.0])
@@ -99,7 +101,7 @@ class Differences:
 
     def _in_a_corner(self, x: Array, centre: Array, move: Array) -> tuple[Array, Array, float] | None:
         """Where kept constraints block both senses of an axis: two directions toward x0 that differ by it."""
-        for share in (1e-5, 1e-4, 1e-3, 1e-2):
+        for share in _INWARD_SHARES:
             inward = share * (self.domain.x0 - x)
             if self.domain.allows(x + 2 * (inward + move)):
                 base, turned = self._along(x, centre, inward), self._along(x, centre, inward + move)
@@ -118,7 +120,7 @@ class Differences:
         probe = Probe(*np.zeros((3, self.function.m, len(x))))
         noise = self._noise(centre)
         room = np.maximum(x - box.lower, box.upper - x) / 2
-        for i, step in enumerate(np.minimum(stretch * self.steps(x), 0.999 * room)):
+        for i, step in enumerate(np.minimum(stretch * self.steps(x), _OF_THE_ROOM * room)):
             move, found = np.zeros(len(x)), None
             for attempt in range(_TRIES if step else 0):
                 move[i] = (x[i] + step * _SHORTER**attempt) - x[i]  # exactly what x can represent

@@ -18,7 +18,7 @@ def _described(name: str) -> str:
     machine = stored.machine_of(name)
     versions = machine["versions"]
     software = f"Python {versions['python']}, NumPy {versions['numpy']} and SciPy {versions['scipy']}"
-    return f"{machine['cores']} cores of an {machine['cpu']}, with {software}"
+    return f"{machine['cores']} cores ({machine['cpu']}), with {software}"
 
 
 def figures() -> dict[str, str]:

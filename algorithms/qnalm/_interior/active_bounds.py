@@ -25,9 +25,8 @@ def on_active_bounds(point: Point, gradient: Array, visit: Visit) -> tuple[Visit
     is_free = form.summed(1.0 * is_held)[: form.d] == 0
     error = max(norm(gradient[: form.d] * is_free) / form.weight, visit.complementarity)
     is_solved = error <= dual_tol and norm(point.gaps[is_held]) <= _FARTHEST * problem.tol
-    is_worth_a_gradient = point.gaps.dot(pressure * is_near) <= dual_tol and error < _GAIN * norm(
-        pressure[is_near]
-    )
+    objective_change = point.gaps.dot(pressure * is_near)
+    is_worth_a_gradient = objective_change <= dual_tol and error < _GAIN * norm(pressure[is_near])
     if not (is_near.any() and (is_solved or is_worth_a_gradient)):
         return visit, False
     v = point.v.copy()

@@ -156,9 +156,8 @@ class Interior:
         self._short_steps = self._short_steps + 1 if found.share < _SHORT else 0
         self.multipliers = self.multipliers + found.share * multiplier_step
 
-        dual_step = (
-            mu / point.gaps - self.duals - self.duals / point.gaps * form.gap_changes(step)
-        )  # eq. (12)
+        sigma = self.duals / point.gaps
+        dual_step = mu / point.gaps - self.duals - sigma * form.gap_changes(step)  # eq. (12)
         duals = self.duals + fraction_to_the_boundary(self.duals, dual_step, mu) * dual_step
         central = mu / following.gaps
         self.duals = np.clip(duals, central / OPTIONS.kappa_sigma, central * OPTIONS.kappa_sigma)  # eq. (16)

@@ -119,9 +119,8 @@ class SQP:
             return self._direction(self._subproblem())
         self.guess = solution
         self.price /= 2
-        self.weights = np.maximum(
-            _WEIGHT_MARGIN * multipliers, (self.weights + multipliers) / 2
-        )  # Powell's rule
+        halfway = (self.weights + multipliers) / 2  # Powell's rule
+        self.weights = np.maximum(_WEIGHT_MARGIN * multipliers, halfway)
         return solution
 
     def _search(self, subproblem: Subproblem, solution: Solution) -> tuple[Point, float] | None:

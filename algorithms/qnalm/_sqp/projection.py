@@ -11,6 +11,8 @@ _NEWTON_STEPS = 40
 _HALVINGS = 30
 _ACCURACY = 1e-11  # of the linearised constraints, relative to their terms
 _SHIFT = 1e-10  # share of a row's squared length that keeps the dual's Hessian definite
+_ROUNDING = 1e-14  # of the dual's value
+_TINY = 1e-300  # stands for the squared length of a row of zeros
 
 
 class _Dual(NamedTuple):
@@ -36,14 +38,14 @@ class ProjectionSubproblem(Subproblem):
         for halvings in range(_HALVINGS):
             multipliers = start.multipliers + 0.5**halvings * direction
             multipliers[self.n :] = np.maximum(multipliers[self.n :], 0.0)
-            if (found := self._dual(multipliers)).value >= start.value - 1e-14 * abs(start.value):
+            if (found := self._dual(multipliers)).value >= start.value - _ROUNDING * abs(start.value):
                 return found
         return None
 
     def solve(self, units: Array, guess: Solution | None = None) -> Solution | None:
         J = self.J
         is_equality = np.arange(len(self.values)) < self.n
-        squares = np.einsum("ij,ij->i", J, J) + 1e-300
+        squares = np.einsum("ij,ij->i", J, J) + _TINY
         dual = self._dual(guess.multipliers if guess else np.zeros(len(J)))
         for _ in range(_NEWTON_STEPS):
             active = is_equality | (dual.multipliers > 0) | (dual.level > 0)

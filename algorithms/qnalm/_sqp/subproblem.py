@@ -17,6 +17,7 @@ _ACCURACY = 1e-10  # asked of PIQP, on data scaled to about 1
 _USABLE = 1e-6  # the residual, relative to the terms, up to which its unfinished answer serves
 _EXACT = 1e-11  # the same, up to which an active set counts as the right one
 _SHIFT = 1e-11  # regularises the active set's equations, which may be dependent
+_LEAST_DIAGONAL = 1e-3  # that the shift is relative to
 _REFINEMENTS = 5
 _EXCHANGES = 4
 _SPARSE_STEPS = 200  # of PIQP
@@ -41,7 +42,7 @@ def solve_in_time(solver: Any, seconds: float) -> Any:
 def _factorised(H: Matrix, C: Matrix) -> Callable[[Array], Array]:
     """A solver of [[H, C'], [C, 0]], slightly shifted."""
     d = H.shape[0]
-    shift = _SHIFT * np.concatenate([np.maximum(H.diagonal(), 1e-3), -np.ones(C.shape[0])])
+    shift = _SHIFT * np.concatenate([np.maximum(H.diagonal(), _LEAST_DIAGONAL), -np.ones(C.shape[0])])
     if sparse.issparse(H):
         from scipy.sparse.linalg import splu
 
