@@ -130,11 +130,11 @@ class Survey:
         return ~((np.abs(gradient) <= allowed) | held | idle)
 
     def certified(self, multipliers: Array, tol: float, box: Box, floor: Floor) -> Array | None:
-        """The multipliers with which the point is stationary: the active ones, or the large among those."""
+        """The multipliers with which the point is stationary: the active ones, the large ones, or none."""
         multipliers = self.active(multipliers, tol)
         forces = np.abs(multipliers) * self._variation
         large = multipliers * (forces > tol * (self.references(multipliers)[0] * self.sizes).max())
-        for each in (multipliers, large):
+        for each in (multipliers, large, np.zeros(len(multipliers))):
             if not self.unbalanced(each, tol, box, floor).any():
                 return each
         return None

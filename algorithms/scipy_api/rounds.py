@@ -11,14 +11,14 @@ import numpy as np
 from ...problems.core.base import Iterate, Structure
 from ...problems.core.linalg import Array
 from ...problems.core.parameters import InputError
-from ..core.driver import MESSAGES, Row, drive
-from ..core.judgement import worst
+from ..core.driver import MESSAGES, Result, Row, drive
 from ..core.method import Method
 from ..core.oracle import Stop
 from ..qnalm.method import DENSE, SMALL
 from ..registry import require_fit
 from ._certificate import Certifier
 from ._measurements import Floor, Survey
+from ._round_watch import Certified, RoundWatch
 from ._scaling import Scaling
 from .differences import MOST_PROBED, Plan
 from .options import DEFAULT_TOL, Options
@@ -27,8 +27,7 @@ from .survey import Surveyor
 
 _ROUNDS = 12
 _FAILED_ROUNDS = 3
-_FURTHER_STEPS = 20  # of a round that has met its tolerance, at a point that the survey does not pass
-_WORTH_A_SURVEY = 0.3  # share of the residual at the last survey
+_AT_REST = 1e-3  # a step changes an objective that is at rest by at most this share of the tolerance
 _TIGHTENING = 0.1  # on a round's tolerance, after each round that fell short
 _TIGHTEST = 1e-13  # relative accuracy that float64 can show
 _ESCAPED = 1e19  # first units
@@ -74,6 +73,13 @@ def _twice(statuses: list[str], status: str) -> bool:
     return statuses[-2:] == [status, status]
 
 
+def _is_the_start(result: Result, problem: ScaledProblem) -> bool:
+    """Whether a round gave back the point and the multipliers that it began with."""
+    assert problem.y0 is not None
+    is_unchanged = np.array_equal(result.x, problem.x0) and np.array_equal(result.y, problem.y0)
+    return is_unchanged and not result.z.any()
+
+
 class Rounds:
     """`survey` is that of the latest point that was surveyed, and `first` that of the start."""
 
@@ -93,7 +99,6 @@ class Rounds:
             x0, Plan(x0 == 0, x0 != 0) if self._surveys_cheaply else None
         )
         self._is_thorough = not self._surveys_cheaply
-        self._is_certified = False  # within the latest round
         self._certifier = Certifier(surveyor, self.first, self.tol)
         self._scaling = Scaling(surveyor, method, self.tol)
         if surveyor.domain.kept and not (method.can_stay_feasible and len(x0) <= DENSE):
@@ -135,25 +140,23 @@ class Rounds:
             return method.model_copy(update={"steps": "sqp"})
         return self.options.plain if self.surveyor.domain.kept else method
 
-    def _record(self, problem: ScaledProblem, row: Row, iterate: Iterate) -> None:
+    def _record(self, problem: ScaledProblem, watch: RoundWatch, row: Row, iterate: Iterate) -> None:
         assert iterate.y is not None and iterate.z is not None
         if row["iter"] == 0 or not math.isfinite(row["objective"] + row["pres"]):
             return
-        state = self.state
+        state, last_f = self.state, self.state.f
         state.x = self.box.prox(iterate.x * problem.units, 0.0)
         state.f = row["objective"] * problem.f_unit
         state.multipliers = np.concatenate([iterate.y, iterate.z]) * problem.f_unit / problem.row_units
         state.iterations += 1
         self.surveyor.visit(state.x)
         self.observe(state)
+        is_at_rest = abs(state.f - last_f) <= _AT_REST * self.tol * abs(state.f)
+        if is_at_rest and self._surveys_cheaply and len(state.x) > SMALL:
+            watch.note_rest(row)
 
-    def _is_enough(self, residuals: list[float], row: Row) -> bool:
-        """For a row that meets the round's tolerance. A few more steps cost less than another round."""
-        is_better = not residuals or worst(row) < _WORTH_A_SURVEY * min(residuals)
-        residuals.append(worst(row) if is_better else math.inf)
-        self._is_certified = is_better and self._is_solved_by_a_cheap_survey()
-        is_late = self.state.seconds > (self.options.stop.max_time or math.inf)
-        return self._is_certified or is_late or len(residuals) > _FURTHER_STEPS
+    def _is_late(self) -> bool:
+        return self.state.seconds > (self.options.stop.max_time or math.inf)
 
     def _problem(self, as_given: bool, tightening: float) -> tuple[ScaledProblem, float]:
         """A round's problem and tolerance. `as_given` keeps the user's units."""
@@ -163,7 +166,7 @@ class Rounds:
         units, row_units = np.ones(len(state.x)), np.ones(len(state.multipliers))
         return ScaledProblem(self.surveyor, state.x, units, 1.0, row_units), self.tol
 
-    def _round(self, first: bool, tightening: float) -> str:
+    def _round(self, first: bool, tightening: float, watch: RoundWatch) -> str:
         state = self.state
         as_given = first and self.options.has_units
         problem, tol = self._problem(as_given, tightening)
@@ -172,18 +175,23 @@ class Rounds:
         method = self._method(first)
         if method.needs - _NO_CONSTANTS or (as_given and self.options.constants):
             problem.estimate_constants(self.options.constants if as_given else {})
-        problem.y0 = (state.multipliers * problem.row_units / problem.f_unit)[: problem.n]
+        known = state.multipliers
+        problem.y0 = (known * problem.row_units / problem.f_unit)[: problem.n]
         method.check(require_fit(method, problem))
 
-        residuals: list[float] = []  # of the points that met the round's tolerance
-        is_enough = partial(self._is_enough, residuals) if self._surveys_cheaply else bool
-        result = drive(problem, method, stop, partial(self._record, problem), is_enough=is_enough)
+        is_enough = watch.is_enough if self._surveys_cheaply else bool
+        try:
+            result = drive(problem, method, stop, partial(self._record, problem, watch), is_enough=is_enough)
+        except Certified:
+            return "converged"
         self.gradients += int(result.last["n_grad"])
+        if _is_the_start(result, problem):  # which was given only the equalities' multipliers
+            state.multipliers = known
         if result.status in _RAN_AWAY and as_given:  # the user's constants may not suit the user's units
             state.x = self.survey.x
             state.multipliers = 0.0 * state.multipliers
             self.surveyor.travel[:] = 0.0
-        if residuals and result.status == "stalled":
+        if watch.rows_within_tolerance and result.status == "stalled":
             return "converged"
         return "stalled" if as_given and result.status in ("max_grad", *_RAN_AWAY) else result.status
 
@@ -248,10 +256,12 @@ class Rounds:
             if statuses and (ending := self._ending(statuses)):
                 return ending
             start = self.state.x
-            self._is_certified = False
-            statuses.append(self._round(not statuses, tightening))
-            if self._is_certified:
+            watch = RoundWatch(self._is_solved_by_a_cheap_survey, self._is_late)
+            statuses.append(self._round(not statuses, tightening, watch))
+            if watch.is_certified:
                 return "converged"
+            if statuses[-1] == "max_time" and self._surveys_cheaply:  # a thorough survey would overrun it
+                return "converged" if self._is_solved_by_a_cheap_survey() else "max_time"
             moved = not np.array_equal(self.state.x, start)
             if moved or not self._is_thorough:
                 self._survey_thoroughly()

@@ -147,6 +147,15 @@ class SQP:
         self.model.update(s, y, solution)
         self.point = following
 
+    def _visit(self, solution: Solution) -> Visit:
+        """A solution that needs no multipliers gets none. Where the constraints are degenerate there, the
+        subproblem's need not converge, and further steps would drift along the set of solutions."""
+        point, tol = self.point, self.problem.tol
+        needs_none = point.at.infeasibility() <= tol and self.box.distance(point.x, point.slope) <= tol
+        multipliers = np.zeros(len(point.values)) if needs_none else solution.multipliers
+        y, z = np.split(multipliers, [point.n])
+        return Visit(point.at, y, z, self.weights.max(initial=0.0))
+
     def __iter__(self) -> Iterator[Visit]:
         """Each point with its subproblem's multipliers. It ends when it makes no more progress."""
         if not (self.point.is_finite and self.point.derive(self.problem, self.model.is_sparse)):
@@ -158,8 +167,7 @@ class SQP:
             subproblem = self._subproblem()
             if solution := self._direction(subproblem):
                 point = self.point
-                y, z = np.split(solution.multipliers, [point.n])
-                visit = Visit(point.at, y, z, self.weights.max(initial=0.0))
+                visit = self._visit(solution)
                 yield visit
                 violation = point.violation.max(initial=0.0)
                 progress.note(visit.residual(self.box), point.f, violation, self.problem.tol)
