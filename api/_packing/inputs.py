@@ -11,12 +11,14 @@ from ..experiments.reading import plugins
 from ..experiments.reading._given import as_written, origin_here
 from ..experiments.reading.plan import Resolver
 from ..experiments.runs import Component
+from ..experiments.storing.recorded import instances_of
 from ..experiments.storing.store import Record, Store
 from ..experiments.storing.summary import Experiment
 from ..problems.core.parameters import InputError
 from .config import Section
 
 PLUGIN, DATA, DATA_SET, ELSEWHERE = "plug-in", "data", "data set", "data outside the project"
+_CHANGED = "has changed since these results were computed; restore it, or repeat the command that made them"
 
 
 @dataclass(frozen=True)
@@ -109,10 +111,17 @@ class Inputs:
         for name, found in (pair for files in component.files for pair in files.digests.items()):
             recorded = {record.get("dependencies", {}).get(name) for record in self.records} - {None}
             if recorded and found not in recorded:
-                raise InputError(
-                    f"{name} has changed since these results were computed; "
-                    "restore it, or repeat the command that made them"
-                )
+                raise InputError(f"{name} {_CHANGED}")
+
+    def _require_same_instances(self, problem: Component, section: Section) -> None:
+        """For a folder without runs/. Its summary has digests of the problems, but none of the methods."""
+        runs = self.experiment.summary
+        if self.records or not problem.inputs or "instance" not in runs:
+            return
+        possible = (instances_of(problem, section, int(seed)) for seed in runs["seed"].unique())
+        if not runs["instance"].isin(set().union(*possible)).any():
+            names = ", ".join(name for files in problem.files for name in files.digests)
+            raise InputError(f"one of the files of {problem.title} ({names}) {_CHANGED}")
 
     def files(self) -> list[InputFile]:
         sections: dict[str, tuple[Section, str]] = {}
@@ -125,6 +134,8 @@ class Inputs:
                 continue
             component = self._component(section, part)
             self._require_unchanged(component)
+            if part == "problem":
+                self._require_same_instances(component, section)
             for file in self._files_of(section, component):
                 if not is_inside(file.name) or found.setdefault(file.name, file).path != file.path:
                     raise InputError(

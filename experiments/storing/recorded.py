@@ -57,6 +57,16 @@ def _needing(part: str) -> Iterator[None]:
             os.environ["FOMRUN_OFFLINE"] = before
 
 
+def instances_of(problem: Component, section: Section, seed: int) -> set[str]:
+    """What the summary's `instance` can be, if the problem's files are as they were.
+
+    That digest covers the parameters that the release which made it knew, which are those of `section`.
+    """
+    known = replace(problem, parameters={k: v for k, v in problem.parameters.items() if k in section})
+    versions = (known, replace(known, mentions=()))  # the earlier releases hashed no mentioned file
+    return {digest([version.identity(), seed]) for version in versions}
+
+
 @dataclass(eq=False)
 class Recorded:
     """A row of a summary, with the sections of the config that made it. `point` names its grid point."""
@@ -104,14 +114,12 @@ class Recorded:
         }
 
     def _require_same_files(self, problem: Component) -> None:
-        """The stored digest covers the parameters that the release which made it knew."""
-        known = replace(
-            problem, parameters={k: v for k, v in problem.parameters.items() if k in self.problem}
-        )
         stored = self.row.get("instance")
-        versions = (known, replace(known, mentions=()))  # the earlier releases hashed no mentioned file
-        digests = [digest([version.identity(), int(self.row["seed"])]) for version in versions]
-        if problem.inputs and stored and stored not in digests:
+        if (
+            problem.inputs
+            and stored
+            and stored not in instances_of(problem, self.problem, int(self.row["seed"]))
+        ):
             raise InputError(f"the files of {problem.title} are not those that it was run on")
 
     def rebuilt(self) -> Run:

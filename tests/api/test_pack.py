@@ -99,6 +99,16 @@ def test_a_changed_or_missing_input_and_a_users_file_are_refused(project):
     assert Path("mine.zip").read_text() == "mine" and not Path("study.zip").exists()
 
 
+@pytest.mark.parametrize(("changed", "text"), [("data/c.txt", "1 2 4"), ("code/helper.py", "SHIFT = 1")])
+def test_a_changed_problem_is_refused_without_the_runs_too(project, monkeypatch, changed, text):
+    shutil.rmtree("out/runs")
+    monkeypatch.chdir("project")
+    assert "data/c.txt" in contents(fomrun.pack("../out"))
+    write(changed, text)
+    with pytest.raises(fomrun.InputError, match=f"{Path(changed).name}.* has changed"):
+        fomrun.pack("../out")
+
+
 def test_every_committed_experiment_has_a_config_that_makes_its_runs():
     experiments = [read(path.parent) for path in ROOT.glob("results/paper/*/summary.parquet")]
     for experiment in experiments:
