@@ -31,6 +31,10 @@ def points(view: View) -> list[str]:
     return list(dict.fromkeys(map(_where, view.experiment.manifest["tuning"]["choices"])))
 
 
+def tuned_column(view: View) -> str:
+    return str(view.experiment.manifest["tuning"]["choices"][0]["by"])
+
+
 def caption(view: View) -> str:
     tuning = view.experiment.manifest["tuning"]
     seeds = ", ".join(map(str, tuning["seeds"]))

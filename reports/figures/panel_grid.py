@@ -154,7 +154,7 @@ def _scad_sets(name: str, title: str) -> Page:
 def tuning_pages(painter: Painter) -> Iterator[Page]:
     view, panels = painter.view, []
     methods = dict(zip(view.runs["label"], view.runs["method"]))
-    by = axis_name(view.experiment.manifest["tuning"]["choices"][0]["by"])
+    by = axis_name(tuning.tuned_column(view))
     points = tuning.points(view)
     if len(points) > len(PALETTE):
         view.note(f"the tuning figure shows the first {len(PALETTE)} of {len(points)} grid points")

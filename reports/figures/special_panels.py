@@ -14,6 +14,7 @@ from ...problems.spr import SPARSITY
 from .. import tuning
 from ..rates import Fit
 from ..view import show
+from .curves import is_cost
 from .panels import Painter, log_scale
 from .style import DASHES, PALETTE, name_in, symbols
 
@@ -25,6 +26,7 @@ _STATES: dict[str, dict[str, Any]] = {
     "chosen": {"marker": "o", "markersize": 9, "markerfacecolor": "none"},
 }
 _STATE_NAMES = {"cut off": "cut off: at least this", "failed": "did not converge"}
+_WITHOUT_A_VALUE = "infeasible or diverged"  # a failure, where a final value is tuned and not a cost
 _CUT_OFF = "ended on its budget; not fitted"
 _TOP, _ROW = 0.95, 0.055  # as shares of a panel's height: the first row of failures, and each further one
 _MARKERS = "os^vDPX"
@@ -99,10 +101,14 @@ def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: A
     numeric = numeric and given.nunique() > 1  # a single value gets a single tick
     places = {value: value if numeric else k for k, value in enumerate(given.unique())}
 
+    state_names = _STATE_NAMES | (
+        {} if is_cost(tuning.tuned_column(painter.view)) else {"failed": _WITHOUT_A_VALUE}
+    )
+
     def mark(state: str, x: Any, y: Any, colour: str, **extra: Any) -> None:
         if len(x):
             axes.plot(x, y, linestyle="", color=colour, **_STATES[state], **extra)
-            name = _STATE_NAMES.get(state, state)
+            name = state_names.get(state, state)
             painter.legend[f"\1{state}"] = Line2D(
                 [], [], linestyle="", color="0.2", label=name, **_STATES[state]
             )
