@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from ...problems.core._columns import DRIVER_COLUMNS
+from ...problems.core._columns import LOG_COLUMNS as LOG_COLUMNS
 from ...problems.core.parameters import InputError
 from ..fingerprint import digest
 from ..reading.layout import Layout
@@ -15,9 +17,7 @@ from ..runs import Component, Run
 from .parquet import read_table, write_table
 from .store import FORMAT_VERSION, Record, Store, replace_file, replace_text, require_known_format, to_json
 
-LOG_COLUMNS = ("iter", "n_grad", "n_oracle", "time", "objective", "pres", "dres", "compslack")
 WITHOUT_RESULT = ("skipped", "error")  # the statuses of runs that have no log and no solution
-_THE_DRIVERS = (*LOG_COLUMNS, "cpu_time", "dres_lower", "gradient_size")
 
 
 def _shown(component: Component, base: Path) -> dict[str, Any]:
@@ -40,7 +40,7 @@ def _row(label: str, run: Run, record: Record, base: Path) -> dict[str, Any]:
     row |= {"seed": run.seed, "status": record["status"], "measure": record.get("measure")}
     last = {name: float(value) for name, value in record.get("last", {}).items()}
     # The driver's columns stand, whatever a method has recorded under their names.
-    facts = {name: value for name, value in record.get("facts", {}).items() if name not in _THE_DRIVERS}
+    facts = {name: value for name, value in record.get("facts", {}).items() if name not in DRIVER_COLUMNS}
     extra = {**dict.fromkeys(LOG_COLUMNS, float("nan")), **last, **facts}
     row |= {name: value for name, value in extra.items() if name not in row}
     for prefix, values in (

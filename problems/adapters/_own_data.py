@@ -8,14 +8,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..core._columns import DRIVER_COLUMNS
 from ..core._means import Means, Wanted
 from ..core.base import Evaluation, Problem
 from ..core.linalg import Array
 from ..core.parameters import InputError
-
-_THE_DRIVERS = (
-    "iter n_grad n_oracle epochs time cpu_time objective pres dres dres_lower compslack gradient_size"
-)
 
 
 def _each_array(function: Callable[[Any], Any], data: Any) -> Any:
@@ -125,7 +122,7 @@ def attach(
             for name, value in found.items()
         }
 
-    for name in measured(problem.x0).keys() & _THE_DRIVERS.split():
+    for name in measured(problem.x0).keys() & {*DRIVER_COLUMNS, "epochs"}:
         raise InputError(f'the log has its own column "{name}"; give that metric another name', "metrics")
     problem._metrics = measured
     return problem
