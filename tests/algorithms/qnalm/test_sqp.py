@@ -7,6 +7,7 @@ import pytest
 from scipy import optimize, sparse
 from small_models import maratos, oracle_of
 
+from fomrun.algorithms import solve
 from fomrun.algorithms.qnalm._sqp.curvature import QuasiNewtonMatrix
 from fomrun.algorithms.qnalm._sqp.loop import SQP
 from fomrun.algorithms.qnalm._sqp.projection import ProjectionSubproblem
@@ -91,3 +92,16 @@ def test_minimising_the_violation_ends_between_two_disjoint_discs():
     )
     oracle = oracle_of(problem)
     assert restore(oracle, oracle.evaluate(oracle.x0), 100).at.x == pytest.approx([0, 0], abs=1e-5)
+
+
+@pytest.mark.parametrize(("centre", "multiplier"), [(2.0, 1.0), (0.5, 0.0)])
+def test_a_solution_keeps_its_multipliers_if_it_needs_them(centre, multiplier):
+    problem = from_callables(
+        lambda x: ((x[0] - centre) ** 2, 2 * (x - centre)),
+        None,
+        [0.1],
+        inequality=lambda x: x**2 - 1,
+        inequality_jacobian=lambda x: 2 * x[None],
+    )
+    result = solve(problem, steps="sqp", tol=1e-8)
+    assert result.status == "converged" and result.z == pytest.approx([multiplier], abs=1e-7)
