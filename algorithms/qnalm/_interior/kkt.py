@@ -10,6 +10,7 @@ from ....problems.core.linalg import Array, Matrix, norm
 _FIRST_SHIFT = 1e-10
 _LEAST_SHIFT = 1e-15
 _LARGEST_SHIFT = 1e-5
+_LARGEST_FOR_A_PIVOT = 1e-7  # up to which it rises to get past a pivot that has rounded to zero
 _SHIFT_RISE = 30.0
 _SHIFT_FALL = 3.0
 _REFINEMENTS = 8
@@ -31,6 +32,7 @@ class KKT:
         self.size = d + m
         self.shift = _FIRST_SHIFT
         self._signs = np.repeat([1.0, -1.0], [d, m])
+        self._has_zero_pivot = False  # in the latest factorisation
         # An entry's key is its column times the size, plus its row.
         self._places = np.zeros(0, np.int64)  # the sorted keys of the upper triangle
         self._keys = np.zeros(0, np.int64)  # of the latest H and J, in their own order
@@ -77,11 +79,26 @@ class KKT:
         data[self._diagonal] += np.concatenate([top, -bottom]) + self.shift * self._signs
         self._upper.data = self._transposed.data = data
         self._surplus = data[self._diagonal] + self.shift * self._signs
+        self._has_zero_pivot = False
         if not np.isfinite(data.sum()):
             return False
         self._solver.update(self._upper, upper=True)
         pivots = self._solver.factors()[1]
+        self._has_zero_pivot = not pivots.all()
         return bool((pivots > 0).sum() == self.d and (pivots < 0).sum() == self.size - self.d)
+
+    def factorise_past_zero_pivots(self, top: Array, bottom: Array) -> bool:
+        """A zero pivot comes from rounding, and says nothing of the curvature. So a larger shift is tried.
+
+        Adding to the Hessian instead would shorten every step, since refinement undoes only the shift.
+        """
+        shift = self.shift
+        while not self.factorise(top, bottom):
+            if not self._has_zero_pivot or self.shift * _SHIFT_RISE > _LARGEST_FOR_A_PIVOT:
+                self.shift = shift
+                return False
+            self.stiffen()
+        return True
 
     def _product(self, v: Array) -> Array:
         """With the matrix as it was asked for, without the shift. The two triangles share a diagonal."""

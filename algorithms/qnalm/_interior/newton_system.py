@@ -31,7 +31,10 @@ class NewtonSystem:
         d, n = self.form.d, self.form.n
         self._slack_weights = self._weights[d:] + self.added
         bottom = np.concatenate([np.zeros(n), 1.0 / self._slack_weights]) + self._softness
-        if not self.kkt.factorise(self._weights[:d] + self.added, bottom):
+        # That so little sufficed suggests that it was rounding which called for it, and not curvature.
+        needed_little = 0 < self._last_added < OPTIONS.delta_w_0
+        factorise = self.kkt.factorise_past_zero_pivots if needed_little else self.kkt.factorise
+        if not factorise(self._weights[:d] + self.added, bottom):
             return False
         W, M = self._curvature.W, self._curvature.M
         if W is not None and M is not None:

@@ -95,6 +95,18 @@ def test_factors_that_are_too_inaccurate_are_stiffened():
     assert system.shift < stiff
 
 
+@pytest.mark.parametrize(("curvature", "has_a_minimum"), [(0.0, True), (-1.0, False)])
+def test_a_pivot_that_rounds_to_zero_is_not_taken_for_negative_curvature(curvature, has_a_minimum):
+    """Two equal rows, as at a degenerate vertex of a linear program."""
+    H = sparse.csr_array((np.array([curvature, 0, 0, curvature]), [0, 1, 0, 1], [0, 2, 4]))
+    system = KKT(2, 2)
+    system.set(H, sparse.csr_array(np.ones((2, 2))))
+    first_shift = system.shift
+    assert not system.factorise(np.zeros(2), np.zeros(2))
+    assert system.factorise_past_zero_pivots(np.zeros(2), np.zeros(2)) == has_a_minimum
+    assert (system.shift > first_shift) == has_a_minimum
+
+
 def test_the_work_of_a_factorisation_tells_a_band_from_a_full_matrix():
     d = 300
     none, band = sparse.csr_array((0, d)), sparse.diags_array([1.0, 1, 1], offsets=[-1, 0, 1], shape=(d, d))
