@@ -24,6 +24,13 @@ def test_each_figure_is_that_of_the_stored_rows(page):
     assert documents.PLACE.search(text) and documents.rewritten(page, documents.figures()) == text
 
 
+def test_every_section_that_the_docs_show_has_rows():
+    places = (
+        place for page in documents.PAGES for place in documents.PLACE.finditer(page.read_text("utf-8"))
+    )
+    assert {place[2].partition(":")[0] for place in places} <= {"all", *stored.names()}
+
+
 def test_every_section_is_shown_and_names_its_machine():
     text = documents.PAGES[1].read_text(encoding="utf-8")
     for name in stored.names():

@@ -7,7 +7,7 @@ import pandas as pd
 
 from .. import stored
 from . import costs, solvers
-from .summary import Summary, digits
+from .summary import Summary
 
 _SUMMARIES: dict[str, Callable[[pd.DataFrame], Summary]] = {
     "models": solvers.models,
@@ -29,7 +29,7 @@ def summary_of(name: str) -> Summary:
     """Its table is followed by the targets that are missed."""
     summary = _SUMMARIES.get(name, costs.of_targets)(stored.rows_of(name))
     missed = [
-        f"- **Missed:** {target.what} is {digits(target.value, 3)}; the target is {target.limit:.3g}.\n"
+        f"- **Missed:** {target.what} is {target.value:.4g}; the target is {target.limit:.3g}.\n"
         for target in summary.targets
         if not target.met
     ]
