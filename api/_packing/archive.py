@@ -15,11 +15,12 @@ from ..experiments.reading._yaml_writer import config_text
 from ..experiments.reading.config import load, seed_list
 from ..experiments.storing import summary
 from ..experiments.storing._ownership import CURVES, DRAWN, LEDGER, RESULT_FILES, TUNING_FILES, Ledger
+from ..experiments.storing.recorded import Section
 from ..experiments.storing.store import RUN_FILES, Record, replace_file, to_json
 from ..experiments.storing.summary import Experiment
 from ..problems.core.parameters import InputError, number
 from . import libraries
-from .config import Section, config_of
+from .config import config_of
 from .inputs import DATA, PLUGIN, InputFile, Inputs
 from .readme import readme
 

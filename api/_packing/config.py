@@ -2,12 +2,11 @@
 
 import copy
 from collections.abc import Iterator
-from typing import Any, TypeAlias
+from typing import Any
 
 from ..experiments.runs import SWITCHES
+from ..experiments.storing.recorded import Section
 from ..experiments.storing.summary import Experiment
-
-Section: TypeAlias = dict[str, Any]
 
 
 def _distinct(values: list[Any]) -> list[Any]:

@@ -11,11 +11,10 @@ from ..experiments.reading import plugins
 from ..experiments.reading._given import as_written, origin_here
 from ..experiments.reading.plan import Resolver
 from ..experiments.runs import Component
-from ..experiments.storing.recorded import instances_of
+from ..experiments.storing.recorded import Section, instances_of
 from ..experiments.storing.store import Record, Store
 from ..experiments.storing.summary import Experiment
 from ..problems.core.parameters import InputError
-from .config import Section
 
 PLUGIN, DATA, DATA_SET, ELSEWHERE = "plug-in", "data", "data set", "data outside the project"
 _CHANGED = "has changed since these results were computed; restore it, or repeat the command that made them"

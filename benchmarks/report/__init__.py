@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 
 from .. import stored
+from ..target import Target
 from . import costs, solvers
 from .summary import Summary
 
@@ -25,11 +26,17 @@ _SUMMARIES: dict[str, Callable[[pd.DataFrame], Summary]] = {
 }
 
 
+def _missed_value(target: Target) -> str:
+    """To three digits, or to five where it would read the same as its limit."""
+    short = f"{target.value:.3g}"
+    return f"{target.value:.5g}" if short == f"{target.limit:.3g}" else short
+
+
 def summary_of(name: str) -> Summary:
     """Its table is followed by the targets that are missed."""
     summary = _SUMMARIES.get(name, costs.of_targets)(stored.rows_of(name))
     missed = [
-        f"- **Missed:** {target.what} is {target.value:.4g}; the target is {target.limit:.3g}.\n"
+        f"- **Missed:** {target.what} is {_missed_value(target)}; the target is {target.limit:.3g}.\n"
         for target in summary.targets
         if not target.met
     ]

@@ -115,11 +115,9 @@ class Recorded:
 
     def _require_same_files(self, problem: Component) -> None:
         stored = self.row.get("instance")
-        if (
-            problem.inputs
-            and stored
-            and stored not in instances_of(problem, self.problem, int(self.row["seed"]))
-        ):
+        if not (problem.inputs and stored):
+            return
+        if stored not in instances_of(problem, self.problem, int(self.row["seed"])):
             raise InputError(f"the files of {problem.title} are not those that it was run on")
 
     def rebuilt(self) -> Run:

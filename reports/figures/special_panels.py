@@ -100,10 +100,9 @@ def sensitivity(painter: Painter, lines: list[tuple[str, pd.DataFrame]], axes: A
     numeric = pd.api.types.is_numeric_dtype(given) and not pd.api.types.is_bool_dtype(given)
     numeric = numeric and given.nunique() > 1  # a single value gets a single tick
     places = {value: value if numeric else k for k, value in enumerate(given.unique())}
-
-    state_names = _STATE_NAMES | (
-        {} if is_cost(tuning.tuned_column(painter.view)) else {"failed": _WITHOUT_A_VALUE}
-    )
+    state_names = dict(_STATE_NAMES)
+    if not is_cost(tuning.tuned_column(painter.view)):
+        state_names["failed"] = _WITHOUT_A_VALUE
 
     def mark(state: str, x: Any, y: Any, colour: str, **extra: Any) -> None:
         if len(x):

@@ -121,9 +121,9 @@ class _Sheet:
         return max([min(max([text_width, *map(width, words)]), limit), *numbers])
 
     def _width(self, columns: list[int]) -> float:
-        return self.setting.scale * sum(self.widths[k] for k in columns) + self.setting.gap * (
-            len(columns) - 1
-        )
+        text = self.setting.scale * sum(self.widths[k] for k in columns)
+        gaps = self.setting.gap * (len(columns) - 1)
+        return text + gaps
 
     def pieces(self) -> list[list[int]]:
         """The columns of each piece: the keys, and as even a share of the others as fits."""

@@ -31,7 +31,7 @@ class NewtonSystem:
         d, n = self.form.d, self.form.n
         self._slack_weights = self._weights[d:] + self.added
         bottom = np.concatenate([np.zeros(n), 1.0 / self._slack_weights]) + self._softness
-        # That so little sufficed suggests that it was rounding which called for it, and not curvature.
+        # If a tiny delta_w was enough last time, the cause was probably rounding and not negative curvature.
         needed_little = 0 < self._last_added < OPTIONS.delta_w_0
         factorise = self.kkt.factorise_past_zero_pivots if needed_little else self.kkt.factorise
         if not factorise(self._weights[:d] + self.added, bottom):

@@ -148,8 +148,10 @@ class SQP:
         self.point = following
 
     def _visit(self, solution: Solution) -> Visit:
-        """A solution that needs no multipliers gets none. Where the constraints are degenerate there, the
-        subproblem's need not converge, and further steps would drift along the set of solutions."""
+        """The point with the subproblem's multipliers, or with zeros if it is a solution without any.
+
+        At a degenerate solution the subproblem's multipliers need not converge, and the steps would drift on.
+        """
         point, tol = self.point, self.problem.tol
         needs_none = point.at.infeasibility() <= tol and self.box.distance(point.x, point.slope) <= tol
         multipliers = np.zeros(len(point.values)) if needs_none else solution.multipliers
