@@ -25,6 +25,7 @@ from .hessians import Hessian, Secant
 from .line_search import FilterSearch, Found
 from .newton_system import NewtonSystem
 from .options import OPTIONS
+from .regularisation import Regularisation
 from .restoration import restore_feasibility
 
 # A barrier problem also counts as solved once so many steps have changed its value by less than this share of
@@ -38,9 +39,6 @@ _FAR_FROM_FEASIBLE = 1e-2
 _MOST_SHORT_STEPS = 15
 _SHORT = 5e-3
 _NO_VIOLATION = 1e-3  # share of tol, below which restoration has nothing to do
-_LEAST_DELTA_C = 1e-10  # the KKT matrix has such a shift anyway
-_UNREPAIRED = 0.5  # delta_c holds a step back if it leaves this share of the violation
-_MOST_HELD_BACK = 4
 _PATIENCE = 30  # steps at the least mu, or steps too short to matter
 _FAILED_SEARCH = 6  # counts as so many of those
 _CYCLE = 300  # steps at one mu in which neither the violation nor the barrier function sets a record
@@ -56,7 +54,7 @@ class Interior:
         self.system = NewtonSystem(start.form)
         self.search = FilterSearch(start.violation)
         self.mu = OPTIONS.mu_0
-        self.kappa_c = kappa_c
+        self.regularisation = Regularisation(kappa_c, start.form.m)
         self.multipliers = np.zeros(start.form.m)
         self.duals = np.ones(len(start.gaps))
         self.error = math.inf  # E_0 of eq. (5)
@@ -64,9 +62,7 @@ class Interior:
         self._secant: Secant | None = None  # of the step to the point; None where the steps start afresh
         self._merits: deque[float] = deque(maxlen=_LEVEL_STEPS)
         self._progress = Progress()
-        self._held_back = 0  # steps in a row
         self._short_steps = 0
-        self._multiplier_step = 0.0  # the largest entry of the latest
 
     @property
     def is_in_the_endgame(self) -> bool:
@@ -133,7 +129,7 @@ class Interior:
         form, point = self.form, self.point
         curvature = self.hessian.at(point, self.multipliers, self._secant)
         sigma = form.summed(self.duals / point.gaps)
-        if not self.system.prepare(point, curvature, sigma, self.kappa_c * self.mu):
+        if not self.system.prepare(point, curvature, sigma, self.regularisation.delta_c(self.mu)):
             return None
         if self._short_steps >= _MOST_SHORT_STEPS and point.largest_violation > form.problem.tol:
             self._short_steps = 0
@@ -144,7 +140,7 @@ class Interior:
         def direction(values: Array) -> tuple[Array, Array] | None:
             steps = self.system.solve(-(gradient + of_barrier), -values)
             if steps and values is point.values:
-                self._multiplier_step = np.abs(steps[1]).max(initial=0.0)
+                self.regularisation.multiplier_step = np.abs(steps[1]).max(initial=0.0)
             return steps
 
         return self.search(point, self.mu, point.slope + of_barrier, direction)
@@ -170,20 +166,6 @@ class Interior:
         is_huge = np.abs(self.multipliers).max(initial=0.0) > _HUGE_MULTIPLIER
         if is_huge and following.largest_violation > _FAR_FROM_FEASIBLE:
             self._estimate_multipliers()
-
-    def _is_held_back(self) -> bool:
-        """Whether delta_c has kept the latest direction from removing most of the violation."""
-        delta_c = self.kappa_c * self.mu
-        unrepaired = delta_c * self._multiplier_step
-        return delta_c > _LEAST_DELTA_C and unrepaired > _UNREPAIRED * self.point.largest_violation
-
-    def _weaken_regularisation_if_it_blocks(self) -> None:
-        """It does where it keeps the violation too large for mu to fall."""
-        is_too_large = self.point.largest_violation > OPTIONS.kappa_epsilon * self.mu
-        self._held_back = self._held_back + 1 if is_too_large and self._is_held_back() else 0
-        if self._held_back == _MOST_HELD_BACK:
-            self.kappa_c *= OPTIONS.kappa_c_fall
-            self._held_back = 0
 
     def _restore(self) -> bool:
         """Step A-9. Whether it found a point to go on from."""
@@ -214,14 +196,14 @@ class Interior:
         while idle < _PATIENCE and self._progress.idle < _CYCLE:
             self._update_barrier_parameter(gradient, must_fall or self._has_levelled_off())
             if found := self._search(gradient):
-                self._weaken_regularisation_if_it_blocks()
+                self.regularisation.weaken_if_it_blocks(self.mu, self.point.largest_violation)
                 self._accept(found)
                 is_stuck = self.search.was_tiny  # section 3.9
             elif is_stuck := self.point.largest_violation <= _NO_VIOLATION * self.form.problem.tol:
                 self._secant = None
                 idle += _FAILED_SEARCH
-            elif self._is_held_back():
-                self.kappa_c *= OPTIONS.kappa_c_fall
+            elif self.regularisation.holds_back(self.mu, self.point.largest_violation):
+                self.regularisation.weaken()
             elif not self._restore():
                 return
             idle += is_stuck or self.mu <= OPTIONS.mu_min

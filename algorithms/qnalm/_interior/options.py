@@ -51,6 +51,7 @@ class Options:
     # Ours: the constraints' block always has delta_c = this multiple of mu. Where the feasible set has no
     # interior, that keeps the multipliers from growing without bound and spoiling the Hessian.
     kappa_c: float = 1e-3
+    kappa_c_rows: int = 100  # above so many constraints, the multiple falls as the square of their number
     kappa_c_fall: float = 0.1  # of that multiple, where it holds the steps back
 
     # Restoration: section 3.3

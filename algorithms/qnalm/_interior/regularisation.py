@@ -1,0 +1,39 @@
+"""delta_c, the multiple of the identity that the Newton system always has in its constraints' block."""
+
+from .options import OPTIONS
+
+_LEAST_DELTA_C = 1e-10  # the KKT matrix has such a shift anyway
+_UNREPAIRED = 0.5  # delta_c holds a step back if it leaves this share of the violation
+_MOST_HELD_BACK = 4  # steps in a row
+
+
+class Regularisation:
+    """delta_c = kappa_c mu. A step then leaves a violation of delta_c times the multipliers' step.
+
+    That is harmless while delta_c is below the eigenvalues of J J'. For a differential equation on a grid,
+    the least of those falls as the square of the number of rows. So kappa_c does the same.
+    """
+
+    def __init__(self, kappa_c: float, rows: int) -> None:
+        self.kappa_c = kappa_c * (OPTIONS.kappa_c_rows / max(rows, OPTIONS.kappa_c_rows)) ** 2
+        self.multiplier_step = 0.0  # the largest entry of the latest
+        self._held_back = 0
+
+    def delta_c(self, mu: float) -> float:
+        return self.kappa_c * mu
+
+    def holds_back(self, mu: float, violation: float) -> bool:
+        """Whether it has kept the latest direction from removing most of the violation."""
+        unrepaired = self.delta_c(mu) * self.multiplier_step
+        return self.delta_c(mu) > _LEAST_DELTA_C and unrepaired > _UNREPAIRED * violation
+
+    def weaken(self) -> None:
+        self.kappa_c *= OPTIONS.kappa_c_fall
+
+    def weaken_if_it_blocks(self, mu: float, violation: float) -> None:
+        """It does where, step after step, it keeps the violation too large for mu to fall."""
+        is_too_large = violation > OPTIONS.kappa_epsilon * mu
+        self._held_back = self._held_back + 1 if is_too_large and self.holds_back(mu, violation) else 0
+        if self._held_back == _MOST_HELD_BACK:
+            self.weaken()
+            self._held_back = 0
