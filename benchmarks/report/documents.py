@@ -25,6 +25,11 @@ def figures() -> dict[str, str]:
     found = {
         f"{name}: {key}": text for name in stored.names() for key, text in summary_of(name).figures.items()
     }
+    for name in stored.names():
+        if yardstick := stored.machine_of(name).get("yardstick"):
+            found[f"{name}: yardstick"] = (
+                f"`{yardstick['statement']}` took {1000 * yardstick['seconds']:.0f} ms"
+            )
     return found | {"all: machines": "; ".join(sorted(set(map(_described, stored.names()))))}
 
 

@@ -16,6 +16,10 @@ def _counts(runs: Runs) -> dict[str, str]:
     return {"problems": str(len(runs))} | {solver: str(runs.count(solver)) for solver in runs.solvers}
 
 
+def _wrong_successes(runs: Runs) -> pd.DataFrame:
+    return runs.each("status").isin(["success", "converged"]) & ~runs.solved
+
+
 def _by_half(runs: Runs) -> str:
     halves = [runs.where("half", half) for half in HALVES]
     headings = [f"{name}, of {len(half)}" for name, half in zip(HALVES, halves)]
@@ -60,6 +64,8 @@ def models(rows: pd.DataFrame) -> Summary:
 def large_set(rows: pd.DataFrame) -> Summary:
     runs = Runs(rows)
     summary = Summary(_counts(runs) | {"table": _by_half(runs), "lost": listed(runs.lost("qnalm", EXACT))})
+    wrong = _wrong_successes(runs)
+    summary.figures["wrong"] = listed(wrong.index[wrong["scipy_method"]])
     for name in HALVES:
         half = runs.where("half", name)
         for solver in runs.solvers[:3]:
@@ -123,7 +129,7 @@ def test_set(rows: pd.DataFrame) -> Summary:
 def through_scipy(rows: pd.DataFrame) -> Summary:
     runs, summary = Runs(rows), Summary()
     halves = [runs.where("half", half) for half in HALVES]
-    wrong = runs.each("status").isin(["success", "converged"]) & ~runs.solved
+    wrong = _wrong_successes(runs)
     lines = [
         [
             s,
