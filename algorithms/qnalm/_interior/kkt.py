@@ -124,9 +124,12 @@ class KKT:
         return found, residual
 
     def _softer(self, right: Array, found: Array, residual: Array) -> Array:
-        """Nearly dependent constraints need a smaller shift. For dependent ones it would bring nothing."""
+        """Nearly dependent constraints need a smaller shift. For dependent ones it would bring nothing.
+
+        The constraints' part of the right-hand side can be tiny beside the rest, and must still be met.
+        """
         d = self.d
-        while norm(residual) > _USABLE * norm(right) and norm(residual[d:]) > _UNMET * norm(right[d:]):
+        while norm(residual) > _EXACT * norm(right) and norm(residual[d:]) > _UNMET * norm(right[d:]):
             if (shift := self.shift) <= _LEAST_SHIFT:
                 break
             self.shift = shift / _SHIFT_RISE**2

@@ -36,6 +36,13 @@ def test_nearly_dependent_rows_get_a_smaller_shift():
     assert system.solve(right)[:3] == pytest.approx(np.linalg.solve(whole, right)[:3], rel=1e-2)
 
 
+def test_nearly_dependent_rows_are_met_beside_a_far_larger_gradient():
+    J = np.array([[1, 1, 0], [1, 1 + 3e-6, 0]])
+    system, _ = factorised(np.eye(3), J)
+    step = system.solve(np.array([0, 0, 10, 1e-6, 0]))[:3]
+    assert J @ step == pytest.approx([1e-6, 0], abs=2e-8)
+
+
 def test_a_new_entry_is_not_lost():
     system, _ = factorised(np.eye(3), np.array([[1.0, 0, 0]]))
     H, J = np.eye(3) + 0.3 * (np.eye(3, k=1) + np.eye(3, k=-1)), np.array([[1.0, 0, 2]])
