@@ -7,7 +7,6 @@ from itertools import islice
 from ...problems.core.linalg import Array
 from ..core.judgement import is_least_violation
 from ._interior.loop import Interior
-from ._interior.options import OPTIONS
 from ._interior.preparation import Newton
 from ._progress import Visit
 
@@ -50,7 +49,7 @@ class Attempts:
         if steps:
             yield from self.until_slow(iter(steps), lambda: steps.error, lambda: steps.is_in_the_endgame)
 
-    def newton(self, newton: Newton, x: Array | None, kappa_c: float = OPTIONS.kappa_c) -> Iterator[Visit]:
+    def newton(self, newton: Newton, x: Array | None, kappa_c: float | None = None) -> Iterator[Visit]:
         """From the start or from x. Steps that end infeasible go on from where the violation leads."""
         slow_ones = len(self._set_aside)
         if (steps := newton.steps(x, kappa_c)) is None:

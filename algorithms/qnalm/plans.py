@@ -17,7 +17,7 @@ _NEWTON: list[Stage] = [
     Stages.convex_qp,
     Stages.newton,
     Stages.sqp_if_medium,
-    Stages.newton_unregularised,
+    Stages.newton_with_another_delta_c,
     Stages.slow_ones_once,
     Stages.newton_from_afar,
     Stages.slow_ones,
@@ -29,12 +29,12 @@ _LIGHT: list[Stage] = [Stages.matrix_free_first, Stages.matrix_free_if_dense, *_
 PLANS: dict[str, list[Stage]] = {
     "matrix_free": [Stages.matrix_free],
     "sqp": [Stages.sqp],
-    "newton": [Stages.newton, Stages.newton_unregularised, Stages.slow_ones],
+    "newton": [Stages.newton, Stages.newton_with_another_delta_c, Stages.slow_ones],
     "with a Hessian": [
         Stages.matrix_free_while_cheaper,
         Stages.declared_convex_qp,
         Stages.newton,
-        Stages.newton_unregularised,
+        Stages.newton_with_another_delta_c,
         Stages.sqp_if_medium,
         Stages.slow_ones_once,
         Stages.newton_from_afar,

@@ -15,6 +15,7 @@ from ..inner.multipliers import least_squares_multipliers
 from ..inner.quasi_newton import STEPS_A_CALL
 from ._attempts import Attempts
 from ._interior.preparation import FEW_PRODUCTS, Newton
+from ._interior.regularisation import second_kappa_c
 from ._lagrangian import MatrixFree
 from ._model import Model
 from ._progress import Visit
@@ -215,10 +216,10 @@ class Stages:
     def newton(self) -> Iterator[Visit]:
         return self._attempts.newton(self._newton, None)
 
-    def newton_unregularised(self) -> Iterator[Visit]:
-        """Constraints that are nearly dependent, as those of a fine discretisation, need exact steps."""
+    def newton_with_another_delta_c(self) -> Iterator[Visit]:
+        """Nearly dependent constraints need a small one, and a feasible set with no interior a large one."""
         if self.rows:
-            yield from self._attempts.newton(self._newton, None, kappa_c=0.0)
+            yield from self._attempts.newton(self._newton, None, second_kappa_c(self.rows))
 
     def newton_from_afar(self) -> Iterator[Visit]:
         for start in distant_starts(self.problem):

@@ -25,7 +25,7 @@ from .hessians import Hessian, Secant
 from .line_search import FilterSearch, Found
 from .newton_system import NewtonSystem
 from .options import OPTIONS
-from .regularisation import Regularisation
+from .regularisation import Regularisation, first_kappa_c
 from .restoration import restore_feasibility
 
 # A barrier problem also counts as solved once so many steps have changed its value by less than this share of
@@ -47,14 +47,14 @@ _CYCLE = 300  # steps at one mu in which neither the violation nor the barrier f
 class Interior:
     """`multipliers` are the constraints' (lambda in the paper), and `duals` the bounds' (z)."""
 
-    def __init__(self, start: Point, hessian: Hessian, kappa_c: float = OPTIONS.kappa_c) -> None:
+    def __init__(self, start: Point, hessian: Hessian, kappa_c: float | None = None) -> None:
         self.form: Form = start.form
         self.point = start
         self.hessian = hessian
         self.system = NewtonSystem(start.form)
         self.search = FilterSearch(start.violation)
         self.mu = OPTIONS.mu_0
-        self.regularisation = Regularisation(kappa_c, start.form.m)
+        self.regularisation = Regularisation(first_kappa_c(start.form.m) if kappa_c is None else kappa_c)
         self.multipliers = np.zeros(start.form.m)
         self.duals = np.ones(len(start.gaps))
         self.error = math.inf  # E_0 of eq. (5)

@@ -165,7 +165,7 @@ class Newton:
         form = Form(self.problem, self.jacobian)
         return form.start(x, push) if form.d else None
 
-    def steps(self, x: Array | None = None, kappa_c: float = OPTIONS.kappa_c) -> Interior | None:
+    def steps(self, x: Array | None = None, kappa_c: float | None = None) -> Interior | None:
         """From the problem's start, or from x. None if a function is not finite there."""
         problem = self.problem
         is_warm = x is None and problem.is_warm

@@ -7,15 +7,24 @@ _UNREPAIRED = 0.5  # delta_c holds a step back if it leaves this share of the vi
 _MOST_HELD_BACK = 4  # steps in a row
 
 
-class Regularisation:
-    """delta_c = kappa_c mu. A step then leaves a violation of delta_c times the multipliers' step.
+def first_kappa_c(rows: int) -> float:
+    """It falls as the square of the rows, as the least eigenvalue of J J' does for a differential equation.
 
-    That is harmless while delta_c is below the eigenvalues of J J'. For a differential equation on a grid,
-    the least of those falls as the square of the number of rows. So kappa_c does the same.
+    A delta_c above that eigenvalue would keep the steps from removing the violation.
     """
+    return OPTIONS.kappa_c * (OPTIONS.kappa_c_rows / max(rows, OPTIONS.kappa_c_rows)) ** 2
 
-    def __init__(self, kappa_c: float, rows: int) -> None:
-        self.kappa_c = kappa_c * (OPTIONS.kappa_c_rows / max(rows, OPTIONS.kappa_c_rows)) ** 2
+
+def second_kappa_c(rows: int) -> float:
+    """For the attempt after a failure: none where the first had nearly all of it, and otherwise all."""
+    return 0.0 if first_kappa_c(rows) > OPTIONS.kappa_c * OPTIONS.kappa_c_fall else OPTIONS.kappa_c
+
+
+class Regularisation:
+    """delta_c = kappa_c mu. A step then leaves a violation of delta_c times the multipliers' step."""
+
+    def __init__(self, kappa_c: float) -> None:
+        self.kappa_c = kappa_c
         self.multiplier_step = 0.0  # the largest entry of the latest
         self._held_back = 0
 
