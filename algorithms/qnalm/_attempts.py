@@ -13,14 +13,20 @@ from ._progress import Visit
 # Steps that do not halve their error, after which an attempt is set aside
 _CRAWL = 300
 _CRAWL_NEAR_THE_END = 100
+_CRAWL_FAR_OUT = 50
 _POLISH = 20  # steps that may follow a point which rounding keeps from being improved
 
 
 class Attempts:
-    """`least_violation` is the best evidence so far that the problem is infeasible."""
+    """`least_violation` is the best evidence so far that the problem is infeasible.
 
-    def __init__(self, is_done: Callable[[], bool]) -> None:
+    `has_run_off` says that an attempt was set aside far out. Then another start is the best hope.
+    """
+
+    def __init__(self, is_done: Callable[[], bool], is_running_off: Callable[[Visit], bool]) -> None:
         self._is_done = is_done
+        self._is_running_off = is_running_off
+        self.has_run_off = False
         self._set_aside: list[Iterator[Visit]] = []
         self.least_violation: Visit | None = None
 
@@ -35,13 +41,16 @@ class Attempts:
         waited = 0.0  # share of the patience
         for visit in visits:
             yield visit
-            waited += 1 / (_CRAWL_NEAR_THE_END if is_near() else _CRAWL)
+            is_far_out = self._is_running_off(visit)
+            patience = _CRAWL_NEAR_THE_END if is_near() else _CRAWL
+            waited += 1 / (_CRAWL_FAR_OUT if is_far_out else patience)
             if error() <= goal:
                 goal = error() / 2
                 waited = 0.0
             elif is_near() and waited >= _POLISH / _CRAWL_NEAR_THE_END and self._is_done():
                 return
             elif waited >= 1:
+                self.has_run_off |= is_far_out
                 self._set_aside.append(visits)
                 return
 

@@ -9,6 +9,7 @@ from ._progress import Visit
 
 # Multiples of the start's size, residual or objective
 _FAR = 1e5  # a tenth of what the driver calls diverged
+_FALLING = 1e6
 _FALLEN = 1e12
 _INFINITE = 1e20
 _PATIENCE = 100  # steps in a row that are far out and infeasible
@@ -29,6 +30,11 @@ class RunawayGuard:
     def _is_far_out(self, visit: Visit) -> bool:
         size = norm(self._problem.iterate(visit).x)
         return not size < _FAR * self._size and not visit.residual(self._problem.h) < _FAR
+
+    def is_running_off(self, visit: Visit) -> bool:
+        """Whether the point is far out, and the objective is on its way to minus infinity."""
+        is_falling = visit.at.f < -_FALLING * self._objective
+        return is_falling and norm(visit.at.x) > _FAR * self._size
 
     def __call__(self, visits: Iterable[Visit]) -> Iterator[Visit]:
         """It ends a stage that has gone astray."""

@@ -57,10 +57,10 @@ class Stages:
         self.rows = len(problem.y0) + len(problem.z0)
         self.has_box = Structure.BOX in problem.structure
         self.has_jacobian = self.has_box and (bool(self.start.rows) or self.rows <= FEW_PRODUCTS)
-        self._attempts = Attempts(lambda: self.is_done)
         self._first = Visit(self.start, problem.y0, problem.z0, 0.0)
         self._records = Records(self.problem, self._first)
         self._guard = RunawayGuard(self.problem, self._first)
+        self._attempts = Attempts(lambda: self.is_done, self._guard.is_running_off)
 
     @property
     def last(self) -> Visit:
@@ -218,7 +218,7 @@ class Stages:
 
     def newton_with_another_delta_c(self) -> Iterator[Visit]:
         """Nearly dependent constraints need a small one, and a feasible set with no interior a large one."""
-        if self.rows:
+        if self.rows and not self._attempts.has_run_off:
             yield from self._attempts.newton(self._newton, None, second_kappa_c(self.rows))
 
     def newton_from_afar(self) -> Iterator[Visit]:
@@ -232,7 +232,8 @@ class Stages:
             yield from self._attempts.newton(self._newton, self.last.at.x)
 
     def slow_ones_once(self) -> Iterator[Visit]:
-        return self._attempts.resumed()
+        if not self._attempts.has_run_off:
+            yield from self._attempts.resumed()
 
     def slow_ones(self) -> Iterator[Visit]:
         while self._attempts.has_slow_ones:
