@@ -3,25 +3,22 @@
 The tests that start the command as a process of its own get ordinary workers.
 """
 
-import multiprocessing
+import multiprocessing.forkserver
 import os
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from unittest import mock
 
 import loky
 
 _TURN = threading.Lock()
-_IMPORTED = [
-    "fomrun.experiments.running.worker",
-    "pyarrow.parquet",
-    "scipy.optimize",
-    "scipy.sparse.linalg",
-    "numba",
-    "piqp",
-]
+_TEMPLATE = "worker_template"
 
 
 def _begin(environment, initializer, initargs):
+    assert _TEMPLATE in sys.modules  # the fork server hides a failed import
     os.environ.clear()
     os.environ.update(environment)
     initializer(*initargs)
@@ -30,7 +27,10 @@ def _begin(environment, initializer, initargs):
 def forked(workers, initializer, initargs, env):
     """Processes, forked from one that has imported fomrun."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(_IMPORTED)
+    context.set_forkserver_preload([_TEMPLATE])
+    # The fork server does not get this process's `sys.path`.
+    with mock.patch.dict(os.environ, PYTHONPATH=str(Path(__file__).parent)):
+        multiprocessing.forkserver.ensure_running()
     begun = (dict(os.environ) | env, initializer, initargs)
     return loky.ProcessPoolExecutor(workers, context=context, initializer=_begin, initargs=begun)
 
