@@ -25,7 +25,7 @@ def _begin(environment, initializer, initargs):
 
 
 def forked(workers, initializer, initargs, env):
-    """Processes, forked from one that has imported fomrun."""
+    """Processes, forked from one that has imported `worker_template`."""
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload([_TEMPLATE])
     # The fork server does not get this process's `sys.path`.

@@ -13,14 +13,14 @@ from ._progress import Visit
 # Steps that do not halve their error, after which an attempt is set aside
 _CRAWL = 300
 _CRAWL_NEAR_THE_END = 100
-_CRAWL_FAR_OUT = 50
+_CRAWL_RUNNING_OFF = 50
 _POLISH = 20  # steps that may follow a point which rounding keeps from being improved
 
 
 class Attempts:
     """`least_violation` is the best evidence so far that the problem is infeasible.
 
-    `has_run_off` says that an attempt was set aside far out. Then another start is the best hope.
+    `has_run_off` says that an attempt was set aside while running off. Another start is then the best hope.
     """
 
     def __init__(self, is_done: Callable[[], bool], is_running_off: Callable[[Visit], bool]) -> None:
@@ -41,16 +41,16 @@ class Attempts:
         waited = 0.0  # share of the patience
         for visit in visits:
             yield visit
-            is_far_out = self._is_running_off(visit)
+            is_running_off = self._is_running_off(visit)
             patience = _CRAWL_NEAR_THE_END if is_near() else _CRAWL
-            waited += 1 / (_CRAWL_FAR_OUT if is_far_out else patience)
+            waited += 1 / (_CRAWL_RUNNING_OFF if is_running_off else patience)
             if error() <= goal:
                 goal = error() / 2
                 waited = 0.0
             elif is_near() and waited >= _POLISH / _CRAWL_NEAR_THE_END and self._is_done():
                 return
             elif waited >= 1:
-                self.has_run_off |= is_far_out
+                self.has_run_off |= is_running_off
                 self._set_aside.append(visits)
                 return
 

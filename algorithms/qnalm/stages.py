@@ -217,7 +217,7 @@ class Stages:
         return self._attempts.newton(self._newton, None)
 
     def newton_with_another_delta_c(self) -> Iterator[Visit]:
-        """Nearly dependent constraints need a small one, and a feasible set with no interior a large one."""
+        """Nearly dependent constraints need a small delta_c. A set with no interior needs a large one."""
         if self.rows and not self._attempts.has_run_off:
             yield from self._attempts.newton(self._newton, None, second_kappa_c(self.rows))
 

@@ -45,7 +45,10 @@ _CYCLE = 300  # steps at one mu in which neither the violation nor the barrier f
 
 
 class Interior:
-    """`multipliers` are the constraints' (lambda in the paper), and `duals` the bounds' (z)."""
+    """`multipliers` are the constraints' (lambda in the paper), and `duals` the bounds' (z).
+
+    Without a `kappa_c`, it takes that of a first attempt.
+    """
 
     def __init__(self, start: Point, hessian: Hessian, kappa_c: float | None = None) -> None:
         self.form: Form = start.form

@@ -8,15 +8,16 @@ _MOST_HELD_BACK = 4  # steps in a row
 
 
 def first_kappa_c(rows: int) -> float:
-    """It falls as the square of the rows, as the least eigenvalue of J J' does for a differential equation.
+    """kappa_c of the first attempt. With many rows it falls as 1 / rows^2.
 
-    A delta_c above that eigenvalue would keep the steps from removing the violation.
+    So does the least eigenvalue of J J' for a differential equation on a grid. A delta_c above that
+    eigenvalue would keep the steps from removing the violation.
     """
     return OPTIONS.kappa_c * (OPTIONS.kappa_c_rows / max(rows, OPTIONS.kappa_c_rows)) ** 2
 
 
 def second_kappa_c(rows: int) -> float:
-    """For the attempt after a failure: none where the first had nearly all of it, and otherwise all."""
+    """kappa_c after the first attempt has failed: 0 if the first was near the full value, else that value."""
     return 0.0 if first_kappa_c(rows) > OPTIONS.kappa_c * OPTIONS.kappa_c_fall else OPTIONS.kappa_c
 
 
