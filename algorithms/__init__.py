@@ -3,9 +3,10 @@
 from ..problems.core.base import Iterate, Structure
 from ..problems.core.moved import keep_old_paths
 from .api import solve
-from .core.driver import Result
 from .core.method import Method, Span
-from .core.oracle import Oracle, Stop
+from .core.oracle import Oracle
+from .core.result import Result
+from .core.stop import Stop
 from .registry import METHODS
 from .scipy_api.scipy_interface import scipy_method
 

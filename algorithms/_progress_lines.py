@@ -1,7 +1,7 @@
 """What `solve(verbose=True)` prints."""
 
-from .core.driver import Result
 from .core.judgement import Row
+from .core.result import Result
 
 # Each column's width and format
 _COLUMNS = {

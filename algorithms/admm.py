@@ -32,8 +32,8 @@ class ADMM(Method):
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         M, nbar, beta = problem.M, len(problem.bbar), self.beta
-        tau, tol = self.tau or 1.1 * problem.lipschitz or 1.0, self.inner_tol or problem.tol / 10
-        minimise = quadratic_solver(self.inner, problem.h, tau + beta * problem.norm_M**2, tau, tol)
+        tau = self.tau or 1.1 * problem.lipschitz or 1.0
+        minimise = quadratic_solver(self.inner, problem.h, tau + beta * problem.norm_M**2, tau)
 
         def hessian() -> Array:
             return beta * problem.normal_matrix + tau * np.eye(problem.d)
@@ -45,7 +45,7 @@ class ADMM(Method):
             target = np.concatenate([u, np.zeros(len(problem.b))]) - problem.offset  # of Mx
             tangent = linearised(problem.evaluate(x), M, target)
             phi = AugmentedLagrangian(tangent, multipliers, problem.z0, beta, x, tau)
-            x = minimise(slopes(phi.gradient, x), x)
+            x = minimise(slopes(phi.gradient, x), x, self.inner_tol or problem.tol / 10)
             violation = M @ x - target
             full = multipliers + beta * violation
             multipliers = multipliers + self.theta * beta * violation

@@ -43,7 +43,7 @@ class ALM(Method):
 
     beta: float = Field(50.0, gt=0, description="penalty")
 
-    def _hessian(self, problem: Oracle) -> Array | None:
+    def __hessian(self, problem: Oracle) -> Array | None:
         """The subproblem's Hessian, if its global minimiser exists and can be found by enumeration."""
         h, quadratic = problem.h, {Structure.QUADRATIC, Structure.AFFINE_CONSTRAINTS} <= problem.structure
         if not (quadratic and isinstance(h, Box) and problem.d <= _ENUMERATED):
@@ -53,7 +53,7 @@ class ALM(Method):
         return H if np.all(np.linalg.eigvalsh(H[np.ix_(unbounded, unbounded)]) > 0) else None
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
-        H, minimize, box = self._hessian(problem), QuasiNewton(problem.h, problem.d), problem.h
+        H, minimize, box = self.__hessian(problem), QuasiNewton(problem.h, problem.d), problem.h
         at, y, z = problem.evaluate(problem.x0), problem.y0, problem.z0
         while True:
             phi = AugmentedLagrangian(problem.evaluate, y, z, self.beta)

@@ -2,20 +2,21 @@
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from ..problems._derivatives.gradient_check import gradient_warning
-from ..problems.adapters.callables import CallableProblem
-from ..problems.adapters.estimated import Estimated
 from ..problems.core.base import Iterate, Problem
 from ..problems.core.parameters import InputError
 from ._baselines.common import Baseline
 from ._progress_lines import print_ending, print_heading, print_row
 from .core._sealed import shown_to
 from .core._warm_start import started_from
-from .core.driver import Result, Row, drive
+from .core.driver import drive
+from .core.gradients import require_sound_gradients, vouched_for
+from .core.judgement import Row
 from .core.method import Method
-from .core.oracle import Stop
+from .core.result import Result
+from .core.stop import Stop
 from .registry import METHODS, fitting, make_method, require_fit
 
 
@@ -26,45 +27,43 @@ def _default(problem: Problem) -> str:
     return fit[0] if fit else "qnalm"
 
 
-def _gradient_note(problem: Problem) -> str:
-    """Only a derivative that the user wrote is checked."""
-    stated = problem.original if isinstance(problem, Estimated) else problem
-    is_written = isinstance(stated, CallableProblem) or not type(stated).__module__.startswith("fomrun.")
-    return gradient_warning(problem) if is_written else ""
-
-
 def solve(
     problem: Problem,
     method: str | Method | None = None,
     *,
-    tol: float = 1e-3,
+    tol: float | None = None,
     max_iter: int | None = None,
     max_grad: int | None = None,
     max_time: float | None = None,
     max_epochs: float | None = None,
     relative: bool = False,
     to_budget: bool = False,
+    by_step: bool = False,
+    check_gradients: bool = True,
     seed: int = 0,
     start: Any = None,
     verbose: bool = False,
     callback: Callable[[Row, Iterate], Any] | None = None,
     **parameters: Any,
 ) -> Result:
-    """Run a method until the residuals are within `tol`, or a budget ends.
+    """Run a method until it has solved the problem, or a budget ends.
 
-    A gradient that you wrote is first checked along one random direction. A mismatch gives a warning. The
-    check is not counted.
+    Your gradients are checked near the start, and again near a solution. A wrong one raises an InputError.
+    The check is not counted.
 
     Args:
         problem: What to solve.
         method: A name, or a `Method` object. By default the first that fits: `qnalm` on a smooth problem.
-        tol: The tolerance on every residual. It is absolute, unless `relative` is set.
+        tol: The tolerance on every residual. It is absolute, unless `relative` is set. Without it, the test
+            of a solution does not depend on the units of the objective or the constraints.
         max_iter: The most outer iterations. It is 10000 if no budget is given.
         max_grad: The most gradients, inner steps included.
         max_time: The most seconds in the method.
         max_epochs: The most passes over the data, for a problem that has data.
         relative: Hold the dual residual and the complementarity to `tol` times max(1, |grad f|).
         to_budget: Go on after `tol` is met.
+        by_step: On a nonsmooth problem, accept the papers' own test, which is a short step.
+        check_gradients: False runs although a gradient disagrees with its function. The result says so.
         seed: That of the method's random numbers and minibatches.
         start: An array in place of the problem's x0, or an earlier `Result`, whose multipliers are used too.
         verbose: Print a line for each iteration, and at the end why the run stopped.
@@ -75,7 +74,8 @@ def solve(
         The last point, its multipliers, the status and the log.
     """
     budgets = {"max_iter": max_iter, "max_grad": max_grad, "max_time": max_time, "max_epochs": max_epochs}
-    stop = Stop.parse({"tol": tol, "relative": relative, "to_budget": to_budget, **budgets}, "solve")
+    test = {"tol": tol, "relative": relative, "to_budget": to_budget, "by_step": by_step}
+    stop = Stop.parse(test | budgets, "solve")
     if not isinstance(method, Method):
         method = make_method(method or _default(problem), parameters)
     elif parameters:
@@ -84,7 +84,8 @@ def solve(
         problem = started_from(problem, start)
     form = shown_to(method, require_fit(method, problem))
     method.check(form)
-    for note in filter(None, [*problem.notes, method.advice(form, stop), _gradient_note(problem)]):
+    require_sound_gradients(problem, check_gradients)
+    for note in filter(None, [*problem.notes, method.advice(form, stop)]):
         warnings.warn(note, stacklevel=2)
     rows: list[Row] = []
 
@@ -97,10 +98,9 @@ def solve(
 
     if verbose:
         print_heading()
-    result = drive(problem, method, stop, record, seed=seed)
+    result = vouched_for(drive(problem, method, stop, record, seed=seed), problem, check_gradients)
     for note in result.notes:
         warnings.warn(note, stacklevel=2)
     if verbose:
         print_ending(result)
-    result.rows = rows
-    return result
+    return replace(result, rows=rows)

@@ -32,7 +32,7 @@ class GDPA(BatchOutsideTheorem):
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         alpha0 = self.alpha0 or default_step(problem, self.beta0)
-        evaluate = self._evaluator(problem)
+        evaluate = self.evaluator(problem)
         at, lam = evaluate(problem.x0), problem.z0
         for k in itertools.count(1):
             alpha, beta = alpha0 / k ** (1 / 3), self.beta0 * k**self.power

@@ -33,7 +33,7 @@ class HiAPeM(Method):
     N1: int = Field(2, ge=1, description="subproblems in the second stage")
     gamma: float = Field(1.1, ge=1, description="growth of the stage length")
 
-    def _by_alm(self) -> Iterator[bool]:
+    def __by_alm(self) -> Iterator[bool]:
         """For each subproblem in turn, whether ALM solves it."""
         yield from (True for _ in range(self.N0))
         length = float(self.N1)
@@ -43,14 +43,14 @@ class HiAPeM(Method):
             length *= self.gamma
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
-        rho, eps = modulus(problem), problem.tol / 2
+        rho = modulus(problem)
         minimize = SubproblemSolver(problem, rho)
 
         def solve(
             center: Array, y: Array, z: Array, beta: float, alm: bool
         ) -> tuple[Array, Array, Array, float]:
             """An eps-KKT point of min f + h + rho |x - center|^2; the penalty method keeps y and z."""
-            x = center
+            x, eps = center, problem.tol / 2
             while True:
                 phi = AugmentedLagrangian(problem.evaluate, y, z, beta, center, 2.0 * rho)
                 x = minimize(phi, x, eps)
@@ -62,9 +62,9 @@ class HiAPeM(Method):
                 beta *= self.sigma
 
         # Each call of ALM begins with the same multipliers.
-        first = frozen = (problem.y0 if problem._warm_start else 0.0 * problem.y0, problem.z0)
+        first = frozen = (problem.y0 if problem.warm_start else 0.0 * problem.y0, problem.z0)
         x, beta = problem.x0, self.beta0
-        for alm in self._by_alm():
+        for alm in self.__by_alm():
             x, y, z, beta = solve(x, *first, self.beta0, True) if alm else solve(x, *frozen, beta, False)
             frozen = (y, z) if alm else frozen
             yield Iterate(x, y, z, {"beta": beta, "alm": alm})

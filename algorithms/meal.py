@@ -43,21 +43,21 @@ class MEAL(Method):
     )
 
     # The multiples of gamma in the theorem's two bounds on alpha, for eqs. (24) and (25)
-    _DIVISORS: ClassVar[dict[str, tuple[int, int]]] = {"lipschitz": (4, 8), "bounded": (6, 12)}
+    DIVISORS: ClassVar[dict[str, tuple[int, int]]] = {"lipschitz": (4, 8), "bounded": (6, 12)}
 
-    def _weak_convexity(self, problem: Problem) -> float:
+    def subproblem_rho(self, problem: Problem) -> float:
         return problem.rho + problem.h.rho
 
-    def _margin(self, problem: Oracle, gamma: float) -> float:
+    def alpha_margin(self, problem: Oracle, gamma: float) -> float:
         """The theorem's first bound on alpha, times its multiple of gamma."""
         growth = (1.0 + gamma * problem.lipschitz) ** 2 if self.penalty == "lipschitz" else 1.0
-        return (1.0 - gamma * self._weak_convexity(problem.problem)) / growth
+        return (1.0 - gamma * self.subproblem_rho(problem.problem)) / growth
 
-    def _beta(self, problem: Oracle, gamma: float) -> float:
+    def __beta(self, problem: Oracle, gamma: float) -> float:
         if self.penalty == "given":
             return self.beta
-        first, second = self._DIVISORS[self.penalty]
-        alpha = min(self._margin(problem, gamma) / first, (2.0 / self.eta - 1.0) / second) / gamma
+        first, second = self.DIVISORS[self.penalty]
+        alpha = min(self.alpha_margin(problem, gamma) / first, (2.0 / self.eta - 1.0) / second) / gamma
         if alpha <= 0:
             raise InputError(f"{self.name}: gamma = {gamma:g} is too large for the theorem", "gamma")
         alpha *= _STRICTLY / (self.horizon or 1 if self.penalty == "bounded" else 1)
@@ -67,29 +67,29 @@ class MEAL(Method):
     def check(self, problem: Problem) -> None:
         if self.penalty == "bounded" and not self.horizon:
             raise InputError(f"{self.name}: eq. (25) needs the number of iterations as horizon", "penalty")
-        if self.gamma and self.gamma * (rho := self._weak_convexity(problem)) >= 1:
+        if self.gamma and self.gamma * (rho := self.subproblem_rho(problem)) >= 1:
             raise InputError(
                 f"{self.name}: gamma = {self.gamma:g} makes the subproblem nonconvex; "
                 f"choose it below 1/rho = {1 / rho:g}",
                 "gamma",
             )
 
-    def _tolerance(self, problem: Oracle, k: int) -> float:
+    def subproblem_tol(self, problem: Oracle, k: int) -> float:
         return problem.tol * 1e-3
 
-    def _step(self, problem: Oracle, beta: float, gamma: float) -> Step:
+    def subproblem_step(self, problem: Oracle, beta: float, gamma: float) -> Step:
         minimize = SubproblemSolver(problem, problem.rho)
 
         def step(k: int, x: Array, center: Array, y: Array) -> tuple[Array, float]:
             phi = AugmentedLagrangian(problem.evaluate, y, problem.z0, beta, center, 1.0 / gamma)
-            return minimize(phi, x, self._tolerance(problem, k)), 0.0
+            return minimize(phi, x, self.subproblem_tol(problem, k)), 0.0
 
         return step
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         gamma = self.gamma or 0.5 / (max(problem.lipschitz, problem.rho) + problem.h.rho or 1.0)
-        beta = self._beta(problem, gamma)
-        step = self._step(problem, beta, gamma)
+        beta = self.__beta(problem, gamma)
+        step = self.subproblem_step(problem, beta, gamma)
         x = center = problem.x0
         y = problem.y0
         for k in itertools.count():
@@ -111,9 +111,9 @@ class IMEAL(MEAL):
     eps0: float = Field(0.1, gt=0, description="subproblem k is solved to eps0 / (k + 1)^eps_power")
     eps_power: float = Field(2.0, gt=0.5, description="above 1/2 the errors are square-summable")
 
-    _DIVISORS = {"lipschitz": (6, 12), "bounded": (8, 16)}
+    DIVISORS = {"lipschitz": (6, 12), "bounded": (8, 16)}
 
-    def _tolerance(self, problem: Oracle, k: int) -> float:
+    def subproblem_tol(self, problem: Oracle, k: int) -> float:
         return max(self.eps0 / (k + 1) ** self.eps_power, problem.tol / 8)
 
 
@@ -139,9 +139,9 @@ class LiMEAL(MEAL):
         "exact", description="exact solves (9); clip solves it without the box and then clips (section 7.2)"
     )
 
-    _DIVISORS = {"lipschitz": (6, 12), "bounded": (8, 16)}
+    DIVISORS = {"lipschitz": (6, 12), "bounded": (8, 16)}
 
-    def _margin(self, problem: Oracle, gamma: float) -> float:
+    def alpha_margin(self, problem: Oracle, gamma: float) -> float:
         reach = gamma * problem.lipschitz
         room = 1.0 - gamma * problem.h.rho - reach - self.eta * (1.0 - self.eta / 2) * reach**2
         return room / (1.0 + reach**2)
@@ -149,10 +149,10 @@ class LiMEAL(MEAL):
     def requires(self, problem: Problem) -> set[Structure]:
         return {*self.needs, Structure.SIMPLE_SET} if self.subproblem == "clip" else set(self.needs)
 
-    def _weak_convexity(self, problem: Problem) -> float:
+    def subproblem_rho(self, problem: Problem) -> float:
         return problem.h.rho
 
-    def _step(self, problem: Oracle, beta: float, gamma: float) -> Step:
+    def subproblem_step(self, problem: Oracle, beta: float, gamma: float) -> Step:
         minimize = SubproblemSolver(problem, 0.0, linear=True)
         inverse = _regularised_inverse(problem, beta, gamma) if self.subproblem == "clip" else None
 

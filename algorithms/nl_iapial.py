@@ -72,7 +72,7 @@ class NLIAPIAL(Method):
 
     @model_validator(mode="before")
     @classmethod
-    def _spelt_out(cls, values: Any) -> Any:
+    def __spelt_out(cls, values: Any) -> Any:
         """`lambda` is a keyword of Python's, but may stand in a config."""
         return {"lam" if key == "lambda" else key: value for key, value in values.items()}
 
@@ -84,7 +84,7 @@ class NLIAPIAL(Method):
                 "lam",
             )
 
-    def _apg_step(self, problem: Oracle, rho: float, lam: float, nu: float) -> Step:
+    def __apg_step(self, problem: Oracle, rho: float, lam: float, nu: float) -> Step:
         minimize = (AuthorsSolver if self.variant == "absolute" else SubproblemSolver)(problem, rho)
 
         def step(phi: AugmentedLagrangian, x: Array) -> tuple[Evaluation, Evaluation]:
@@ -99,7 +99,7 @@ class NLIAPIAL(Method):
 
         return step
 
-    def _kong_step(self, problem: Oracle, rho: float, lam: float) -> Step:
+    def __kong_step(self, problem: Oracle, rho: float, lam: float) -> Step:
         K, L_g = problem.untimed(lambda: problem.constraint_bounds)
         minimize = ACG(problem, lam, 1.0 - lam * rho, self.sigma, lam * problem.lipschitz + 1.0)
 
@@ -111,12 +111,12 @@ class NLIAPIAL(Method):
 
         return step
 
-    def _doublings(self, problem: Oracle) -> float:
+    def __doublings(self, problem: Oracle) -> float:
         if self.doublings is None and self.variant == "absolute":
             return 4 if len(problem.z0) else 6
         return math.inf if self.doublings is None else self.doublings
 
-    def _least_descent(self, tol: float, lam: float, nu: float) -> float:
+    def __least_descent(self, tol: float, lam: float, nu: float) -> float:
         """The mean descent an iteration, at or below which beta doubles."""
         share = lam * (1.0 - self.sigma**2) * (self.descent_tol or tol) ** 2
         if self.variant == "absolute":
@@ -128,13 +128,12 @@ class NLIAPIAL(Method):
         lam = self.lam or 1.0 / (2.0 * rho)
         rho = min(rho, 0.5 / lam) if problem.rho == 0 else rho  # a convex problem admits any lambda
         nu = math.sqrt(sigma * (lam * problem.lipschitz + 1.0))
-        least_descent = self._least_descent(problem.tol, lam, nu)
         kong, absolute = self.variant == "kong", self.variant == "absolute"
         lagrangian = _authors_lagrangian if absolute else _lagrangian
-        step = self._kong_step(problem, rho, lam) if kong else self._apg_step(problem, rho, lam, nu)
+        step = self.__kong_step(problem, rho, lam) if kong else self.__apg_step(problem, rho, lam, nu)
         x, y, z = problem.x0, problem.y0, problem.z0
         beta = self.beta0 or default_penalty(problem.evaluate(x), rho)
-        k_hat, value_hat, doublings = 1, math.nan, self._doublings(problem)
+        k_hat, value_hat, doublings = 1, math.nan, self.__doublings(problem)
         for k in itertools.count(1):
             phi = AugmentedLagrangian(problem.evaluate, y, z, beta, x, 1.0 / lam)
             at, reported = step(phi, x)
@@ -148,5 +147,5 @@ class NLIAPIAL(Method):
                 value_hat = lagrangian(problem, at, phi.y, phi.z, beta) if absolute else value
                 continue
             descent = (value_hat - value - (y.dot(y) + z.dot(z)) / (2 * beta)) / (k - k_hat)
-            if descent <= least_descent and doublings:
+            if descent <= self.__least_descent(problem.tol, lam, nu) and doublings:
                 beta, k_hat, doublings = 2.0 * beta, k + 1, doublings - 1

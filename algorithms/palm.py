@@ -35,7 +35,7 @@ class PALM(Method):
     inner_tol: float | None = Field(None, gt=0, description="on the subproblem; by default tol / 10")
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
-        rho, tol = modulus(problem), self.inner_tol or problem.tol / 10
+        rho = modulus(problem)
         # At rho = 5 the paper's c = 1/rho is too weak, and the method cycles or diverges.
         c = self.c or max(1.0 / rho, 1.0)
         # The paper's weight 1/c = rho leaves the subproblem merely convex, and it can be unbounded.
@@ -45,7 +45,7 @@ class PALM(Method):
 
         split = problem.untimed(lambda: SplitVariables(cast(SplitForm, problem.problem)))
         quadratic = problem.Q is not None  # constant steps rest on that
-        minimise = quadratic_solver(self.inner if quadratic else "line_search", split.h, L, mu, tol)
+        minimise = quadratic_solver(self.inner if quadratic else "line_search", split.h, L, mu)
         hessian = (
             partial(split.penalised_hessian, c, weight) if quadratic and forms_hessian(problem) else None
         )
@@ -53,6 +53,6 @@ class PALM(Method):
         point, multipliers = split.x0, first_multipliers(problem)
         while True:
             phi = AugmentedLagrangian(split.evaluate, multipliers, EMPTY, c, point, weight)
-            point = minimise(slopes(phi.gradient, point), point)
+            point = minimise(slopes(phi.gradient, point), point, self.inner_tol or problem.tol / 10)
             multipliers = multipliers + c * (split.A @ point - split.b)
             yield split.restore(Iterate(point, multipliers))

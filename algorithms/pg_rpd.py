@@ -31,7 +31,7 @@ class PGRPD(Method):
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         M, nbar, gram = problem.M, len(problem.bbar), problem.gram_product
-        tau, tol = self.tau or 1.1 * problem.lipschitz or 1.0, self.inner_tol or problem.tol / 10
+        tau = self.tau or 1.1 * problem.lipschitz or 1.0
         condition = problem.condition if math.isfinite(problem.condition) else _UNKNOWN_CONDITION
         length = math.ceil(2.0 * math.sqrt(2.0) * condition)  # j_k
         conjugate = dual_regularizer(problem, tau)
@@ -45,6 +45,7 @@ class PGRPD(Method):
         while True:
             slope = problem.evaluate(x).gradient()
             constant = M @ (slope - tau * x) - tau * problem.offset
+            tol = self.inner_tol or problem.tol / 10
             momentum = restarted_momentum(length, self.restarts)
             z = quadratic_apg(dual_gradient, conjugate, z, problem.norm_M**2, momentum, tau * tol)
             x = x - (M.T @ z + slope) / tau  # (1.6)

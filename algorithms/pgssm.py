@@ -15,7 +15,9 @@ from ..problems.core.parameters import InputError
 from ..problems.spr import PhaseRetrieval
 from .core._batched import BatchOutsideTheorem
 from .core.method import Misfit, Span
-from .core.oracle import Oracle, Stop
+from .core.oracle import Oracle
+from .core.stop import Stop
+from .inner.refinement import Refinement
 from .kernels.loader import NOT_INSTALLED, kernel_note, numba_trouble
 
 _ASSUMED_RHO = 3.0  # the paper's, for a problem that declares none
@@ -29,6 +31,11 @@ class Sums(NamedTuple):
     weight: float  # sum over I of t + 1
     objective_steps: float  # sum over I of alpha_t
     constraint_steps: Array  # for each constraint, the sum of alpha_t over its steps in J
+
+
+def _step_lengths(T: int, mu: float, rho_hat: float) -> Array:
+    t = np.arange(T)
+    return 2.0 / (mu * (t + 2) + 36.0 * rho_hat**2 / (mu * (t + 1)))
 
 
 def switching(
@@ -107,13 +114,13 @@ class PGSSM(BatchOutsideTheorem):
     def trusts_its_inner_steps(self, problem: Problem) -> bool:
         return True
 
-    def _moduli(self, problem: Problem | Oracle) -> tuple[float, float]:
+    def __moduli(self, problem: Problem | Oracle) -> tuple[float, float]:
         rho = self.rho or (problem.rho if Structure.KNOWN_RHO in problem.structure else _ASSUMED_RHO)
         return rho, self.rho_hat or 2.0 * max(rho, 1.0)
 
-    def _bounds(self, problem: Problem | Oracle) -> tuple[float, float, float]:
+    def __bounds(self, problem: Problem | Oracle) -> tuple[float, float, float]:
         """M and g_lb of Assumptions B and C, and the subproblems' diameter D."""
-        rho, rho_hat = self._moduli(problem)
+        rho, rho_hat = self.__moduli(problem)
         M = self.M or getattr(problem, "subgradient_bound", math.inf)
         g_lb = self.g_lb or getattr(problem, "constraint_floor", -math.inf)
         if not math.isfinite(M - g_lb):
@@ -122,11 +129,11 @@ class PGSSM(BatchOutsideTheorem):
 
     def accuracy(self, problem: Problem | Oracle) -> tuple[float, int]:
         """tau and T. Eq. (3.4) is (3.3) with eps / (1 + B) for eps."""
-        (rho, rho_hat), eps = self._moduli(problem), self.eps
+        (rho, rho_hat), eps = self.__moduli(problem), self.eps
         if self.target == "kkt" and self.B is not None:
             eps /= 1.0 + self.B
         elif self.target == "kkt" and self.sigma:
-            M, _, D = self._bounds(problem)
+            M, _, D = self.__bounds(problem)
             eps /= 1.0 + (M + rho_hat * D) / self.sigma  # Lemma 3.4
         elif self.target == "kkt":
             raise InputError(
@@ -136,7 +143,7 @@ class PGSSM(BatchOutsideTheorem):
         tau = mu * eps**2 / (4.0 * rho_hat * (2.0 * rho_hat - rho))
         if not self.theorem:
             return tau, self.inner_steps
-        M, g_lb, D = self._bounds(problem)
+        M, g_lb, D = self.__bounds(problem)
         T = max(
             24.0 * (3.0 * M**2 - 2.0 * rho_hat * g_lb) / (mu * tau),
             rho_hat * D * math.sqrt(72.0 / (mu * tau)),
@@ -148,7 +155,7 @@ class PGSSM(BatchOutsideTheorem):
         return tau, math.ceil(T)
 
     def check(self, problem: Problem) -> None:
-        rho, rho_hat = self._moduli(problem)
+        rho, rho_hat = self.__moduli(problem)
         if self.inner == "projected":
             rho = max(rho, problem.rho)
         if rho_hat <= rho:
@@ -160,42 +167,45 @@ class PGSSM(BatchOutsideTheorem):
                 f"pgssm needs a feasible start, but x0 violates inequality {g.argmax()} by {g.max():.6g}"
             )
 
-    def _compilable(self, problem: Problem) -> bool:
+    def __compilable(self, problem: Problem) -> bool:
         wanted = self.kernel == "auto" and self.inner == "switching"
         return wanted and problem.__class__ is PhaseRetrieval and isinstance(problem.sensing, np.ndarray)
 
-    def _is_compiled(self, problem: Problem) -> bool:
-        return self._compilable(problem) and not numba_trouble()
+    def __is_compiled(self, problem: Problem) -> bool:
+        return self.__compilable(problem) and not numba_trouble()
 
-    def _inner(self, problem: Problem) -> Callable[[Oracle, Array, float, float, Array], Sums]:
-        if self._is_compiled(problem):
+    def __inner(self, problem: Problem) -> Callable[[Oracle, Array, float, float, Array], Sums]:
+        if self.__is_compiled(problem):
             from .kernels.pgssm_kernel import compiled_switching
 
             return lambda *arguments: Sums(*compiled_switching(*arguments))
         if self.inner == "projected":
             return projected
-        return partial(switching, batch=self.batch if self._draws_batches(problem) else None)
+        return partial(switching, batch=self.batch if self.draws_batches(problem) else None)
 
     def prepare(self, problem: Problem) -> dict[str, str]:
-        self._inner(problem)  # compiles
-        return super().prepare(problem) | {"kernel": "numba" if self._is_compiled(problem) else "numpy"}
+        self.__inner(problem)  # compiles
+        return super().prepare(problem) | {"kernel": "numba" if self.__is_compiled(problem) else "numpy"}
 
     def advice(self, problem: Problem, stop: Stop) -> str | None:
         steps = min(stop.max_grad or np.inf, stop.iterations * self.inner_steps)
-        if not self._compilable(problem):
+        if not self.__compilable(problem):
             return None
         if steps >= 1e6 and numba_trouble() == NOT_INSTALLED:
             return "pgssm is many times faster with numba: install the `fast` extra, or `pip install numba`"
         return kernel_note()
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
-        rho, rho_hat = self._moduli(problem)
+        rho, rho_hat = self.__moduli(problem)
         tau, T = self.accuracy(problem)
-        mu, t = rho_hat - rho, np.arange(T)
-        alphas = 2.0 / (mu * (t + 2) + 36.0 * rho_hat**2 / (mu * (t + 1)))
-        inner, x = self._inner(problem.problem), problem.x0
+        mu = rho_hat - rho
+        alphas = _step_lengths(T, mu, rho_hat)
+        refinement = Refinement(problem, is_smoothed=False)
+        inner, x = self.__inner(problem.problem), problem.x0
         rule = StoppingRule(problem.observe(x).f)
         while not (self.stop_on_rule and rule.fired):
+            if (steps := min(refinement.inner_steps(T), _MOST_STEPS)) != len(alphas):
+                alphas = _step_lengths(steps, mu, rho_hat)
             sums = inner(problem, x, rho_hat, tau, alphas)
             if sums.weight == 0:  # no feasible point was met: rho is too small, or the values are NaN
                 return
@@ -205,3 +215,5 @@ class PGSSM(BatchOutsideTheorem):
             info = {"fj": fj, "kkt": (1 + total) * fj, "multiplier": total, "gamma0": 1 / (1 + total)}
             rule.proximal_term = 0.5 * rho_hat * norm(x - last) ** 2
             yield Iterate(x, z=z, info=info, monitor=rule, proximal_weight=rho_hat)
+            if not refinement.goes_on_after(fj):
+                return

@@ -55,7 +55,7 @@ class PPALA(BatchOutsideTheorem):
     U: float | None = Field(None, gt=0, description="the bound on the slack in eq. (11); by default none")
 
     @model_validator(mode="after")
-    def _exponent_suits(self) -> Self:
+    def __exponent_suits(self) -> Self:
         if self.schedule == "paper" and self.q <= 2 / 3:
             raise ValueError(f"q cannot be {self.q:g}; eq. (16) needs it above 2/3")
         return self
@@ -75,7 +75,7 @@ class PPALA(BatchOutsideTheorem):
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         rho = self.alpha / (1.0 + self.alpha * self.beta)
         eta, tau = self.eta or default_step(problem, rho), self.tau or 0.45 / rho
-        evaluate, is_exact = self._evaluator(problem), not self._draws_batches(problem)
+        evaluate, is_exact = self.evaluator(problem), not self.draws_batches(problem)
         slacks = Box(0.0, self.U or np.inf)
         at = evaluate(problem.x0)
         u = slacks.prox(-at.g, 0.0)

@@ -10,7 +10,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .algorithms.core.oracle import Stop
+from .algorithms.core.stop import Stop
 from .experiments.reading.plan import Plan
 from .experiments.running.worker import PROGRESS
 from .experiments.runs import Run

@@ -5,7 +5,7 @@ methods:
   - {name: dpalm, label: dpalm-compositional, beta0: 1}
   - {name: dpalm, label: dpalm-general, case: general, beta0: 1, inner_steps: 1000}
 seeds: 3
-stop: {tol: 1e-2, max_grad: 1e5}
+stop: {tol: 1e-2, max_grad: 1e5, by_step: true}
 quick: {problem.d: 15, seeds: 2, stop.max_grad: 20000}
 report:
   title: DPALM's general and compositional cases

@@ -2,7 +2,7 @@
 # to a logarithm. The smoothing is nu = eps^2 / 10; the theorem's own factor needs constants that are not known.
 problem: {name: robust_nls, d: 20, m: 5, n: 2, inequalities: 2}
 method: {name: dpalm, beta0: 1, nu: 1e-3}
-stop: {tol: 0.1, max_iter: 100000}
+stop: {tol: 0.1, max_iter: 100000, by_step: true}
 sweep:
   stop.tol: [1, 0.3, 0.1, 0.03, 0.01]
   seeds: 3

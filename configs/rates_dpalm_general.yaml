@@ -2,7 +2,7 @@
 # checked, so the number of subgradient steps grows as the tolerance falls.
 problem: {name: robust_nls, d: 20, m: 5, n: 2, inequalities: 2}
 method: {name: dpalm, case: general, beta0: 1, inner_steps: 1000}
-stop: {tol: 0.1, max_iter: 2000}
+stop: {tol: 0.1, max_iter: 2000, by_step: true}
 sweep:
   stop.tol: [1, 0.5, 0.25, 0.125]
   seeds: 3

@@ -5,7 +5,7 @@ problem: {name: spr, d: 3, m: 24, p: 4.5, bound: 1, rho: 4, spread: 0.5}
 methods:
   - {name: pgssm, label: pgssm-FJ, theorem: true, eps: 0.8}
   - {name: pgssm, label: pgssm-KKT, theorem: true, eps: 0.8, target: kkt, B: 1}
-stop: {tol: 0.8, max_iter: 1000}
+stop: {tol: 0.8, max_iter: 1000, by_step: true}
 sweep:
   stop.tol: [1.6, 1.1, 0.8, 0.57, 0.4, 0.28, 0.2]
   seeds: 5

@@ -3,7 +3,7 @@
 # convexity, and 2 |A|^2 / m is about 8 here.
 problem: {name: spr, d: 120, m: 120, p: 91, bound: .inf, rho: 9}
 method: {name: pgssm, inner_steps: 1000}
-stop: {tol: 0, max_iter: 1}
+stop: {tol: 0, max_iter: 1, by_step: true}
 sweep:
   methods.pgssm.inner_steps: [1e3, 3e3, 1e4, 3e4, 1e5, 3e6]
   seeds: 30

@@ -4,7 +4,7 @@ problem: {name: robust_nls, d: 1000, m: 10, n: 10, constraint_scale: 1}
 methods:
   - {name: prox_linear, nu: 1e-3}
   - {name: dpalm, beta0: 1, nu: 1e-3}
-stop: {tol: 1e-2, max_iter: 100000}
+stop: {tol: 1e-2, max_iter: 100000, by_step: true}
 sweep:
   problem.constraint_scale: [1, 1e-3]
   seeds: 5

@@ -4,7 +4,7 @@ problem: {name: roc_fairness, dataset: a9a, slack: 2.1, z0: 0.1}
 methods:
   - {name: prox_linear, nu: 0.1, nu_constraints: 0.01}
   - {name: dpalm, beta0: 0.01, nu: 0.1}
-stop: {tol: 1e-2, max_iter: 30000}
+stop: {tol: 1e-2, max_iter: 30000, by_step: true}
 sweep:
   problem.dataset: [a9a, compas]
 cases:

@@ -4,7 +4,7 @@
 problem: {name: lcqp}
 methods: [dpalm, hiapem, nl_iapial, prox_linear, limeal, meal, imeal, prox_ialm, alm, pg_rpd, admm, palm, ppala,
           gdpa, pgssm, qnalm]
-stop: {tol: 1e-3, max_grad: 20000}
+stop: {tol: 1e-3, max_grad: 20000, by_step: true}
 sweep:
   problem.name: [lcqp, qcqp, robust_nls, l1qp, spr, mnpc]
   seeds: 10

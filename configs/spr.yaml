@@ -1,7 +1,7 @@
 # PGSSM section 5.2, Tables 1 and 2. Each run of 10^7 steps is read at three step counts.
 problem: {name: spr, d: 120, m: 120, p: 91}
 method: {name: pgssm, inner_steps: 1000}
-stop: {tol: 0, max_grad: 1e7}
+stop: {tol: 0, max_grad: 1e7, by_step: true}
 sweep:
   problem.p: [90, 91, 320]
   methods.pgssm.inner_steps: [1000, 10000]

@@ -2,7 +2,7 @@
 # this takes 500 outer iterations of 10000 steps, because with 1000 steps no multiplier blows up.
 problem: {name: spr, d: 120, m: 120, p: 90}
 method: {name: pgssm, inner_steps: 10000}
-stop: {tol: 0, max_iter: 500}
+stop: {tol: 0, max_iter: 500, by_step: true}
 sweep:
   problem.p: [60, 61, 62, 63, 64, 65, 66, 67, 68, 69, 70, 71, 72, 73, 74, 75, 76, 77, 78, 79, 80,
               81, 82, 83, 84, 85, 86, 87, 88, 89, 90, 91, 92, 93, 94, 95, 96, 97, 98, 99, 100, 101,

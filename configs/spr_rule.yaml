@@ -3,7 +3,7 @@
 # eps is so small that the first iterates do not meet it.
 problem: {name: spr, d: 4, m: 64, p: 2, bound: 1, rho: 4}
 method: {name: pgssm, theorem: true, eps: 0.15, stop_on_rule: true}
-stop: {tol: 0, max_iter: 60}
+stop: {tol: 0, max_iter: 60, by_step: true}
 sweep:
   problem.p: [2, 3, 12]
   seeds: 10

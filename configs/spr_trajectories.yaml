@@ -2,7 +2,7 @@
 # is chosen for its blow-up: seed 11 is the first of the tables' 50 whose multiplier does that.
 problem: {name: spr, d: 120, m: 120, p: 91}
 method: {name: pgssm, inner_steps: 10000}
-stop: {tol: 0, max_iter: 1000}
+stop: {tol: 0, max_iter: 1000, by_step: true}
 sweep:
   problem.p: [90, 91, 320]
 cases:

@@ -16,12 +16,15 @@ from .fingerprint import digest, source_digests
 from .reading import plugins
 from .reading._mentioned import path_defaults, with_text_replaced
 
-# What a config says of its problem's constants stands among that problem's parameters, under names that no
+# What a config says of its problem stands among that problem's parameters, under names that no
 # family or plug-in can have.
 ESTIMATE = "estimate-constants"
 ASSUME_CONVEX = "assume-convex"
-# A config's top-level switches, with the keys that carry them in the problem's section
-SWITCHES = {"estimate": ESTIMATE, "assume_convex_constraints": ASSUME_CONVEX}
+UNCHECKED = "unchecked-gradients"
+CARRIERS = (ESTIMATE, ASSUME_CONVEX, UNCHECKED)
+# A config's top-level switches, each with the key that is there if the switch is not at its default
+SWITCHES = {"estimate": ESTIMATE, "assume_convex_constraints": ASSUME_CONVEX, "check_gradients": UNCHECKED}
+ON_BY_DEFAULT = ("check_gradients",)
 FIXED_SEED = "seed"  # a built-in problem with this parameter has one instance, whatever the run's seed
 
 
@@ -68,7 +71,7 @@ class Component:
     @property
     def arguments(self) -> dict[str, Any]:
         """The parameters that its family or plug-in takes."""
-        return {key: value for key, value in self.parameters.items() if key not in (ESTIMATE, ASSUME_CONVEX)}
+        return {key: value for key, value in self.parameters.items() if key not in CARRIERS}
 
     def identity(self) -> dict[str, Any]:
         """Files count by content and not by place, so that a project can move."""

@@ -81,7 +81,7 @@ class MNPC(Generator):
         test: Labelled | None = None
         unit, notes = 1.0, []
         if self.file:
-            data = Arrays.read(self.file, "X y X_test y_test")
+            data = Arrays.load(self.file).ignore_all_but("X y X_test y_test")
             X, notes = dense(data.matrix("X")), data.notes
             train = Labelled(X, data.vector("y", len(X)))
             if "X_test" in data:

@@ -74,6 +74,7 @@ def write(view: View) -> None:
     wanted = [
         (column, n) for table in tables for column in table.columns or view.residuals() for n in table.at
     ]
+    wanted += [("pres", n) for table in tables if table.bold for n in table.at]
     runs = view.runs[view.runs["status"] != "error"].drop_duplicates("run_id")
     rows = []
     for _, run in runs.iterrows():

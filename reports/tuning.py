@@ -66,12 +66,14 @@ def choices(view: View) -> Built:
     return grid, grid, numbers
 
 
-def _are_feasible(trials: pd.DataFrame, feasible: float) -> bool:
+def _are_feasible(trials: pd.DataFrame, feasible: float | None) -> bool:
+    """`feasible` is None where the runs had no `tol`."""
     stood_still = "ended_at_start" in trials and trials["ended_at_start"].notna().any()
-    return not stood_still and not (trials["pres"] > feasible).any()
+    violates = ~trials["ended_feasible"].eq(True) if feasible is None else trials["pres"] > feasible
+    return not stood_still and not violates.any()
 
 
-def _candidates(trials: pd.DataFrame, by: str, feasible: float = np.inf) -> pd.DataFrame:
+def _candidates(trials: pd.DataFrame, by: str, feasible: float | None = np.inf) -> pd.DataFrame:
     """A row a candidate, with its mean `value`, and a `state` that says what that value is worth.
 
     One that was stopped early is set against the chosen one on the instances that it got to. Where none

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
+from ..algorithms.core.judgement import STEP_MEASURES
 from ..experiments.reading._style import Style
 from ..experiments.storing.summary import Experiment
 from ..problems.core.linalg import Array
@@ -18,9 +19,13 @@ OWN_MARK = "(this project)"
 ESTIMATED_MARK = "(estimated constants)"
 _RECORDED_ONLY_WHEN_ON = "problem.random_y0"
 _OUTSIDE_MARK = "(minibatches, outside its theorem)"
+_PAPERS_TESTS = {
+    STEP_MEASURES: "the papers' test, a short step",
+    ("lifted_kkt",): "the KKT residuals in further variables",
+}
 
 _MOST_POINTS, _MOST_NAMED_POINTS = 24, 8  # that get a panel each; named ones are test problems or files
-_FEASIBLE = 1e-6  # for runs without a tolerance
+_FEASIBLE = 1e-6  # for runs with `tol: 0`
 
 
 def show(value: Any) -> str:
@@ -39,6 +44,17 @@ def _distinguishing(frame: pd.DataFrame, identity: list[str], candidates: list[s
         if frame.duplicated([*identity, *chosen, name]).sum() < before:
             chosen.append(name)
     return chosen
+
+
+def _allowed_violations(runs: pd.DataFrame) -> pd.Series:
+    """The `pres` up to which a point of each run counts as feasible.
+
+    A run without a `tol` has no such number. It has shown only that of its last point to be small enough.
+    """
+    tol = runs["stop.tol"].astype(float).replace(0.0, _FEASIBLE)
+    if "ended_feasible" not in runs:
+        return tol
+    return tol.fillna(runs["pres"].where(runs["ended_feasible"].eq(True).fillna(False), 0.0))
 
 
 class View:
@@ -75,6 +91,7 @@ class View:
         if "outside_theorem" in runs:
             runs["variant"] += np.where(runs["outside_theorem"].notna(), f" {_OUTSIDE_MARK}", "")
         runs["series"] = runs["label"] + runs["variant"]
+        runs["allowed_violation"] = _allowed_violations(runs)
         self.runs, self.skipped = runs[runs["status"] != "skipped"], runs[runs["status"] == "skipped"]
         self.series: list[str] = list(dict.fromkeys([*runs["series"][~own], *runs["series"][own]]))
         self.instance = [*self.keys, "seed"]
@@ -117,7 +134,7 @@ class View:
             if not log:
                 return np.inf
             # An infinite `dres` marks a point outside the bounds.
-            is_feasible = (log["pres"] <= (run["stop.tol"] or _FEASIBLE)) & (log["dres"] != np.inf)
+            is_feasible = (log["pres"] <= run["allowed_violation"]) & (log["dres"] != np.inf)
             return float(np.fmin.reduce(log["objective"][is_feasible], initial=np.inf))
 
         own = self.runs.apply(least, axis=1)
@@ -136,6 +153,27 @@ class View:
             tags.append("tuned in-sample")
         if "assumed_convex" in self.runs:
             tags.append("constraints assumed convex")
+        if "gradients_unchecked" in self.runs:
+            tags.append("gradients not checked")
+        return f" [{'; '.join(tags)}]" if tags else ""
+
+    def _some(self, chosen: pd.Series) -> str:
+        """The labels of these runs, for the end of a tag. Nothing if they are all."""
+        labels = self.runs["label"][chosen].unique()
+        return "" if len(labels) == self.runs["label"].nunique() else f": {', '.join(labels)}"
+
+    @property
+    def test_tags(self) -> str:
+        """What a table must say of the tests by which its runs were judged."""
+        runs, tags = self.runs, []
+        for measures, test in _PAPERS_TESTS.items():
+            judged = runs["measure"].isin(measures)
+            if (judged & (runs["status"] == "converged")).any():
+                tags.append(f"converged by {test}{self._some(judged)}")
+        if "least_squares_multipliers" in runs and (
+            some := self._some(runs["least_squares_multipliers"].notna())
+        ):
+            tags.append(f"judged with least-squares multipliers{some}")
         return f" [{'; '.join(tags)}]" if tags else ""
 
     def variant_shown(self, label: str, variant: str) -> str:

@@ -41,4 +41,4 @@ def _averaged(steps: Iterator[Iterate], problem: Oracle) -> Iterator[Iterate]:
     x = problem.x0
     for k, step in enumerate(steps, 1):
         x = x + (_POWER + 1) / (k + _POWER) * (step.x - x)
-        yield Iterate(x) if problem._samples else Iterate(x, step.y, step.z)
+        yield Iterate(x) if problem.has_drawn_batches else Iterate(x, step.y, step.z)

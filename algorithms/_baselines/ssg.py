@@ -19,7 +19,6 @@ class SSG(Baseline):
     title = "SSG"
     needs = frozenset({Structure.SUBGRADIENTS, Structure.NO_EQUALITIES, Structure.SIMPLE_SET})
     tunable = {"eta": Span(1e-4, 1), "eta_constraint": Span(1e-4, 1, default=True)}
-    keeps_multipliers = False
 
     eps: float = Field(1e-4, ge=0, description="the violation up to which x counts as feasible")
     eta_constraint: float | None = Field(None, gt=0, description="the step on the constraint; by default eta")

@@ -30,7 +30,7 @@ class SSLALM(Baseline):
     def steps(self, problem: Oracle) -> Iterator[Iterate]:
         x, n = problem.x0, len(problem.y0)
         slack = np.zeros(len(problem.z0))
-        if problem._warm_start:
+        if problem.warm_start:
             slack = np.maximum(-problem.sample(x, self.batch, "constraints").g, 0.0)
         centre, slack_centre = x, slack
         multipliers = np.concatenate([problem.y0, problem.z0])

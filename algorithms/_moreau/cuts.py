@@ -1,32 +1,45 @@
 """A cutting-plane model of a strongly convex problem, and the lower bound that its dual proves.
 
-The model is: minimise max_i (s_i'v - e_i) + mu/2 |v|^2 subject to a_j'v <= b_j, for v in a subspace.
+The model is: minimise F(v) + H(v) + mu/2 |v|^2 subject to a_j'v <= b_j, for v in a subspace. F and H are
+each the largest of their cuts s_i'v - e_i. The number of cuts has a limit, so a step's cost is linear in d.
 """
 
 import math
 from collections.abc import Callable
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...problems.core.linalg import Array, norm
 
-_MOST_CUTS = 400
-_FEWEST_CUTS = 8
-_MOST_ENTRIES = 2_000_000  # of all the slopes together
-_STIFFNESS = 100.0  # of the level's proximal term in `_weights`, over the size of the last model value
+MOST_CUTS = 160
+_SPARE_CUTS = 16  # that are kept beyond twice those that bear weight
+_STIFFNESS = 100.0  # of a level's proximal term in `_weights`, over the size of the last levels
+_LOWEST_LEVEL = 1e-14  # over the square of the steepest slope; a lower one is rounding
 _SOLVER_STEPS = 30  # for each cut
+_SOLVES = 4  # at most, until scaling the weights of H to the sum 1 costs this share of the bound:
+_NEGLIGIBLE = 1e-4
+
+
+class Part(IntEnum):
+    OBJECTIVE = 0  # F
+    REGULARIZER = 1  # H
+    DOMAIN = 2  # a constraint that holds on h's domain
+    INEQUALITY = 3
+
+
+_WITH_A_LEVEL = np.array([Part.OBJECTIVE, Part.REGULARIZER])
 
 
 class Cut(NamedTuple):
-    """The affine function slope'v - offset. `tangent` is the part of the slope in the subspace."""
+    """The affine function slope'v - offset."""
 
+    part: Part
     slope: Array
-    tangent: Array
     offset: float
-    is_objective: bool
-    elasticity: float  # by how much the offset grows if the inequalities are relaxed by 1
-    source: Any = None  # what it was made from
+    elasticity: float = 0.0  # by how much the offset grows if the inequalities are relaxed by 1
+    source: Any = None  # the evaluation that it was made from
 
 
 class DualBound(NamedTuple):
@@ -36,89 +49,137 @@ class DualBound(NamedTuple):
     value: float
     multiplier: float  # the value falls by this much if the inequalities are relaxed by 1
     normal: Array  # and it changes by normal'w if the subspace is moved by w
-
-
-def _combined(cuts: list[Cut], weights: Array, is_objective: bool) -> Cut:
-    return Cut(
-        slope=weights @ np.array([cut.slope for cut in cuts]),
-        tangent=weights @ np.array([cut.tangent for cut in cuts]),
-        offset=float(weights @ [cut.offset for cut in cuts]),
-        is_objective=is_objective,
-        elasticity=float(weights @ [cut.elasticity for cut in cuts]),
-    )
+    against_h: Array  # the slope that all cuts but h's have together, with the subspace's multipliers
 
 
 class CuttingPlanes:
     """`project` maps a vector into the subspace. An objective cut must be added before `solve` is called."""
 
-    def __init__(self, d: int, mu: float, project: Callable[[Array], Array]) -> None:
+    def __init__(self, d: int, mu: float, project: Callable[[Array], Array] | None) -> None:
         self.mu = mu
         self.project = project
         self.cuts: list[Cut] = []
-        self.capacity = max(_FEWEST_CUTS, min(_MOST_CUTS, _MOST_ENTRIES // d))
-        self._level = 0.0  # of the objective's cuts at the last minimiser
-        self._scale = 0.0
+        room = MOST_CUTS + _SPARE_CUTS
+        # A row for each cut: its slope, the part of that in the subspace, and the products of those parts
+        self._slopes = np.empty((room, d))
+        self._tangents = np.empty((room, d)) if project else self._slopes
+        self._gram = np.empty((room, room))
+        self._levels = np.zeros(len(_WITH_A_LEVEL))  # of F and H at the last minimiser
 
-    def add_objective(self, slope: Array, offset: float, source: Any) -> None:
-        self.cuts.append(Cut(slope, self.project(slope), offset, True, 0.0, source))
+    def add(self, cut: Cut) -> None:
+        if cut.part in (Part.DOMAIN, Part.INEQUALITY):
+            if not (length := norm(cut.slope)):
+                return
+            cut = Cut(cut.part, cut.slope / length, cut.offset / length, cut.elasticity / length, cut.source)
+        k = len(self.cuts)
+        self._slopes[k] = cut.slope
+        if self.project:
+            self._tangents[k] = self.project(cut.slope)
+        self._gram[k, : k + 1] = self._gram[: k + 1, k] = self._tangents[: k + 1] @ self._tangents[k]
+        self.cuts.append(cut)
 
-    def add_constraint(self, slope: Array, offset: float, is_relaxable: bool, source: Any) -> None:
-        if length := norm(slope):
-            unit = slope / length
-            elasticity = is_relaxable / length
-            self.cuts.append(Cut(unit, self.project(unit), offset / length, False, elasticity, source))
+    def _coordinates(self) -> Array:
+        """Vectors with the tangents' products, and no more entries than there are cuts."""
+        from scipy.linalg.lapack import dpstrf
 
-    def _weights(self) -> Array:
+        k = len(self.cuts)
+        if self._tangents.shape[1] <= k + _SPARE_CUTS:
+            return self._tangents[:k]
+        lengths = np.sqrt(self._gram.diagonal()[:k])
+        lengths[lengths == 0] = 1.0
+        factor, order, rank, _ = dpstrf(self._gram[:k, :k] / lengths / lengths[:, None], lower=True)
+        coordinates = np.empty((k, rank))
+        coordinates[order - 1] = np.tril(factor)[:, :rank]
+        return coordinates * lengths[:, None]
+
+    def _weights(self, coordinates: Array, offsets: Array, members: Array) -> Array:
         """The dual solution, by Lawson and Hanson's reduction of a least-distance problem to NNLS.
 
-        The level r of the objective's cuts enters linearly. A weak proximal term about its last value
-        makes it one more squared coordinate. The bound is valid for any weights, so this costs no rigour.
+        The levels of F and H enter linearly. A weak proximal term about their last values makes each one
+        more squared coordinate. The bound is valid for any weights, so this costs no rigour.
         """
         from scipy.optimize import nnls
 
-        tangents = np.array([cut.tangent for cut in self.cuts]) / math.sqrt(self.mu)
-        offsets = np.array([cut.offset for cut in self.cuts])
-        is_objective = np.array([cut.is_objective for cut in self.cuts])
-        stiffness = _STIFFNESS * (self._scale or float(np.square(tangents).sum(axis=1).max()))
+        steepest = np.square(coordinates).sum(axis=1).max()
+        size = max(np.abs(self._levels).max() or steepest, _LOWEST_LEVEL * steepest)
+        stiffness = _STIFFNESS * float(size)
         if not stiffness:
-            return 1.0 * is_objective
+            return members @ (1.0 / np.maximum(members.sum(axis=0), 1))
         unit = math.sqrt(stiffness)
-        limits = (is_objective * (stiffness - self._level) - offsets) / unit
-        columns = np.column_stack([tangents, is_objective * unit, limits])
+        limits = (members @ (stiffness - self._levels) - offsets) / unit
+        columns = np.column_stack([coordinates, members * unit, limits])
         lengths = np.maximum(np.linalg.norm(columns, axis=1), np.finfo(float).tiny)
         target = np.zeros(columns.shape[1])
         target[-1] = 1.0
         weights, _ = nnls(columns.T / lengths, target, maxiter=_SOLVER_STEPS * len(self.cuts))
         return weights / lengths
 
-    def _drop_idle(self, weights: Array) -> None:
-        """Make room: keep the cuts that bear weight, or failing that their two weighted sums."""
-        bearing = [cut for cut, weight in zip(self.cuts, weights) if weight > 0]
-        if len(bearing) < self.capacity - _FEWEST_CUTS:
-            self.cuts = bearing
+    def _feasible_weights(self, parts: Array, offsets: Array) -> Array | None:
+        """Those of F sum to 1, and so do those of H. None if rounding defeats the solver."""
+        coordinates = self._coordinates() / math.sqrt(self.mu)
+        members = 1.0 * (parts[:, None] == _WITH_A_LEVEL)
+        is_of_h = parts == Part.REGULARIZER
+        feasible = None
+        for _ in range(_SOLVES):
+            try:
+                weights = self._weights(coordinates, offsets, members)
+            except (RuntimeError, ValueError, np.linalg.LinAlgError):
+                break
+            of_f, of_h = weights @ members
+            if not (of_f > 0 and (of_h > 0 or not is_of_h.any())):
+                break
+            weights /= of_f
+            feasible = np.where(is_of_h, weights * of_f / (of_h or 1.0), weights)
+            slope = weights @ coordinates
+            self._levels = (feasible * (-coordinates @ slope - offsets)) @ members
+            bound = weights @ offsets + norm(slope) ** 2 / 2
+            if norm((feasible - weights) @ coordinates) ** 2 <= _NEGLIGIBLE * abs(bound):
+                break
+        return feasible
+
+    def _keep(self, kept: Array) -> None:
+        count = len(kept)
+        self.cuts = [self.cuts[i] for i in kept]
+        self._gram[:count, :count] = self._gram[np.ix_(kept, kept)]
+        self._slopes[:count] = self._slopes[kept]
+        if self.project:
+            self._tangents[:count] = self._tangents[kept]
+
+    def _make_room(self, weights: Array, parts: Array) -> None:
+        """Keep the cuts that bear weight. Of too many, the older half give way to their weighted sums."""
+        bearing = np.flatnonzero(weights > 0)
+        if len(bearing) < MOST_CUTS - _SPARE_CUTS:
+            self._keep(bearing)
             return
-        is_objective = np.array([cut.is_objective for cut in self.cuts])
-        self.cuts = [
-            _combined(self.cuts, weights * is_objective, True),
-            _combined(self.cuts, weights * ~is_objective, False),
-        ]
+        older, newer = np.array_split(bearing, 2)
+        sums = []
+        for part in np.unique(parts[older]):
+            chosen = older[parts[older] == part]
+            shares = weights[chosen] / weights[chosen].sum()
+            offset = shares @ [self.cuts[i].offset for i in chosen]
+            elasticity = shares @ [self.cuts[i].elasticity for i in chosen]
+            sums.append(Cut(Part(part), shares @ self._slopes[chosen], offset, elasticity))
+        self._keep(newer)
+        for cut in sums:
+            self.add(cut)
 
     def solve(self) -> DualBound | None:
         """None if rounding defeats the solver."""
-        try:
-            weights = self._weights()
-        except (RuntimeError, ValueError, np.linalg.LinAlgError):
+        k = len(self.cuts)
+        parts = np.array([cut.part for cut in self.cuts])
+        offsets = np.array([cut.offset for cut in self.cuts])
+        if (weights := self._feasible_weights(parts, offsets)) is None:
             return None
-        total = float(weights @ [cut.is_objective for cut in self.cuts])
-        if not total > 0:
-            return None
-        weights = weights / total
-        dual = _combined(self.cuts, weights, True)
-        minimiser = -dual.tangent / self.mu
-        proximal_term = 0.5 * self.mu * norm(minimiser) ** 2
-        value = -dual.offset - proximal_term
-        self._level = value - proximal_term
-        self._scale = abs(self._level)
-        if len(self.cuts) >= min(self.capacity, 2 * int(np.count_nonzero(weights)) + 2 * _FEWEST_CUTS):
-            self._drop_idle(weights)
-        return DualBound(minimiser, value, dual.elasticity, dual.slope - dual.tangent)
+        tangent = weights @ self._tangents[:k]
+        normal = weights @ self._slopes[:k] - tangent if self.project else np.zeros(len(tangent))
+        of_h = np.flatnonzero(weights * ((parts == Part.REGULARIZER) | (parts == Part.DOMAIN)))
+        bound = DualBound(
+            minimiser=-tangent / self.mu,
+            value=-float(weights @ offsets) - norm(tangent) ** 2 / (2 * self.mu),
+            multiplier=float(weights @ [cut.elasticity for cut in self.cuts]),
+            normal=normal,
+            against_h=tangent - weights[of_h] @ self._slopes[of_h],
+        )
+        if k >= min(MOST_CUTS, 2 * int(np.count_nonzero(weights)) + _SPARE_CUTS):
+            self._make_room(weights, parts)
+        return bound

@@ -20,14 +20,15 @@ from ...problems.core.base import Evaluation, Problem
 from ...problems.core.linalg import Array, Matrix
 from ...problems.core.regularizers import Regularizer
 from .method import Method
-from .oracle import Oracle, Stop
+from .oracle import Oracle
+from .stop import Stop
 
 T = TypeVar("T")
 
 _IMMUTABLE = (int, float, complex, str, bytes, frozenset, range, np.generic, Enum, type, ModuleType, Stop)
 # What the oracle keeps for the method, or does with the method's own objects
 _THE_METHODS_OWN = frozenset(
-    {"rng", "recorded", "best", "spend", "count_call", "time_left", "batches", "model", "untimed"}
+    {"rng", "spend", "count_call", "time_left", "batches", "model", "untimed", "compiled"}
 )
 
 
@@ -123,12 +124,6 @@ class _SealedOracle(_Sealed):
     def __getattr__(self, name: str) -> Any:
         return getattr(self._original, name) if name in _THE_METHODS_OWN else super().__getattr__(name)
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name in ("best", "recorded"):
-            setattr(self._original, name, value)
-        else:
-            vars(self)[name] = value
-
     def evaluate(self, x: Array) -> Evaluation:
         return own_evaluation(self._original.evaluate(x))
 
@@ -143,8 +138,7 @@ class _SealedOracle(_Sealed):
         return own_evaluation(at) if batch is None else at  # an estimate is not shared
 
     def adopt(self, at: Evaluation, gradients: int = 1) -> Evaluation:
-        self._original.trusts_adopted = False
-        return own_evaluation(self._original.adopt(at, gradients))
+        return own_evaluation(self._original.adopt(at, gradients, is_trusted=False))
 
 
 def shown_to(method: Method, problem: T) -> T:

@@ -14,9 +14,10 @@ from ...problems.core.base import Problem
 from ...problems.core.parameters import InputError
 from ._sealed import shown_to
 from .fit import formulation
-from .gauge import Gauge
+from .meter import Meter
 from .method import Method
-from .oracle import Oracle, Stop
+from .oracle import Oracle
+from .stop import Stop
 
 
 class Start(NamedTuple):
@@ -28,7 +29,7 @@ class Start(NamedTuple):
     moved: float = 0.0  # at most this share of max(1, |x0_i|)
 
 
-def _suits(method: Method, problem: Problem) -> bool:
+def suits(method: Method, problem: Problem) -> bool:
     """PGSSM, for one, takes only a feasible start."""
     try:
         method.check(shown_to(method, formulation(method, problem) or problem))
@@ -37,11 +38,11 @@ def _suits(method: Method, problem: Problem) -> bool:
     return True
 
 
-def begin(problem: Problem, method: Method, stop: Stop, seed: int, gauge: Gauge | None) -> Start:
+def begin(problem: Problem, method: Method, stop: Stop, seed: int, meter: Meter) -> Start:
     """The search for another start is neither counted nor timed, and is the same for every method."""
 
     def oracle_on(stated: Problem) -> Oracle:
-        return Oracle(formulation(method, stated) or stated, stop, seed, gauge)
+        return Oracle(formulation(method, stated) or stated, stop, seed, meter)
 
     raised: Exception | None = None
     try:
@@ -57,7 +58,7 @@ def begin(problem: Problem, method: Method, stop: Stop, seed: int, gauge: Gauge 
 
     if method.chooses_its_start and not raised:
         return Start(problem, oracle, f"{fault}; the solver got that start as it is")
-    if found := moved_start(problem, lambda moved: _suits(method, moved)):
+    if found := moved_start(problem, lambda moved: suits(method, moved)):
         moved, distance = found
         return Start(moved, oracle_on(moved), moved_note(fault, distance), distance)
     if raised:

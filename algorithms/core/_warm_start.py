@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...problems.core._start import starting_at
-from ...problems.core.base import Iterate, Problem
+from ...problems.core.base import Iterate, Problem, set_extras
 from ...problems.core.linalg import Array
 from ...problems.core.parameters import InputError
 from ...problems.core.reformulations import Reformulation
@@ -33,7 +33,7 @@ def started_from(problem: Problem, start: Any) -> Problem:
             at = problem.evaluate(moved.x0)
         y = np.zeros(len(at.c)) if start.y is None else _vector("start.y", start.y, len(at.c), "equalities")
         z = np.zeros(len(at.g)) if start.z is None else _vector("start.z", start.z, len(at.g), "inequalities")
-        moved._warm_start = Iterate(moved.x0, y, np.maximum(z, 0.0), split=dict(start.split))
+        set_extras(moved, warm_start=Iterate(moved.x0, y, np.maximum(z, 0.0), split=dict(start.split)))
     return moved
 
 
@@ -57,8 +57,8 @@ def warm_start(form: Problem) -> Iterate | None:
     if isinstance(form, Reformulation):
         stated = warm_start(form.original)
         return stated and form.lift(stated)
-    if form._warm_start or form.z0 is None:
-        return form._warm_start
+    if form.fomrun_extras.warm_start or form.z0 is None:
+        return form.fomrun_extras.warm_start
     at = form.evaluate(form.x0)
     if (z0 := _assigned_z0(form, len(at.g))) is None or not z0.any():
         return None

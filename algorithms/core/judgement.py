@@ -1,18 +1,19 @@
-"""What the driver concludes from a log row: converged, diverged, unbounded or infeasible."""
+"""The signs in a log row that a run has diverged, or that its problem is unbounded or infeasible."""
 
 import math
 from typing import TypeAlias
 
 import numpy as np
 
-from ...problems.core.base import Evaluation, Iterate, Problem
+from ...problems.core.base import Evaluation, Iterate
 from ...problems.core.linalg import Array, norm
-from ...problems.core.regularizers import Penalty, Regularizer
-from .oracle import Stop
+from ...problems.core.regularizers import Regularizer, domain_of
+from .stop import Stop
 
 Row: TypeAlias = dict[str, float]
 
-MOREAU = "moreau"  # the measure of a method that solves no proximal subproblems, on a nonsmooth problem
+MOREAU = "moreau"  # the measure on a nonsmooth problem
+STEP_MEASURES = ("step", "fritz_john")  # the papers' own there
 
 _BLOW_UP = 1e6  # of both the point and its residuals
 _ESCAPE = 1e20  # of the point alone
@@ -77,24 +78,21 @@ def is_unbounded(at: Evaluation, row: Row, first: Row, tol: float) -> bool:
     return has_fallen and bool(np.isfinite(at.x).all()) and is_feasible_to_rounding(at, tol)
 
 
-def is_least_violation(h: Regularizer, at: Evaluation, y: Array, z: Array) -> bool:
-    """Whether x is stationary for a weighted sum of the violations, which is positive.
+def least_violation_weights(h: Regularizer, at: Evaluation, point: Iterate) -> Array | None:
+    """Those of a positive sum of the violations for which x is stationary.
 
-    The weights tried are the violations themselves, and y and z.
+    The weights tried are the violations themselves, and the point's multipliers.
     """
-    domain = h.box if isinstance(h, Penalty) else h
-    for weights in ((at.c, np.maximum(at.g, 0.0)), (y, z)):
-        gradient = at.gradient(*weights, 0.0)
-        slope = domain.distance(at.x, gradient) if domain.is_indicator else norm(gradient)
-        if weights[0].dot(at.c) + weights[1].dot(at.g) > _OUT_OF_REACH * max(1.0, norm(at.x)) * slope:
-            return True
-    return False
+    assert point.y is not None and point.z is not None
+    for y, z in ((at.c, np.maximum(at.g, 0.0)), (point.y, point.z)):
+        slope = domain_of(h).distance(at.x, at.gradient(y, z, 0.0))
+        if y.dot(at.c) + z.dot(at.g) > _OUT_OF_REACH * max(1.0, norm(at.x)) * slope:
+            return np.concatenate([y, z])
+    return None
 
 
-def is_infeasible(problem: Problem, at: Evaluation, iterate: Iterate, tol: float) -> bool:
-    """Whether x is not feasible, and no nearby point violates the constraints less."""
-    assert iterate.y is not None and iterate.z is not None
-    return at.infeasibility() > tol and is_least_violation(problem.h, at, iterate.y, iterate.z)
+def is_least_violation(h: Regularizer, at: Evaluation, y: Array, z: Array) -> bool:
+    return least_violation_weights(h, at, Iterate(at.x, y, z)) is not None
 
 
 def start_note(first: Row, stop: Stop, measure: str = "") -> str | None:
@@ -106,10 +104,10 @@ def start_note(first: Row, stop: Stop, measure: str = "") -> str | None:
         return "the objective or a constraint is NaN or infinite at the start x0; choose another start"
     if measure == "kkt" and not math.isfinite(first["dres"]):
         return "a gradient is NaN or infinite at the start x0, as a norm's is at 0; choose another start"
-    if not 0 < worst(first) <= _NEARLY * stop.tol:
+    if stop.tol is None or not 0 < worst(first) <= _NEARLY * stop.tol:
         return None
     return (
         f"the start already {'meets' if worst(first) <= stop.tol else 'nearly meets'} tol = {stop.tol:g} "
         f"(its largest residual is {worst(first):.1e}). tol is absolute: if the problem's values are "
-        "small, lower it or rescale them"
+        "small, lower it or leave it out"
     )

@@ -6,7 +6,8 @@ from typing import Any, ClassVar, NamedTuple
 
 from ...problems.core.base import Iterate, Problem, Structure
 from ...problems.core.parameters import InputError, Parameters
-from .oracle import Oracle, Stop
+from .oracle import Oracle
+from .stop import Stop
 
 
 class Misfit(InputError):
@@ -45,12 +46,13 @@ class Method(Parameters):
     tunable: ClassVar[Mapping[str, Span | Sequence[Any]]] = {}  # the one or two parameters that matter
     # Traits of the built-in methods. Whether the length of a step shows how stationary its start was:
     solves_proximal_subproblems: ClassVar[bool] = False
-    # Whether it gets x0 even where a function is not finite there, as an outside solver does:
+    # Whether it gets x0 as it is, as an outside solver does: also where that is undefined or stationary.
     chooses_its_start: ClassVar[bool] = False
     # Whether it asks of each subproblem only what its progress calls for, however small `tol` is:
     adapts_its_accuracy: ClassVar[bool] = False
-    # If not, the driver judges it with least-squares multipliers:
-    keeps_multipliers: ClassVar[bool] = True
+    # Whether its aim is an answer, and not a paper's iterates. It then ends at the best feasible point that
+    # it logged, and without a `tol` it goes on from any saddle that the driver finds a way down from.
+    seeks_an_answer: ClassVar[bool] = False
     # What `scipy_method` asks. Whether more digits cost it only a few more steps:
     converges_superlinearly: ClassVar[bool] = False
     # Whether it scales the constraints itself, so that their units do not matter to it:
@@ -61,6 +63,8 @@ class Method(Parameters):
     @abstractmethod
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         """Yield an `Iterate` after each outer iteration, without end. Returning ends the run as `stalled`.
+
+        A dict that it returns is stored with the run, as an iterate's `facts` are.
 
         Args:
             problem: The problem, behind an `Oracle` that counts each evaluation.

@@ -29,9 +29,9 @@ class Alpaqa(External):
     penalty: float = Field(1.0, gt=0, description="the first penalty")
     memory: int = Field(10, ge=1, description="L-BFGS pairs kept")
 
-    def _solvers(self, tol: float) -> tuple[Any, Any]:
+    def __solvers(self, tol: float) -> tuple[Any, Any]:
         """The inner solver, and the outer one's parameters. An option `panoc.NAME` is the inner solver's."""
-        pa = self._library()
+        pa = self.load_library()
         limits = {"max_iter": _MOST_OUTER_ITERATIONS, "max_time": _ENDLESS}
         inner = {"max_time": _ENDLESS, "stop_crit": pa.PANOCStopCrit.ApproxKKT2}
         # Subproblems are solved no further than we ask, and the multiplier steps never end by themselves.
@@ -41,9 +41,9 @@ class Alpaqa(External):
         return pa.PANOCSolver(inner, {"memory": self.memory}), outer
 
     def check_setup(self) -> None:
-        pa = self._library()
+        pa = self.load_library()
         try:
-            inner, outer = self._solvers(1.0)
+            inner, outer = self.__solvers(1.0)
             pa.ALMSolver(outer, inner)
         except (KeyError, TypeError, ValueError, RuntimeError) as error:
             raise InputError(
@@ -51,7 +51,7 @@ class Alpaqa(External):
             ) from None
 
     def run(self, bridge: Bridge) -> None:
-        pa = self._library()
+        pa = self.load_library()
 
         class Problem(pa.BoxConstrProblem):  # type: ignore[name-defined]
             def eval_objective(self, x: Array) -> float:
@@ -69,10 +69,10 @@ class Alpaqa(External):
         problem = Problem(bridge.d, bridge.m)
         problem.variable_bounds.lower[:], problem.variable_bounds.upper[:] = bridge.lower, bridge.upper
         problem.general_bounds.lower[:], problem.general_bounds.upper[:] = bridge.row_lower, 0.0
-        inner, outer = self._solvers(bridge.tol)
+        inner, outer = self.__solvers(bridge.tol)
         inner.set_progress_callback(lambda step: bridge.report(step.x_hat, step.y_hat))
         solver = pa.ALMSolver(outer, inner)
         first = np.zeros(bridge.m) if bridge.multipliers is None else bridge.multipliers
         x, multipliers, statistics = solver(pa.Problem(problem), bridge.x0.copy(), first, asynchronous=False)
-        bridge.problem.recorded["solver_message"] = statistics["status"].name
+        bridge.facts["solver_message"] = statistics["status"].name
         bridge.report(x, multipliers)

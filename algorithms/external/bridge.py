@@ -3,8 +3,9 @@
 import contextvars
 import importlib.util
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -25,6 +26,7 @@ from .signals import HeldSignals
 _REMEMBERED = 4
 # Iterations without a new point, after which a solver has stalled. No budget of gradients would end it.
 _MOST_IDLE = 1000
+_ROOM = 1e-3
 
 
 def _vector(value: Any) -> Array:
@@ -52,7 +54,8 @@ class Bridge:
         self.row_lower = np.where(np.arange(self.m) < self.n, 0.0, -np.inf)
         self.is_linear = Structure.LINEAR_CONSTRAINTS in problem.structure
         # The first multipliers, if the run is a warm start
-        self.multipliers = np.concatenate([problem.y0, problem.z0]) if problem._warm_start else None
+        self.multipliers = np.concatenate([problem.y0, problem.z0]) if problem.warm_start else None
+        self.facts: dict[str, Any] = {}  # to be stored with the run
         self.ended = False
         self._driver = getcurrent()
         self._points: dict[bytes, Evaluation] = {}
@@ -61,7 +64,8 @@ class Bridge:
 
     @property
     def tol(self) -> float:
-        return self.problem.tol
+        """A solver reads it once. So if the run's may yet fall, it gets one that leaves room for that."""
+        return self.problem.tol * (_ROOM if self.problem.stop.tol is None else 1.0)
 
     def ask(self, request: Callable[[], Any] | Iterate) -> Any:
         answer = None if self.ended else self._driver.switch(request)
@@ -135,7 +139,7 @@ class External(Method):
 
     @field_validator("options")
     @classmethod
-    def _typed(cls, options: dict[str, Any]) -> dict[str, Any]:
+    def __typed(cls, options: dict[str, Any]) -> dict[str, Any]:
         words = {"true": True, "false": False}
         return {
             name: words.get(value.lower(), number(value)) if isinstance(value, str) else value
@@ -146,7 +150,7 @@ class External(Method):
     def is_installed(cls) -> bool:
         return not cls.library or importlib.util.find_spec(cls.library) is not None
 
-    def _library(self) -> Any:
+    def load_library(self) -> Any:
         return require(self.library, "peers", self.name)
 
     def check(self, problem: Problem) -> None:
@@ -156,7 +160,7 @@ class External(Method):
     def run(self, bridge: Bridge) -> None:
         """Solve, and report each iterate to the bridge."""
 
-    def iterates(self, problem: Oracle) -> Iterator[Iterate]:
+    def iterates(self, problem: Oracle) -> Generator[Iterate, None, dict[str, Any]]:
         bridge = Bridge(problem)
 
         def run() -> None:
@@ -174,7 +178,7 @@ class External(Method):
                     signals.deliver()
                     if isinstance(request, Iterate):
                         idle, calls = idle + 1 if problem.n_oracle == calls else 0, problem.n_oracle
-                        yield request
+                        yield replace(request, facts=dict(bridge.facts))
                         request = solver.switch(None)
                     else:
                         request = solver.switch(request())
@@ -183,3 +187,4 @@ class External(Method):
                 if not solver.dead:
                     solver.parent = getcurrent()
                     solver.switch(None)
+        return bridge.facts

@@ -154,7 +154,7 @@ class IPOPT(External):
             return set(self.needs)
         return {*self.needs, Structure.HESSIAN}
 
-    def _options(self) -> dict[str, Any]:
+    def __options(self) -> dict[str, Any]:
         own: dict[str, Any] = {"hessian_approximation": self.hessian.replace("_", "-")}
         own |= {"limited_memory_max_history": self.memory}
         own |= {"mu_strategy": "monotone", "mu_init": self.mu_init} if self.mu_init else {}
@@ -164,7 +164,7 @@ class IPOPT(External):
         return _SETTINGS | own | self.options | words
 
     def check_setup(self) -> None:
-        ca = self._library()
+        ca = self.load_library()
         if "hessian_approximation" in self.options:
             raise InputError(
                 "ipopt: set hessian to exact or limited_memory, in place of this option", "options"
@@ -172,7 +172,7 @@ class IPOPT(External):
         x = ca.MX.sym("x")
         try:
             with contextlib.redirect_stdout(io.StringIO()):
-                ca.nlpsol("check", "ipopt", {"x": x, "f": x**2}, {"ipopt": self._options()})
+                ca.nlpsol("check", "ipopt", {"x": x, "f": x**2}, {"ipopt": self.__options()})
         except RuntimeError as error:
             reason = re.sub(r"^.*\.cpp:\d+: ", "", str(error).strip().splitlines()[-1])
             raise InputError(f"ipopt refuses the options {self.options}: {reason}", "options") from None
@@ -187,7 +187,7 @@ class IPOPT(External):
         elif problem.d > _LARGEST_DENSE_HESSIAN and problem.hessian_pattern is None:
             raise Misfit(f"ipopt: this problem's Hessian is dense, and of order {problem.d}", "hessian")
 
-    def _solver(self, attempt: _Attempt, pattern: Pattern, start: Array) -> tuple[Any, Any]:
+    def __solver(self, attempt: _Attempt, pattern: Pattern, start: Array) -> tuple[Any, Any]:
         """The solver, and the callbacks, to which CasADi holds no reference. `start` follows the iterates."""
         ca, bridge = attempt.ca, attempt.bridge
         d, m = bridge.d, bridge.m
@@ -220,12 +220,12 @@ class IPOPT(External):
         quiet = {"print_time": False, "show_eval_warnings": False, "no_nlp_grad": True, "calc_lam_p": False}
         quiet |= {"inputs_check": False}  # it would print a remark on an overconstrained problem
         warm = {} if bridge.multipliers is None else _WARM
-        x, options = ca.MX.sym("x", d), {"ipopt": constant | warm | self._options(), **quiet, **functions}
+        x, options = ca.MX.sym("x", d), {"ipopt": constant | warm | self.__options(), **quiet, **functions}
         return ca.nlpsol("fomrun", "ipopt", {"x": x, "f": f(x), "g": g(x)}, options), (f, g, functions)
 
     def run(self, bridge: Bridge) -> None:
         problem, start = bridge.problem, bridge.x0.copy()
-        ca = problem.untimed(self._library)
+        ca = problem.untimed(self.load_library)
         pattern = bridge.ask(lambda: problem.untimed(lambda: Pattern(problem.problem, bridge.m)))
         attempt = _Attempt(ca, bridge, None)
         limits = {"lbx": bridge.lower, "ubx": bridge.upper, "lbg": bridge.row_lower, "ubg": 0}
@@ -235,13 +235,13 @@ class IPOPT(External):
             is_on_a_bound = (start <= bridge.lower) | (start >= bridge.upper)
             warm = {"lam_g0": bridge.multipliers, "lam_x0": -gradient * is_on_a_bound}
         while True:
-            solver, _callbacks = problem.untimed(partial(self._solver, attempt, pattern, start))
+            solver, _callbacks = problem.untimed(partial(self.__solver, attempt, pattern, start))
             found = solver(x0=start, **limits, **warm)
             if bridge.ended:
                 return
             if not attempt.outgrown:
                 break
-            problem.recorded["restarts"] = problem.recorded.get("restarts", 0) + 1
+            bridge.facts["restarts"] = bridge.facts.get("restarts", 0) + 1
             attempt = _Attempt(ca, bridge, attempt.hessian_pattern)
-        bridge.problem.recorded["solver_message"] = solver.stats()["return_status"]
+        bridge.facts["solver_message"] = solver.stats()["return_status"]
         bridge.report(found["x"].full(), found["lam_g"].full())

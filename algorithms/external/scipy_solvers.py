@@ -44,7 +44,7 @@ class _SciPy(External):
             except (OptimizeWarning, TypeError, ValueError) as error:
                 raise InputError(f"{self.name}: SciPy refuses the options: {error}", "options") from None
 
-    def _minimize(
+    def call_scipy(
         self, bridge: Bridge, gradient: Any, constraints: list[Any], callback: Any, **options: Any
     ) -> Any:
         from scipy.optimize import Bounds, minimize
@@ -63,7 +63,7 @@ class _SciPy(External):
                     options={"maxiter": _ENDLESS, **options, **self.options},
                 )
         except (ValueError, RuntimeError, ArithmeticError) as error:  # on NaN, or too many equalities
-            bridge.problem.recorded["solver_message"] = f"{type(error).__name__}: {error}"
+            bridge.facts["solver_message"] = f"{type(error).__name__}: {error}"
             return None
 
 
@@ -94,9 +94,9 @@ class SLSQP(_SciPy):
         n, m = bridge.n, bridge.m
         parts = (("eq", slice(0, n), 1.0), ("ineq", slice(n, m), -1.0))
         constraints = [rows(kind, part, sign) for kind, part, sign in parts if part.stop > part.start]
-        result = self._minimize(bridge, gradient, constraints, None, ftol=_TIGHT)
+        result = self.call_scipy(bridge, gradient, constraints, None, ftol=_TIGHT)
         if result is not None:
-            bridge.problem.recorded["solver_message"] = result.message
+            bridge.facts["solver_message"] = result.message
             bridge.report(result.x)
             if len(result.get("multipliers", ())) == m > 0:
                 bridge.report(result.x, np.where(np.arange(m) < n, -1.0, 1.0) * result.multipliers)
@@ -121,7 +121,7 @@ class TrustConstr(_SciPy):
 
         hessian = {"hess": no_curvature} if bridge.is_linear else {}
         rows = NonlinearConstraint(bridge.constraints, bridge.row_lower, 0.0, bridge.jacobian, **hessian)
-        result = self._minimize(
+        result = self.call_scipy(
             bridge,
             bridge.gradient,
             [rows] if bridge.m else [],
@@ -131,4 +131,4 @@ class TrustConstr(_SciPy):
             barrier_tol=_TIGHT,
         )
         if result is not None:
-            bridge.problem.recorded["solver_message"] = result.message
+            bridge.facts["solver_message"] = result.message

@@ -118,12 +118,12 @@ class LineSearchAPG:
 
 
 def quadratic_solver(
-    rule: StepRule, h: Regularizer, L: float, mu: float, tol: float
-) -> Callable[[Operator | Slopes, Array], Array]:
-    """(gradient, start) -> the minimiser, for a run of mu-strongly convex, L-smooth quadratics plus h."""
+    rule: StepRule, h: Regularizer, L: float, mu: float
+) -> Callable[[Operator | Slopes, Array, float], Array]:
+    """(gradient, start, tol) -> the minimiser, for mu-strongly convex, L-smooth quadratics plus h."""
     search = LineSearchAPG(L)
 
-    def minimise(gradient: Operator | Slopes, start: Array) -> Array:
+    def minimise(gradient: Operator | Slopes, start: Array, tol: float) -> Array:
         if rule == "line_search":
             return search(gradient, h, start, mu, tol)
         plain = gradient.gradient if isinstance(gradient, Slopes) else gradient

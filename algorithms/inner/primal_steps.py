@@ -58,7 +58,9 @@ def _tangent_inequalities(at: Evaluation) -> Inequalities:
     return lambda x: (at.g + jacobian @ (x - at.x), jacobian)
 
 
-def compositional_step(problem: Oracle, rho: float, nu: float, linearises_inequalities: bool = False) -> Step:
+def compositional_step(
+    problem: Oracle, rho: float, smoothing: Callable[[], float], linearises_inequalities: bool = False
+) -> Step:
     """Eqs. (3.19) to (3.22): F linearised at x^k, and the l1 norm replaced by its Moreau envelope.
 
     The inner steps use F(x^k) and the m x d Jacobian alone. DPALM keeps the inequalities as they are.
@@ -66,7 +68,7 @@ def compositional_step(problem: Oracle, rho: float, nu: float, linearises_inequa
     minimize = LineSearchAPG(rho)
 
     def step(x: Array, y: Array, z: Array, beta: float, tol: float) -> Array:
-        at = problem.evaluate(x)
+        at, nu = problem.evaluate(x), smoothing()
         assert isinstance(at, CompositeEvaluation)
 
         def huber(point: Array) -> tuple[float, Array]:
@@ -86,7 +88,7 @@ def compositional_step(problem: Oracle, rho: float, nu: float, linearises_inequa
     return step
 
 
-def subgradient_step(problem: Oracle, rho: float, steps: int) -> Step:
+def subgradient_step(problem: Oracle, rho: float, steps: Callable[[], int]) -> Step:
     """Remark 3.3: a proximal subgradient method for the rho-strongly convex subproblem.
 
     Step t has length 1 / (L + rho (t + 1) / 2), with L the curvature of the smooth terms, and the
@@ -97,7 +99,7 @@ def subgradient_step(problem: Oracle, rho: float, steps: int) -> Step:
         phi = AugmentedLagrangian(problem.evaluate, y, z, beta, x, 2.0 * rho)
         L = 2.0 * rho + beta * jacobian_norm(problem.evaluate(x)) ** 2
         mean = x
-        for t in range(1, steps + 1):
+        for t in range(1, steps() + 1):
             length = 1.0 / (L + 0.5 * rho * t)
             x = problem.h.prox(x - length * phi.gradient(x), length)
             mean = mean + 2.0 / (t + 1) * (x - mean)

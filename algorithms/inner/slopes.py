@@ -54,15 +54,13 @@ class Products:
         self.one, self.batch = matrices, 1
         self.several: Callable[[list[Array]], list[Array]] = lambda points: list(map(matrices, points))
         size = 4 * len(matrices.operators) * matrices.squares[0].entries.size
-        if size > _OUT_OF_CACHE:
-            problem.untimed(lambda: self._load_kernel(problem))
+        if size > _OUT_OF_CACHE and not problem.untimed(numba_trouble):
+            problem.compiled(self._load_kernel)
 
-    def _load_kernel(self, problem: Oracle) -> None:
-        if not numba_trouble():
-            from ..kernels.products import VECTORS, FourProducts
+    def _load_kernel(self) -> None:
+        from ..kernels.products import VECTORS, FourProducts
 
-            self.several, self.batch = FourProducts(self.one.squares), VECTORS
-            problem.recorded["kernel"] = "numba"
+        self.several, self.batch = FourProducts(self.one.squares), VECTORS
 
 
 class _FromProducts(Slopes):

@@ -53,6 +53,6 @@ def dual_regularizer(problem: Oracle, scale: float) -> Regularizer:
 
 def first_multipliers(problem: Oracle) -> Array:
     """(w, y): those of a warm start, or zeros."""
-    if problem._warm_start:
-        return split_multipliers(problem._warm_start, len(problem.bbar))
+    if problem.warm_start:
+        return split_multipliers(problem.warm_start, len(problem.bbar))
     return np.zeros(problem.M.shape[0])

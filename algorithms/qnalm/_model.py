@@ -26,13 +26,12 @@ class Model:
         self.x0: Array = oracle.x0
         self.y0: Array = oracle.y0
         self.z0: Array = oracle.z0
-        self.tol: float = oracle.tol
         self.structure: frozenset[Structure] = oracle.structure
-        self.noise: float = oracle.problem._noise  # how far a value of f may be off, beyond its rounding
+        self.noise: float = oracle.problem.fomrun_extras.noise
         self.curvature_hint: Array | None = oracle.curvature_hint
         self.derives_patterns: bool = oracle.derives_patterns
-        self.has_hessian: bool = oracle.problem._has_cheap_hessian
-        self.is_warm: bool = oracle._warm_start is not None  # whether y0 and z0 belong to x0
+        self.has_hessian: bool = oracle.problem.fomrun_extras.has_cheap_hessian
+        self.is_warm: bool = oracle.warm_start is not None  # whether y0 and z0 belong to x0
         # Each of these counts what it costs, and ends the run if a budget is spent.
         self.evaluate: Callable[[Array], Evaluation] = oracle.evaluate
         self.jacobian: Callable[[Evaluation], Matrix] = oracle.jacobian
@@ -42,6 +41,10 @@ class Model:
     @classmethod
     def of(cls, problem: "Model | Oracle") -> "Model":
         return problem if isinstance(problem, Model) else cls(problem)
+
+    @property
+    def tol(self) -> float:
+        return self._oracle.tol
 
     @property
     def box(self) -> Box:
@@ -88,7 +91,8 @@ class Model:
 
     def dual_scale(self, at: Evaluation) -> float:
         """The dual residual and the complementarity are held to this multiple of `tol`."""
-        return self._oracle.problem.gradient_size(at) if self._oracle.stop.relative else 1.0
+        stop = self._oracle.stop
+        return self._oracle.problem.gradient_size(at) if stop.relative and stop.tol is not None else 1.0
 
     def untimed(self, action: Callable[[], T]) -> T:
         return self._oracle.untimed(action)

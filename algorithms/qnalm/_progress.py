@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problems.core.base import Evaluation
-from ...problems.core.linalg import Array, norm
+from ...problems.core.linalg import Array
 from ...problems.core.regularizers import Regularizer
 
 _RECORD = 0.9  # a residual or a violation must fall to this share of its best
@@ -25,22 +25,11 @@ class Visit(NamedTuple):
     def complementarity(self) -> float:
         return float(np.abs(self.z * self.at.g).sum())
 
-    def _largest(self, stationarity: float, size: float = 1.0) -> float:
-        parts = (self.at.infeasibility(), stationarity / size, self.complementarity / size)
-        return max(parts) if math.isfinite(sum(parts)) else math.inf
-
     def residual(self, h: Regularizer, size: float = 1.0) -> float:
         """The largest of the three, with the last two over `size`; infinite where that is NaN."""
-        return self._largest(h.distance(self.at.x, self.at.gradient(self.y, self.z)), size)
-
-    def residuals(self, h: Regularizer) -> tuple[float, float]:
-        """That, and the natural residual: the same with the length of a proximal gradient step for dres."""
-        x, gradient = self.at.x, self.at.gradient(self.y, self.z)
-        dres = h.distance(x, gradient)
-        rest = self._largest(0.0)
-        if not math.isfinite(dres):
-            return math.inf, math.inf
-        return max(rest, dres), max(rest, norm(x - h.prox(x - gradient, 1.0)))
+        stationarity = h.distance(self.at.x, self.at.gradient(self.y, self.z))
+        parts = (self.at.infeasibility(), stationarity / size, self.complementarity / size)
+        return max(parts) if math.isfinite(sum(parts)) else math.inf
 
 
 class Progress:

@@ -15,15 +15,12 @@ class Rank(NamedTuple):
 
 
 class Records:
-    """`last` is the latest point, `best` has the least rank, and `nearest` the least residual.
-
-    `closest` has the least natural residual, which does not jump when a variable leaves its bound.
-    """
+    """`last` is the latest point, `best` has the least rank, and `nearest` the least residual."""
 
     def __init__(self, problem: Model, start: Visit) -> None:
         self._problem = problem
-        self.last = self.best = self.nearest = self.closest = start
-        self.least_residual, self._least_natural = start.residuals(problem.h)
+        self.last = self.best = self.nearest = start
+        self.least_residual = start.residual(problem.h)
         self.rank = self._rank_of(start, self.least_residual)
 
     def _rank_of(self, visit: Visit, residual: float) -> Rank:
@@ -34,10 +31,8 @@ class Records:
 
     def note(self, visit: Visit) -> None:
         self.last = visit
-        residual, natural = visit.residuals(self._problem.h)
+        residual = visit.residual(self._problem.h)
         if (rank := self._rank_of(visit, residual)) <= self.rank:
             self.best, self.rank = visit, rank
         if residual <= self.least_residual:
             self.nearest, self.least_residual = visit, residual
-        if natural <= self._least_natural:
-            self.closest, self._least_natural = visit, natural

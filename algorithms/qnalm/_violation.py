@@ -4,7 +4,7 @@ import numpy as np
 
 from ...problems.core.base import Evaluation
 from ...problems.core.linalg import Array, norm
-from ...problems.core.regularizers import Box, Penalty
+from ...problems.core.regularizers import domain_of
 from ..core.oracle import Oracle
 from ..inner.lagrangian import AugmentedLagrangian
 from ..inner.quasi_newton import QuasiNewton
@@ -30,10 +30,8 @@ class _Violation(AugmentedLagrangian):
 def restore(problem: Model | Oracle, start: Evaluation, steps: int) -> Visit:
     """A point where the scaled violation is nil or stationary. The multipliers are its weights."""
     scaled = Scaled(problem, start)
-    h = problem.h
-    domain = h.box if isinstance(h, Penalty) else h if h.is_indicator else Box()
     phi = _Violation(scaled.evaluate, 0.0 * problem.y0, 0.0 * problem.z0, 1.0)
-    minimize = QuasiNewton(domain, problem.d, _MEMORY, steps)
+    minimize = QuasiNewton(domain_of(problem.h), problem.d, _MEMORY, steps)
     minimize.step = 1.0
     at = scaled.of(start)
     for _ in range(_ROUNDS):  # each asks for accuracy relative to the violation that is left

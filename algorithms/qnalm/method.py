@@ -3,6 +3,7 @@ sparse ones, and else a matrix-free augmented Lagrangian. Each takes over where 
 docs/methods.md states it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 from pydantic import Field
@@ -26,6 +27,7 @@ class QNALM(Method):
     title = "QNALM"
     needs = frozenset({Structure.SMOOTH, Structure.CONVEX_REGULARIZER})
     tunable = {"beta0": Span(1e-3, 1e4, default=True)}
+    seeks_an_answer = True
     adapts_its_accuracy = True
     converges_superlinearly = True
     scales_its_constraints = True
@@ -43,11 +45,9 @@ class QNALM(Method):
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
         model = model_of(problem)
         stages = Stages(model, self.memory, self.beta0)
-        problem.best = lambda: model.iterate(stages.at_a_budget())
         for stage in PLANS[kind_of(stages) if self.steps == "auto" else self.steps]:
             if stages.is_done:
                 break
             for visit in stages.record(stage(stages)):
-                problem.recorded["stage"] = stage.__name__  # that led to the latest point
-                yield model.iterate(visit)
+                yield replace(model.iterate(visit), facts={"stage": stage.__name__})
         yield from map(model.iterate, stages.ending())

@@ -40,7 +40,6 @@ _FACTORISATIONS = 3.0  # and before costly Newton steps, as many as so many of t
 _SPECTRAL_STEPS = 25
 _SPECTRAL_GAIN = 10.0
 _ASTRAY = 1e3  # a second path that leads this many times further out than the first is given up
-_AS_LOW = 1e-5
 # A residual below these shares cannot be improved by another stage.
 _OF_THE_GRADIENT = 1e-10
 _OF_THE_TERMS = 1e-13  # that cancel in the Lagrangian's gradient
@@ -98,13 +97,6 @@ class Stages:
     def is_done(self) -> bool:
         """Whether a stage has settled the problem, or shown that it is unbounded."""
         return self._guard.fallen is not None or (self.last is not self._first and self.is_settled)
-
-    def at_a_budget(self) -> Visit:
-        """The point nearest to a solution, unless a feasible one has as low an objective."""
-        closest = self._records.closest
-        lowest = self.problem.objective(closest.at)
-        is_as_low = self.problem.objective(self.best.at) <= lowest + _AS_LOW * abs(lowest)
-        return self.best if self.is_feasible and is_as_low else closest
 
     @cached_property
     def _newton(self) -> Newton:

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...problems.core.base import set_extras
 from ...problems.core.linalg import Array, norm
 from ..core.method import Method
+from ..core.survey import Survey
 from ..qnalm.method import SMALL
-from ._measurements import Survey
 from .differences import EPSILON
 from .scaled import ScaledProblem
 from .survey import Surveyor, power_of_two
@@ -69,5 +70,5 @@ class Scaling:
         problem = ScaledProblem(self.surveyor, survey.x, units, f_unit, row_units)
         problem.curvature_hint = np.abs(survey.curvature) * units**2 / f_unit
         if survey.noise or survey.error.any():
-            problem._noise = max(survey.noise, EPSILON * abs(survey.f)) / f_unit
+            set_extras(problem, noise=max(survey.noise, EPSILON * abs(survey.f)) / f_unit)
         return problem, round_tol

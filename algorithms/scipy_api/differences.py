@@ -6,9 +6,8 @@ import numpy as np
 
 from ...problems.core.linalg import Array, Matrix, dense
 from ...problems.core.parameters import InputError
+from ..core.survey import EPSILON
 from .functions import Function
-
-EPSILON = float(np.finfo(float).eps)
 
 _WIDEST = 0.25  # of a step, over the variable's unit
 _WEAKEST = 1e-6  # a variable's influence counts as at least this share of the strongest one's

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...problems.core.parameters import InputError, suggest
 from ..core.method import Method
-from ..core.oracle import Stop
+from ..core.stop import Stop
 from ..registry import make_method
 
 DEFAULT_TOL = 1e-6

@@ -8,17 +8,21 @@ from functools import partial
 
 import numpy as np
 
-from ...problems.core.base import Iterate, Structure
-from ...problems.core.linalg import Array
+from ...problems.core.base import Iterate, Structure, set_extras
+from ...problems.core.linalg import Array, norm
 from ...problems.core.parameters import InputError
-from ..core.driver import MESSAGES, Result, Row, drive
+from ..core.driver import drive
+from ..core.judgement import Row
+from ..core.look_around import lower_point
 from ..core.method import Method
-from ..core.oracle import Stop
+from ..core.result import Result
+from ..core.status import BUDGETS, RAN_AWAY, Status
+from ..core.stop import Stop
+from ..core.survey import Floor, Survey
 from ..qnalm.method import DENSE, SMALL
 from ..registry import require_fit
 from ._certificate import Certifier
-from ._measurements import Floor, Survey
-from ._round_watch import Certified, RoundWatch
+from ._round_watch import RoundWatch
 from ._scaling import Scaling
 from .differences import MOST_PROBED, Plan
 from .options import DEFAULT_TOL, Options
@@ -27,16 +31,17 @@ from .survey import Surveyor
 
 _ROUNDS = 12
 _FAILED_ROUNDS = 3
+_MOST_SADDLES = 10
 _AT_REST = 1e-3  # a step changes an objective that is at rest by at most this share of the tolerance
 _TIGHTENING = 0.1  # on a round's tolerance, after each round that fell short
 _TIGHTEST = 1e-13  # relative accuracy that float64 can show
 _ESCAPED = 1e19  # first units
 _FIRST_ROUND_SHARE = 0.25  # of the gradients, for a round in the user's own units
 
-_RAN_AWAY = ("diverged", "unbounded")
+_SUCCESSES = ("converged", "nearly")
 _NO_CONSTANTS = {Structure.SMOOTH, Structure.CONVEX_REGULARIZER, Structure.BOX, Structure.NO_EQUALITIES}
 
-_SAID = MESSAGES | {
+_SAID = {status.value: status.message for status in Status} | {
     "converged": "the point is feasible and stationary to the tolerance",
     "nearly": "the point is feasible and as stationary as the functions' accuracy allows",
     "flat": "the objective is flat here to within its rounding, which certifies nothing",
@@ -88,7 +93,7 @@ class Rounds:
         self.options = options
         self.observe = observe
         self.box = surveyor.domain.box
-        self.tol = max(options.stop.tol, _TIGHTEST)
+        self.tol = max(options.stop.tol or 0.0, _TIGHTEST)
         self.gradients = 0
         x0, method = surveyor.x0, options.method
         rows = len(surveyor.constraints.ranges.index)
@@ -152,8 +157,7 @@ class Rounds:
         self.surveyor.visit(state.x)
         self.observe(state)
         is_at_rest = abs(state.f - last_f) <= _AT_REST * self.tol * abs(state.f)
-        if is_at_rest and self._surveys_cheaply and len(state.x) > SMALL:
-            watch.note_rest(row)
+        watch.is_at_rest = is_at_rest and len(state.x) > SMALL
 
     def _is_late(self) -> bool:
         return self.state.seconds > (self.options.stop.max_time or math.inf)
@@ -179,21 +183,20 @@ class Rounds:
         problem.y0 = (known * problem.row_units / problem.f_unit)[: problem.n]
         method.check(require_fit(method, problem))
 
-        is_enough = watch.is_enough if self._surveys_cheaply else bool
-        try:
-            result = drive(problem, method, stop, partial(self._record, problem, watch), is_enough=is_enough)
-        except Certified:
-            return "converged"
+        confirm = watch.ends_round if self._surveys_cheaply else lambda row, meets_tolerance: meets_tolerance
+        result = drive(problem, method, stop, partial(self._record, problem, watch), confirm=confirm)
         self.gradients += int(result.last["n_grad"])
+        if watch.is_certified:
+            return "converged"
         if _is_the_start(result, problem):  # which was given only the equalities' multipliers
             state.multipliers = known
-        if result.status in _RAN_AWAY and as_given:  # the user's constants may not suit the user's units
+        if result.status in RAN_AWAY and as_given:  # the user's constants may not suit the user's units
             state.x = self.survey.x
             state.multipliers = 0.0 * state.multipliers
             self.surveyor.travel[:] = 0.0
         if watch.rows_within_tolerance and result.status == "stalled":
             return "converged"
-        return "stalled" if as_given and result.status in ("max_grad", *_RAN_AWAY) else result.status
+        return "stalled" if as_given and result.status in ("max_grad", *RAN_AWAY) else result.status
 
     def _check_derivatives(self) -> None:
         """After a stall: at the latest point, and at the start."""
@@ -212,7 +215,9 @@ class Rounds:
             self._check_derivatives()
         # What diverged in one round's units may only have found much larger ones.
         escaped = np.abs(self.state.x / self.first.units).max() > _ESCAPED
-        if last.startswith("max_") or (last in _RAN_AWAY and escaped):
+        if escaped and self.state.f < self.first.f and self.survey.is_feasible(DEFAULT_TOL, Floor()):
+            return "unbounded"
+        if last in BUDGETS or (last in RAN_AWAY and escaped):
             return last
         # A new round of interior-point steps would start far from this point, and end no closer.
         is_final = last == "converged" and len(self.state.x) > SMALL and self.tol >= DEFAULT_TOL
@@ -222,7 +227,7 @@ class Rounds:
             return None
         if self._is_nearly_solved():
             return "nearly"
-        if last in ("infeasible", *_RAN_AWAY):
+        if last in ("infeasible", *RAN_AWAY):
             return last
         return "flat" if self._certifier.is_flat(self.survey) else "stalled"
 
@@ -267,13 +272,40 @@ class Rounds:
                 self._survey_thoroughly()
             if not moved or _twice(statuses, "converged"):
                 tightening *= _TIGHTENING
-        return statuses[-1] if self.state.iterations and statuses[-1] in _RAN_AWAY else "undefined"
+        return statuses[-1] if self.state.iterations and statuses[-1] in RAN_AWAY else "undefined"
+
+    def _way_down(self) -> Array | None:
+        """From a solution that may be a saddle, as a variable has felt no force since the start."""
+        survey, multipliers = self.survey, self.state.multipliers
+        gradient = survey.slope + multipliers @ survey.J
+        is_balanced = np.abs(gradient) <= self.tol * survey.references(multipliers)[0]
+        is_unmoved = self.surveyor.travel <= self.tol * survey.units
+        if not np.any(is_unmoved & is_balanced & (self.box.lower < self.box.upper)):
+            return None
+        units = np.maximum(survey.units, self.first.units)  # those of a variable at 0 have shrunk
+        problem = ScaledProblem(self.surveyor, survey.x, units, 1.0, np.ones(len(multipliers)))
+        set_extras(problem, noise=survey.noise)
+        at = problem.evaluate(problem.x0)
+        y, z = np.split(multipliers, [survey.n])
+        residual = problem.h.distance(at.x, gradient * units) + norm(survey.error * units)
+        lower = lower_point(problem, at, Iterate(at.x, y, z), residual)
+        return None if lower is None else self.box.prox(lower * units, 0.0)
+
+    def _solve_past_saddles(self) -> str:
+        for _ in range(_MOST_SADDLES):
+            status = self._solve()
+            if status not in _SUCCESSES or (lower := self._way_down()) is None:
+                return status
+            self.state.x = lower
+            self.surveyor.visit(lower)
+            self._survey_thoroughly()
+        return "stalled"
 
     def run(self) -> tuple[str, str]:
         """The status and its message. With few variables, a success is confirmed by the function values."""
         try:
-            status = self._solve()
-            confirm = status in ("converged", "nearly") and len(self.state.x) <= MOST_PROBED
+            status = self._solve_past_saddles()
+            confirm = status in _SUCCESSES and len(self.state.x) <= MOST_PROBED
             confirm = confirm and not self.surveyor.derivatives_agree(self.survey)
             if confirm and (wrong := self.surveyor.wrong_derivative(self.survey)):
                 raise _WrongDerivative(wrong)

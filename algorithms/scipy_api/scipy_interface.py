@@ -33,10 +33,6 @@ def _surveyor(
     box = read_bounds(bounds, len(x0))
     if not np.isfinite(x0).all():
         raise InputError("x0 has NaN or infinite entries")
-    for i in np.flatnonzero(~(box.lower <= box.upper)):
-        raise InputError(
-            f"lower is above upper at index {i}: the box [{box.lower[i]:g}, {box.upper[i]:g}] is empty"
-        )
     domain = Domain(box, box.prox(x0, 0.0))
     rows = Constraints(constraints, domain)  # first, since it may find that x0 is not allowed
     objective = read_objective(fun, jac, args, domain)

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ...problems.core.linalg import Array, Matrix, dense
+from ...problems.core.linalg import Array, Matrix, dense, row_maxima
+from ..core.survey import Survey
 from ._derivative_check import contradiction
-from ._measurements import Floor as Floor
-from ._measurements import Survey, row_maxima
 from .differences import EPSILON, MOST_PROBED, Differences, Plan, Probe
 from .functions import Constraints, Function
 from .lengths import lengths_felt
@@ -21,6 +20,7 @@ _ROUNDED_ZERO = 1e-9
 # Among many variables, one with less than this share of the largest tells nothing of the others' units.
 _SLIGHT = 1e-6
 _DRIFT = 1e6  # a constraint's terms may grow so much from the start before their rounding is no excuse
+_SLACK = 10.0  # tolerances, by which interior steps may leave an active inequality short of its limit
 _PASSES = 10
 _LARGEST_CHANGE = 1e4  # of the units in one pass
 # A unit across which the objective is flat grows by this factor, up to a multiple of the first unit.
@@ -90,6 +90,8 @@ class Surveyor:
             value_noise=value_noise,
             units=units,
             sizes=np.maximum(least, self.near_zero * np.where(most > 0, most, units)),
+            most_variation=1.0,  # a violation is held to tol absolutely too
+            slack=_SLACK,
         )
 
     def _suggested(self, survey: Survey) -> Array:

@@ -4,8 +4,8 @@ import copy
 from collections.abc import Iterator
 from typing import Any
 
-from ..experiments.runs import SWITCHES
-from ..experiments.storing.recorded import Section
+from ..experiments.runs import ON_BY_DEFAULT, SWITCHES
+from ..experiments.storing.recorded import Section, stop_as_run
 from ..experiments.storing.summary import Experiment
 
 
@@ -106,10 +106,13 @@ def _report(experiment: Experiment) -> Section:
 
 def config_of(experiment: Experiment) -> Section:
     """Its paths are those of the summary: relative to the config, or bare."""
-    points, axes = experiment.manifest["points"], experiment.manifest["axes"]
+    points = [point | {"stop": stop_as_run(point["stop"])} for point in experiment.manifest["points"]]
+    axes = experiment.manifest["axes"]
     base = points[0]
     config: Section = {"problem": _given(base["problem"])}
-    config |= {key: True for key, carrier in SWITCHES.items() if base["problem"].get(carrier)}
+    config |= {
+        key: key not in ON_BY_DEFAULT for key, carrier in SWITCHES.items() if base["problem"].get(carrier)
+    }
     config |= {"methods": _method_list(base), "seeds": base["seeds"], "stop": _given(base["stop"])}
     cases = [case for point in points for case in _cases_at(point, base, _place(point, axes), axes)]
     rest = {

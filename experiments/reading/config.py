@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from ... import configs
 from ...problems.core.parameters import canonical, number, suggest
-from ..runs import SWITCHES
+from ..runs import ON_BY_DEFAULT, SWITCHES
 from . import patterns, yaml_reader
 from ._changes import Tree, assignments, flatten, in_style, mapping
 from ._given import Changes, as_written, origin_here
@@ -80,7 +80,7 @@ def _section(key: Text, value: Any) -> Any:
     if key in SWITCHES:
         if value is not None and str(value).lower() not in _WORDS:
             raise ConfigError(key, f"{key} must be true or false, not {value!r}")
-        return _WORDS.get(str(value).lower(), False)
+        return _WORDS.get(str(value).lower(), key in ON_BY_DEFAULT)
     if key == "problem":
         return named(value)
     if key in ("method", "methods"):
@@ -158,7 +158,7 @@ class Config:
             )
         for key in [key for key in tree if key in SWITCHES]:
             tree["problem"].pop(carrier := Text(SWITCHES[key], key.origin), None)
-            tree["problem"] |= {carrier: True} if tree[key] else {}
+            tree["problem"] |= {carrier: True} if tree[key] != (key in ON_BY_DEFAULT) else {}
         return tree
 
     def _holds(self, tree: Tree, key: Text, wanted: Any, defaults: Defaults) -> bool:

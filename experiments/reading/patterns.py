@@ -6,7 +6,7 @@ from typing import Any
 
 from ...problems import PROBLEMS
 from ...problems.core.parameters import InputError, canonical
-from ..runs import ASSUME_CONVEX, ESTIMATE
+from ..runs import CARRIERS
 from .yaml_reader import ConfigError, Text
 
 KEYS = {"problem.file", "problem.id"}
@@ -34,7 +34,7 @@ def _ids(pattern: Text, problem: dict[Any, Any]) -> list[str]:
     try:
         return family.matching(
             pattern,
-            {str(k): v for k, v in problem.items() if k not in ("name", "id", ESTIMATE, ASSUME_CONVEX)},
+            {str(k): v for k, v in problem.items() if k not in ("name", "id", *CARRIERS)},
         )
     except InputError as error:
         raise ConfigError(next((key for key in problem if key == error.key), pattern), str(error)) from error

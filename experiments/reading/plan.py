@@ -14,13 +14,13 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import Field
 
 from ...algorithms.core.method import Misfit
-from ...algorithms.core.oracle import Stop
+from ...algorithms.core.stop import Stop
 from ...algorithms.registry import make_method
 from ...problems import PROBLEMS
 from ...problems.core.generator import Generator, Unloadable
 from ...problems.core.parameters import InputError, Parameters, canonical, suggest
 from ..fingerprint import digest, file_digest
-from ..runs import ASSUME_CONVEX, ESTIMATE, FIXED_SEED, Component, Input, Mention, Run, sources_of
+from ..runs import CARRIERS, FIXED_SEED, Component, Input, Mention, Run, sources_of
 from . import patterns, plugins
 from ._mentioned import mentioned_files, path_defaults
 from ._style import Style, restyled
@@ -168,7 +168,7 @@ class Resolver:
         return PROBLEMS[name].parse(_values(section, "name", FIXED_SEED), name)
 
     def problem(self, section: Tree) -> Component:
-        asked = {str(key): True for key in section if key in (ESTIMATE, ASSUME_CONVEX)}
+        asked = {str(key): True for key in section if key in CARRIERS}
         component = self._problem({key: value for key, value in section.items() if key not in asked})
         return replace(component, parameters=component.parameters | asked)
 

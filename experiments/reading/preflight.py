@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ...algorithms.core._sealed import shown_to
-from ...algorithms.core.oracle import Stop
+from ...algorithms.core.gradients import require_sound_gradients
+from ...algorithms.core.stop import Stop
 from ...algorithms.registry import require_fit
 from ...problems import check_gradients
 from ...problems.core.base import Problem, Structure
@@ -17,7 +18,7 @@ from ...problems.core.parameters import InputError
 from ...problems.core.reformulations import described
 from ..fingerprint import digest
 from ..running.machine import total_memory
-from ..runs import FIXED_SEED, Component, build_method, build_problem, generator_of, with_constants
+from ..runs import FIXED_SEED, UNCHECKED, Component, build_method, build_problem, generator_of, with_constants
 from . import plugins
 
 
@@ -78,7 +79,10 @@ class Preflight:
         if plugins.is_plugin(component.name):
             instance = _built_by_a_plugin(component, seed)
             with _users_code(component):
-                check_gradients(instance)
+                if component.parameters.get(UNCHECKED):
+                    require_sound_gradients(instance, is_checked=False)
+                else:
+                    check_gradients(instance)
             self._instance = instance
         else:
             generator = generator_of(component)

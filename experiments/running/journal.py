@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import psutil
 
-from ...algorithms.core.driver import MESSAGES
 from ...algorithms.core.gauge import AT_REST, CPU_ORIGIN, N_GRAD, N_ORACLE, WALL_ORIGIN, Gauge
 from ...algorithms.core.judgement import Row
+from ...algorithms.core.status import Status
 from ...problems.core.base import Iterate
 from ..runs import Run
 from ..storing.log_writer import LogWriter
@@ -100,10 +100,10 @@ def _store(run: Run, folder: Path, cost: Row) -> None:
     for path in folder.iterdir():
         if path.name not in ("log.parquet", "solution.npz"):
             path.unlink()
-    facts = start["facts"]
+    facts = start["facts"] | {"ended_feasible": row["pres"] <= (run.stop["tol"] or 0.0)}
     outcome = {
-        "status": "max_time",
-        "message": f"{MESSAGES['max_time']} inside a call that did not return",
+        "status": Status.MAX_TIME.value,
+        "message": f"{Status.MAX_TIME.message} inside a call that did not return",
         "measure": start["measure"],
         "kernel": facts.pop("kernel", "numpy"),
         "facts": facts,

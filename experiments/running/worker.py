@@ -19,13 +19,16 @@ import psutil
 import threadpoolctl
 
 from ...algorithms.core._sealed import shown_to
-from ...algorithms.core.driver import Result, Row, drive
-from ...algorithms.core.oracle import Stop
+from ...algorithms.core.driver import drive
+from ...algorithms.core.gradients import vouched_for
+from ...algorithms.core.judgement import Row
+from ...algorithms.core.result import Result
+from ...algorithms.core.stop import Stop
 from ...algorithms.registry import require_fit
 from ...problems.core.base import Iterate, Problem
 from ..fingerprint import file_digest
 from ..reading._mentioned import may_be_written
-from ..runs import Run, build_method, build_problem, sources_of
+from ..runs import UNCHECKED, Run, build_method, build_problem, sources_of
 from ..storing.log_writer import LogWriter
 from ..storing.store import write_record
 from .journal import Journal
@@ -128,7 +131,8 @@ def _solve(run: Run, recorder: _Recorder, keep: int) -> Result:
     problem, method = _instance(run, keep), build_method(run.method, run.seed)
     method.check(shown_to(method, require_fit(method, problem)))
     _one_thread(len(sys.modules))
-    return drive(problem, method, Stop(**run.stop), recorder, recorder.show, run.seed, recorder.journal)
+    result = drive(problem, method, Stop(**run.stop), recorder, recorder.show, run.seed, recorder.journal)
+    return vouched_for(result, problem, is_checked=not run.problem.parameters.get(UNCHECKED))
 
 
 def compute(run: Run, folder: Path, relocated: Run | None = None, keep: int = 1) -> None:

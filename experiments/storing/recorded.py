@@ -11,14 +11,14 @@ from typing import Any
 
 import pandas as pd
 
-from ...algorithms.core.oracle import Stop
+from ...algorithms.core.stop import Stop
 from ...problems import PROBLEMS
 from ...problems.core.parameters import InputError, number
 from ..fingerprint import digest
 from ..reading import plugins
 from ..reading.plan import Resolver
 from ..reading.yaml_reader import Origin, Text
-from ..runs import ASSUME_CONVEX, ESTIMATE, Component, Run, build_method, sources_of
+from ..runs import CARRIERS, Component, Run, build_method, sources_of
 from .summary import WITHOUT_RESULT, Experiment
 
 Section = dict[str, Any]
@@ -57,6 +57,11 @@ def _needing(part: str) -> Iterator[None]:
             os.environ["FOMRUN_OFFLINE"] = before
 
 
+def stop_as_run(stored: Section) -> Section:
+    """Results that do not record `by_step` were judged by the papers' tests."""
+    return {"by_step": True} | stored
+
+
 def instances_of(problem: Component, section: Section, seed: int) -> set[str]:
     """What the summary's `instance` can be, if the problem's files are as they were.
 
@@ -92,11 +97,7 @@ class Recorded:
 
     def memory(self) -> float:
         with suppress(KeyError, InputError):
-            values = {
-                key: value
-                for key, value in self.problem.items()
-                if key not in ("name", ESTIMATE, ASSUME_CONVEX)
-            }
+            values = {key: value for key, value in self.problem.items() if key not in ("name", *CARRIERS)}
             return PROBLEMS[self.problem["name"]].parse(values, "problem").memory()
         return 0.0
 
@@ -128,9 +129,8 @@ class Recorded:
         with _needing("method"):
             method = resolver.method(self._written(self.method))
             build_method(method, seed).check_setup()
-            stop = Stop.parse(
-                self.stop | ({"max_time": _ENDLESS} if self.stop.get("max_time") else {}), "stop"
-            )
+            unlimited = {"max_time": _ENDLESS} if self.stop.get("max_time") else {}
+            stop = Stop.parse(stop_as_run(self.stop) | unlimited, "stop")
         return Run(problem, method, seed, stop.model_dump(), sources_of(problem, method))
 
 

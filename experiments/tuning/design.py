@@ -10,7 +10,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from ...algorithms.core.method import Misfit, Span
-from ...algorithms.core.oracle import Stop
+from ...algorithms.core.stop import Stop
 from ...problems.core.generator import Unloadable
 from ...problems.core.parameters import InputError, Parameters, number, suggest
 from ..reading import patterns, plugins

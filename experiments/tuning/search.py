@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from ...algorithms.core.judgement import worst
-from ...algorithms.core.oracle import Stop
+from ...algorithms.core.stop import Stop
 from ...problems.core.parameters import InputError
 from ..runs import Component, Run, sources_of
 from ..storing.store import Record
@@ -38,10 +38,11 @@ class Trial:
 
         An infinite `dres` marks a point outside the bounds.
         """
-        if self.record.get("facts", {}).get("ended_at_start"):
+        facts = self.record.get("facts", {})
+        if facts.get("ended_at_start") or self.log_residual() == math.inf:
             return False
         limit = self.run.stop["tol"] if self.feasible is None else self.feasible
-        return self.value("pres") <= limit and self.log_residual() < math.inf
+        return bool(facts["ended_feasible"]) if limit is None else self.value("pres") <= limit
 
     @property
     def converged(self) -> bool:
@@ -196,8 +197,9 @@ class Search:
             said.append(f"no candidate converged on all {len(self.instances)} instances")
         if self.by not in COSTS and self.best.rank(self.by).is_void:
             limit = self.stop.tol if self.feasible is None else self.feasible
+            wanted = "a feasible point" if limit is None else f"a point feasible to {limit:g}"
             said.append(
-                f"no candidate reached a point feasible to {limit:g}, so the residuals chose in place of "
+                f"no candidate reached {wanted}, so the residuals chose in place of "
                 f"{self.by} (tune.feasible sets that limit)"
             )
         return said + list(self._edges(self.best))

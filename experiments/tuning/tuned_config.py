@@ -10,7 +10,7 @@ from ..reading._yaml_writer import Bare, config_text
 from ..reading.config import Tree, label_of
 from ..reading.plan import PATH_KEYS, absolute
 from ..reading.yaml_reader import Text
-from ..runs import ASSUME_CONVEX, ESTIMATE
+from ..runs import CARRIERS, ON_BY_DEFAULT
 from .design import IN_SAMPLE, Design
 
 
@@ -64,10 +64,12 @@ def _cases(design: Design) -> list[Tree]:
 
 def tuned_text(design: Design, folder: Path) -> str:
     config, choices = design.config, _cases(design)
-    tree = {key: value for key, value in config.settled().items() if key != "tune" and value}
-    tree["problem"] = {
-        key: value for key, value in tree["problem"].items() if key not in (ESTIMATE, ASSUME_CONVEX)
+    tree = {
+        key: value
+        for key, value in config.settled().items()
+        if key != "tune" and (value or key in ON_BY_DEFAULT)
     }
+    tree["problem"] = {key: value for key, value in tree["problem"].items() if key not in CARRIERS}
     cases = [
         {"when": when, "set": {key: value for key, value in changes.items() if not key.startswith("tune")}}
         for when, changes in config.cases

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ..core._means import Means, Wanted
-from ..core.base import Evaluation, Problem, Structure
+from ..core.base import Evaluation, Problem, Structure, set_extras
 from ..core.linalg import EMPTY, Array, Matrix, spectral_norm, stack_columns
 from .losses import Loss
 from .scores import Linear, Model, Scores
@@ -63,7 +63,7 @@ class Classifier(Problem):
         super().__init__(x0)
         self.model, self.loss, self.limit, self.l2 = model, loss, limit, l2
         self._splits, self._train = splits, splits["train"]
-        self._means, self._metrics = _Minibatches(self, self._train), self._measured
+        set_extras(self, means=_Minibatches(self, self._train), metrics=self._measured)
         is_smooth, is_linear = loss.convexity < math.inf, isinstance(model, Linear)
         unit = self._bounded_shape([1.0] * len(self._train.groups))
         holds = {

@@ -58,7 +58,7 @@ def _parquet(content: bytes, source: str) -> Table:
 
 def _arrays(path: Path) -> Table:
     """X and y, and optionally the groups."""
-    data = Arrays.read(path, "X y group")
+    data = Arrays.load(path).ignore_all_but("X y group")
     X = data.matrix("X")
     names = ["y", *(["group"] if "group" in data else [])]
     columns = []

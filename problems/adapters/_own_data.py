@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..core._columns import DRIVER_COLUMNS
 from ..core._means import Means, Wanted
-from ..core.base import Evaluation, Problem
+from ..core.base import Evaluation, Problem, set_extras
 from ..core.linalg import Array
 from ..core.parameters import InputError
 
@@ -102,7 +102,8 @@ def attach(
 ) -> Problem:
     """`metrics` is a function that gives a dict, or a dict of functions. `evaluate` is for batches."""
     if data:
-        data.evaluate, problem._means = evaluate or problem.evaluate, data
+        data.evaluate = evaluate or problem.evaluate
+        set_extras(problem, means=data)
         vars(problem).pop("structure", None)
     if metrics is None:
         return problem
@@ -124,5 +125,5 @@ def attach(
 
     for name in measured(problem.x0).keys() & {*DRIVER_COLUMNS, "epochs"}:
         raise InputError(f'the log has its own column "{name}"; give that metric another name', "metrics")
-    problem._metrics = measured
+    set_extras(problem, metrics=measured)
     return problem

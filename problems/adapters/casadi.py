@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .._derivatives.sparsity import Selection, long_lines, numbered, symmetric_pattern
 from ..core._start import defined_start
-from ..core.base import Evaluation, Problem, Structure
+from ..core.base import Evaluation, Problem, Structure, set_extras
 from ..core.extras import require
 from ..core.linalg import Array, Matrix, curvature_bounds, eigenvalue_range
 from ..core.parameters import InputError
@@ -122,7 +122,7 @@ class CasadiProblem(Problem):
             ),
         }
         self.declares = Problem.declares | {tag for tag in holds if holds[tag]}
-        self._has_cheap_hessian = OPAQUE not in self.kinks
+        set_extras(self, has_cheap_hessian=OPAQUE not in self.kinks)
         self.facts = {"variables": self.d, "constraints": len(np.unique(ranges.index))}
 
     def _has_a_quadratic_objective(self, slope: Any) -> bool:

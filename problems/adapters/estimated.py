@@ -23,12 +23,11 @@ class Estimated(Problem):
         self.original = original
         super().__init__(original.x0, original.h, A=original.A, b=original.b, y0=original.y0)
         self.facts, self.notes = dict(original.facts), list(original.notes)
-        self.noise, self._noise = original.noise, original._noise
+        self.noise = original.noise
+        self.fomrun_extras = original.fomrun_extras
         self.curvature_hint = original.curvature_hint
         self.z0 = original.z0
-        self._has_cheap_hessian = original._has_cheap_hessian
         self.derives_patterns = original.derives_patterns
-        self._means, self._metrics = original._means, original._metrics
         self.estimates = frozenset(name for name, tag in _CONSTANTS.items() if tag not in original.structure)
         self.declares = original.declares | set(_CONSTANTS.values())
         if convex_constraints:

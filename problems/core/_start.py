@@ -112,7 +112,7 @@ def defined_points(problem: Problem) -> Iterator[tuple[float, Array]]:
 def starting_at(problem: P, x: Array) -> P:
     """The same problem with another start. The data are shared."""
     moved = copy.copy(problem)
-    vars(moved).pop("_reformulations", None)
+    vars(moved).pop("fomrun_reformulations", None)
     moved.x0 = x
     return moved
 

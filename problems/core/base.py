@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
@@ -14,7 +14,7 @@ from scipy import sparse
 from .._derivatives.sparsity import transposed_product
 from ._means import Means
 from .linalg import EMPTY, Array, Matrix, norm, spectral_norm
-from .regularizers import Box, Regularizer
+from .regularizers import Box, Regularizer, require_size
 
 Pullback: TypeAlias = Callable[[float, Array | None, Array | None], Array]
 
@@ -127,16 +127,11 @@ class Evaluation:
         if colouring := self.colouring():
             J = colouring.jacobian(self)
             return self.sparse_rows() if colouring.widened and not self.has_jacobian(J) else J
-        return np.reshape(list(self._each_row()), (len(self.c) + len(self.g), len(self.x)))
-
-    def _each_row(self) -> Iterator[Array]:
-        n, count = len(self.c), len(self.c) + len(self.g)
-        units = (np.eye(1, count, row)[0] for row in range(count))
-        return (self.gradient(unit[:n], unit[n:], 0.0) for unit in units)
+        return np.reshape(list(_each_row(self)), (len(self.c) + len(self.g), len(self.x)))
 
     def sparse_rows(self) -> Matrix:
         """[Jc; Jg] by a pullback for each constraint, which relies on no pattern."""
-        return sparse.vstack([sparse.csr_array(row[None]) for row in self._each_row()], format="csr")
+        return sparse.vstack([sparse.csr_array(row[None]) for row in _each_row(self)], format="csr")
 
     def has_jacobian(self, J: Matrix) -> bool:
         """Whether J has the product of [Jc; Jg] with random weights, in every column."""
@@ -150,9 +145,17 @@ class Evaluation:
         return math.hypot(norm(self.c), norm(np.maximum(self.g, 0.0)))
 
 
+def _each_row(at: Evaluation) -> Iterator[Array]:
+    n, count = len(at.c), len(at.c) + len(at.g)
+    units = (np.eye(1, count, row)[0] for row in range(count))
+    return (at.gradient(unit[:n], unit[n:], 0.0) for unit in units)
+
+
 @dataclass(slots=True)
 class Iterate:
-    """What a method yields after an outer iteration. Multipliers left out are zero.
+    """What a method yields after an outer iteration.
+
+    If it leaves out multipliers that the problem has, the point is judged with the least-squares ones.
 
     Args:
         x: The point.
@@ -162,6 +165,7 @@ class Iterate:
         split: Further variables, which are stored with x.
         monitor: Given the evaluation at x, it returns further log columns. It runs off the clock.
         proximal_weight: That of the step that led here, if it is larger than the problem's `step_weight`.
+        facts: Values to store with the run, by name. A later iterate's replace an earlier one's.
     """
 
     x: Array
@@ -171,6 +175,7 @@ class Iterate:
     split: Mapping[str, Array] = field(default_factory=dict)
     monitor: Callable[[Evaluation], Mapping[str, float]] | None = None
     proximal_weight: float = 0.0
+    facts: Mapping[str, Any] = field(default_factory=dict)
 
 
 class Residuals(NamedTuple):
@@ -189,6 +194,17 @@ class Residuals(NamedTuple):
     info: Mapping[str, float]  # the problem's own log columns
 
 
+@dataclass(frozen=True)
+class Extras:
+    """What fomrun itself attaches to a problem. It has one attribute, so a subclass is free in its names."""
+
+    noise: float = 0.0  # how far a value of f may be off, beyond the rounding of float64
+    has_cheap_hessian: bool = False  # `lagrangian_hessian` is exact, and takes about as long as `evaluate`
+    warm_start: Iterate | None = None  # with the multipliers that `solve` was given
+    means: Means | None = None
+    metrics: Callable[[Array], Mapping[str, float]] | None = None  # further log columns of a point
+
+
 class Problem(ABC):
     """One instance. A subclass supplies `evaluate` and declares its structure.
 
@@ -204,7 +220,6 @@ class Problem(ABC):
 
     declares: frozenset[Structure] = frozenset({Structure.SUBGRADIENTS, Structure.SMOOTH})
     noise = 0.0  # nothing reads it: a subclass may mean its data's noise by this name
-    _noise = 0.0  # how far a value of f may be off, beyond the rounding of float64
     curvature_hint: Array | None = None  # the size of the diagonal of f's Hessian near x0, where it is known
     # Sparse, with an entry wherever [Jc; Jg] and the Lagrangian's Hessian may have one; None if unknown.
     jacobian_pattern: Matrix = None
@@ -212,10 +227,7 @@ class Problem(ABC):
     derives_patterns = False  # whether those follow from its formulas, and so need no check
     estimates: frozenset[str] = frozenset()  # those of `rho` and `lipschitz` that are measured, not known
     z0: Array | None = None  # the inequalities' first multipliers; zero by default
-    _has_cheap_hessian = False  # whether `lagrangian_hessian` is exact, and takes about as long as `evaluate`
-    _warm_start: Iterate | None = None  # with the multipliers that `solve` was given
-    _means: Means | None = None
-    _metrics: Callable[[Array], Mapping[str, float]] | None = None  # further log columns of a point
+    fomrun_extras = Extras()
 
     def __init__(
         self,
@@ -227,6 +239,7 @@ class Problem(ABC):
         y0: Array | None = None,
     ) -> None:
         self.h = h or Box()
+        require_size(self.h, np.size(x0))
         self.x0 = self.h.prox(np.array(x0, dtype=float), 0.0)
         self.d = len(self.x0)
         self.A = np.zeros((0, self.d)) if A is None else A  # the affine equalities Ax = b
@@ -282,7 +295,7 @@ class Problem(ABC):
             Structure.CONVEX_REGULARIZER: self.h.rho == 0,
             Structure.SIMPLE_SET: self.h.is_indicator,
             Structure.BOX: isinstance(self.h, Box),
-            Structure.DATA: self._means is not None,
+            Structure.DATA: self.fomrun_extras.means is not None,
         }
         return self.declares | {tag for tag, holds in follows.items() if holds}
 
@@ -332,3 +345,7 @@ class Problem(ABC):
     def failure_at(self, x: Array) -> str:
         """Why a library could not evaluate the functions at x, where `evaluate` gives NaN for that."""
         return ""
+
+
+def set_extras(problem: Problem, **changes: Any) -> None:
+    problem.fomrun_extras = replace(problem.fomrun_extras, **changes)

@@ -127,6 +127,23 @@ def row_norms(M: Matrix) -> Array:
     return np.sqrt(np.ravel((M.multiply(M) if sparse.issparse(M) else M * M).sum(axis=1)))
 
 
+def row_maxima(M: Matrix) -> Array:
+    """Of a matrix without negative entries."""
+    if not sparse.issparse(M):
+        return M.max(axis=1, initial=0.0)
+    M = M.tocsr()
+    maxima = np.zeros(M.shape[0])
+    np.maximum.at(maxima, np.repeat(np.arange(M.shape[0]), np.diff(M.indptr)), M.data)
+    return maxima
+
+
+def scaled_columns(M: Matrix, factors: Array) -> Matrix:
+    if not sparse.issparse(M):
+        return M * factors
+    M = M.tocsr()
+    return sparse.csr_array((M.data * factors[M.indices], M.indices, M.indptr), M.shape)
+
+
 def eigenvalue_range(Q: Matrix) -> tuple[float, float]:
     """The least and greatest eigenvalues of a symmetric matrix; for a large one, slightly widened."""
     d = Q.shape[0]

@@ -85,7 +85,7 @@ class Parameters(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _from_text(cls, values: Any) -> Any:
+    def __from_text(cls, values: Any) -> Any:
         if not isinstance(values, Mapping):
             return values
         fields = cls.model_fields

@@ -62,7 +62,7 @@ class Reformulation(Problem):
 
     description: str
     serves = Structure.SMOOTH
-    judges = False  # whether its own residuals count, and not the original's
+    judges = False  # whether under the papers' tests its own residuals count, and not the original's
     original: Problem
 
     @abstractmethod
@@ -111,6 +111,13 @@ class SplitVariables(Reformulation):
             self.declares |= {Structure.QUADRATIC}
         self._transpose = original.Abar.T
 
+    @staticmethod
+    def of(original: SplitForm) -> "SplitVariables":
+        built = vars(original).setdefault("fomrun_reformulations", {})
+        if SplitVariables not in built:
+            built[SplitVariables] = SplitVariables(original)
+        return built[SplitVariables]
+
     @cached_property
     def norm_A(self) -> float:
         return math.hypot(self.original.norm_M, 1.0)
@@ -149,8 +156,8 @@ class SplitVariables(Reformulation):
 class ResidualVariables(Reformulation):
     """min |u|_1 + h(x) subject to F(x) - u = 0 and the original's constraints.
 
-    It is judged by its own KKT residuals: the original's step measure would pass any method that
-    barely moves.
+    Under the papers' tests it is judged by its own KKT residuals, because the original's step measure would
+    pass any method that barely moves.
     """
 
     description = "with u = F(x) as further variables"
@@ -317,7 +324,7 @@ def reformulations(problem: Problem) -> Iterator[Reformulation]:
     """Those of the problem, then theirs in turn. Each is built when first reached, and kept."""
     waiting = [problem]
     for current in waiting:
-        built = vars(current).setdefault("_reformulations", {})
+        built = vars(current).setdefault("fomrun_reformulations", {})
         for kind in _kinds(current):
             if kind not in built:
                 built[kind] = kind(current)
@@ -340,17 +347,25 @@ def as_stated(form: Problem) -> Problem:
 
 
 def judge_of(form: Problem) -> Problem:
-    """The problem whose residuals count."""
+    """The problem whose residuals count under the papers' tests."""
     return judge_of(form.original) if isinstance(form, Reformulation) and not form.judges else form
 
 
-def judged(form: Problem, at: Evaluation, iterate: Iterate) -> tuple[Problem, Evaluation, Iterate]:
-    """`judge_of(form)`, with its own evaluation and iterate for those on `form`."""
-    while isinstance(form, Reformulation) and not form.judges:
+def judged(form: Problem, judge: Problem, at: Evaluation, iterate: Iterate) -> tuple[Evaluation, Iterate]:
+    """An evaluation and an iterate on `form` as those on `judge`, which it restates or is."""
+    while form is not judge:
+        assert isinstance(form, Reformulation)
         iterate = form.restore(iterate)
         at = form.source(at, iterate)
         form = form.original
-    return form, at, iterate
+    return at, iterate
+
+
+def in_split_variables(problem: SplitForm, iterate: Iterate) -> Iterate:
+    """On `SplitVariables`. An iterate without its own u gets Abar x + bbar."""
+    return _with_split_variables(
+        iterate, np.concatenate([iterate.x, problem.Abar @ iterate.x + problem.bbar])
+    )
 
 
 def described(form: Problem, problem: Problem) -> str:

@@ -2,13 +2,46 @@
 
 import math
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .linalg import Array, norm
+from .parameters import InputError
 
 _TIE = 1e-12  # entries whose sizes differ by less than this share count as equally large
+_SHORT_STEP = 1e-7  # of a prox that reveals a subgradient, as a share of x
+
+
+def _number(name: str, value: Any, least: float = 0.0, *, strictly: bool = False) -> float:
+    """One finite number that is at least `least`, or `strictly` above it."""
+    array = np.asarray(value)
+    is_number = array.size == 1 and array.dtype.kind in "iuf" and bool(np.isfinite(array))
+    if not is_number or array.item() < least or (strictly and array.item() == least):
+        limit = f"above {least:g}" if strictly else f"at least {least:g}"
+        raise InputError(f"{name} must be one finite number, {limit}; it is {value!r}")
+    return float(array.item())
+
+
+def _bounds(name: str, value: Any, absent: float) -> Array:
+    """One number, or a vector, which may be given as a row or a column."""
+    bounds = np.asarray(absent if value is None else value)
+    if bounds.dtype.kind not in "biuf" or np.isnan(bounds).any():
+        raise InputError(f"a box's {name} must be numbers, with {absent} for no bound; it is {value!r}")
+    if bounds.ndim > 1 and bounds.size != max(bounds.shape):
+        raise InputError(f"a box's {name} must be one number or a vector; it has shape {bounds.shape}")
+    return (bounds.ravel() if bounds.ndim > 1 else bounds).astype(float, copy=False)
+
+
+def _require_a_point_between(lower: Array, upper: Array) -> None:
+    if lower.size != upper.size and 1 not in (lower.size, upper.size):
+        raise InputError(f"a box has {lower.size} lower bounds, but {upper.size} upper bounds")
+    lower, upper = np.broadcast_arrays(np.atleast_1d(lower), np.atleast_1d(upper))
+    is_empty = (lower > upper) | (lower == np.inf) | (upper == -np.inf)
+    if is_empty.any():
+        i = int(is_empty.argmax())
+        raise InputError(f"lower is above upper at index {i}: the box [{lower[i]:g}, {upper[i]:g}] is empty")
 
 
 class Regularizer(ABC):
@@ -58,7 +91,9 @@ class Box(Regularizer):
     is_indicator = True
 
     def __init__(self, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
-        self.lower, self.upper = np.asarray(lower, dtype=float), np.asarray(upper, dtype=float)
+        self.lower = _bounds("lower", lower, -np.inf)
+        self.upper = _bounds("upper", upper, np.inf)
+        _require_a_point_between(self.lower, self.upper)
         self.is_free = bool(np.all(self.lower == -np.inf) and np.all(self.upper == np.inf))
 
     def value(self, x: Array) -> float:
@@ -82,16 +117,19 @@ class Penalty(Regularizer):
     """
 
     def __init__(self, knots: ArrayLike, slopes: ArrayLike, box: Box | None = None) -> None:
-        self.knots, self.slopes = np.asarray(knots, dtype=float), np.asarray(slopes, dtype=float)
+        if not (box is None or isinstance(box, Box)):
+            raise InputError(f"a penalty's box must be a Box, such as Box(0, 1); it is {box!r}")
+        self.knots, distinct = np.unique(np.asarray(knots, dtype=float), return_index=True)
+        self.slopes = np.asarray(slopes, dtype=float)[distinct]
         self.box = box or Box()
-        self._bends = np.diff(self.slopes) / np.diff(self.knots)
-        self.rho = float(-self._bends.min(initial=0.0)) + 0.0
+        self.bends = np.diff(self.slopes) / np.diff(self.knots)
+        self.rho = float(-self.bends.min(initial=0.0)) + 0.0
 
     def terms(self, x: Array) -> Array:
         """s(|x_i|) for each i."""
         size = np.abs(x)
         total = self.slopes[0] * size
-        for left, right, bend in zip(self.knots, self.knots[1:], self._bends):
+        for left, right, bend in zip(self.knots, self.knots[1:], self.bends):
             if bend:
                 inside = np.minimum(np.maximum(size, left), right) - left
                 total += bend * inside * (size - left - 0.5 * inside)
@@ -126,8 +164,8 @@ class L1(Penalty):
     """
 
     def __init__(self, weight: float = 1.0, box: Box | None = None) -> None:
-        super().__init__([0.0], [weight], box)
-        self.weight = weight
+        self.weight = _number("L1's weight", weight)
+        super().__init__([0.0], [self.weight], box)
 
     # The same values as the general forms give, in fewer passes.
     def prox(self, v: Array, step: float) -> Array:
@@ -151,6 +189,9 @@ class SCAD(Penalty):
     def __init__(
         self, weight: float = 1.0, a: float = 3.7, box: Box | None = None, scale: float = 1.0
     ) -> None:
+        weight = _number("SCAD's weight", weight)
+        a = _number("SCAD's a", a, 1.0, strictly=True)
+        scale = _number("SCAD's scale", scale)
         super().__init__([0.0, weight, a * weight], [scale * weight, scale * weight, 0.0], box)
 
 
@@ -164,6 +205,8 @@ class MCP(Penalty):
     """
 
     def __init__(self, weight: float = 1.0, a: float = 3.7, box: Box | None = None) -> None:
+        weight = _number("MCP's weight", weight)
+        a = _number("MCP's a", a, strictly=True)
         super().__init__([0.0, a * weight], [weight, 0.0], box)
 
 
@@ -177,7 +220,7 @@ class Ball(Regularizer):
     is_indicator = True
 
     def __init__(self, radius: float = 1.0) -> None:
-        self.radius = radius
+        self.radius = _number("a ball's radius", radius, strictly=True)
 
     def value(self, x: Array) -> float:
         return 0.0
@@ -208,7 +251,7 @@ class LInf(Regularizer):
     """
 
     def __init__(self, weight: float = 1.0) -> None:
-        self.weight = weight
+        self.weight = _number("LInf's weight", weight)
 
     def value(self, x: Array) -> float:
         return self.weight * float(np.abs(x).max(initial=0.0))
@@ -241,7 +284,7 @@ class L2(Regularizer):
     """
 
     def __init__(self, weight: float = 1.0) -> None:
-        self.weight = weight
+        self.weight = _number("L2's weight", weight)
 
     def value(self, x: Array) -> float:
         return self.weight * norm(x)
@@ -272,3 +315,36 @@ class Blocks(Regularizer):
     def distance(self, x: Array, gradient: Array) -> float:
         d = self.d
         return math.hypot(self.head.distance(x[:d], gradient[:d]), self.tail.distance(x[d:], gradient[d:]))
+
+
+def domain_of(h: Regularizer) -> Regularizer:
+    """The indicator of the set on which h is finite."""
+    if isinstance(h, Penalty):
+        return h.box
+    return h if h.is_indicator else Box()
+
+
+def require_size(h: Regularizer, d: int) -> None:
+    if isinstance(box := domain_of(h), Box):
+        size = max(box.lower.size, box.upper.size)
+        if size not in (1, d):
+            raise InputError(f"the box has {size} bounds for {d} variables")
+
+
+def least_subgradient(h: Regularizer, x: Array, gradient: Array) -> Array:
+    """The shortest vector in gradient + the subdifferential of h at x. Its length is `h.distance`."""
+    if isinstance(h, Blocks):
+        head = least_subgradient(h.head, x[: h.d], gradient[: h.d])
+        return np.concatenate([head, least_subgradient(h.tail, x[h.d :], gradient[h.d :])])
+    if isinstance(h, Penalty):
+        kink = np.clip(-gradient, -h.slopes[0], h.slopes[0])
+        return least_subgradient(h.box, x, gradient + np.where(x == 0, kink, h.subgradient(x)))
+    if isinstance(h, Box):
+        return gradient * h.movable(x, gradient)
+    # For any other h it is the limit of the gradient mapping, as the step shrinks.
+    if not (length := h.distance(x, gradient)) > 0:
+        return length * gradient
+    step = _SHORT_STEP * (norm(x) or 1.0) / max(length, norm(gradient))
+    step = min(step, 0.5 / h.rho) if h.rho else step
+    mapping = x - h.prox(x - step * gradient, step)
+    return length * mapping / norm(mapping) if mapping.any() else np.full(len(x), length / math.sqrt(len(x)))

@@ -1,5 +1,6 @@
 """A user's arrays: read from .npz or .mat, and checked for shape and content."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,23 @@ from ..core.regularizers import Box, Penalty, Regularizer
 from .matlab import is_empty, read_mat
 
 _CSR_PARTS = ("_data", "_indices", "_indptr", "_shape")
-_BOUNDS = {"lower": ("lb", "LB"), "upper": ("ub", "UB")}  # and MATLAB's names for them
+_BOUNDS = {"lower": "lb", "upper": "ub"}  # and MATLAB's names for them
+_A_LIMIT = re.compile(
+    r"[abx]?_?(ub|lb|eq|ineq|in|lo|low|hi|up|[lu]|min|max)|.*(bound|limit|lower|upper|budget|radius|rhs).*",
+    re.IGNORECASE,
+)
+_A_SOLUTION = re.compile(r"[xyzf]?_?(true|opt|star|sol|solution|ref|best|val)|x", re.IGNORECASE)
+
+
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) or (isinstance(value, np.ndarray) and value.dtype.kind in "SU")
+
+
+def _shape(value: Any) -> tuple[int, ...]:
+    """Of a cell array, also that of its cells."""
+    is_cells = isinstance(value, np.ndarray) and value.dtype == object
+    inner = [length for cell in value.ravel() for length in _shape(cell)] if is_cells else []
+    return (*getattr(value, "shape", ()), *inner)
 
 
 def _read_npz(path: Path) -> dict[str, Any]:
@@ -63,27 +80,45 @@ class Arrays:
             raise InputError(f"cannot read {path}: {error}", "file") from None
         data = cls({name: value for name, value in found.items() if not is_empty(value)}, path.name)
         data.from_matlab, data.empty = reader is read_mat, found.keys() - data.arrays.keys()
-        for name, aliases in _BOUNDS.items():
-            given = [spelling for spelling in (name, *aliases) if spelling in data]
+        for name, alias in _BOUNDS.items():
+            given = [spelling for spelling in data.arrays if spelling.lower() in (name, alias)]
             if len(given) > 1:
                 raise data.error(f"{' and '.join(given)} are the same bound; keep one")
             if given:
                 data.arrays[name] = data.arrays.pop(given[0])
         return data
 
+    def _may_be_a_constraint(self, name: str, known: list[str]) -> bool:
+        """By its name, or since it is as long as an array that has a meaning."""
+        value = self.arrays[name]
+        if _A_SOLUTION.fullmatch(name) or _is_text(value):
+            return False
+        lengths = {length for other in known if other in self for length in _shape(self.arrays[other])}
+        return bool(_A_LIMIT.fullmatch(name) or (lengths - {1}) & set(_shape(value)))
+
+    def ignore_all_but(self, names: str) -> "Arrays":
+        """`names` lists the arrays that have a meaning. Each of the others gets a note."""
+        known = names.split()
+        for name in (name for name in self.arrays if name not in known):
+            self.notes.append(f'{self.prefix}the array "{name}" is not used; {suggest(name, known)}')
+        return self
+
     def expect(self, names: str) -> "Arrays":
-        """`names` lists the arrays that have a meaning. Others get a note, but no constraint is dropped."""
-        for name in self.arrays:
-            if name in names.split():
-                continue
+        """The same for the arrays of a model, of which no constraint may be dropped."""
+        known = names.split()
+        for name in (name for name in self.arrays if name not in known):
             if name in _BOUNDS:
-                raise self.error(f"this problem takes no bounds, but there is {name} (or {_BOUNDS[name][0]})")
+                raise self.error(f"this problem takes no bounds, but there is {name} (or {_BOUNDS[name]})")
             if name in ("Aeq", "beq"):
                 raise self.error(
                     f"{name} suggests that A and b are inequalities; read it with the problem qp"
                 )
-            self.notes.append(f'{self.prefix}the array "{name}" is not used; {suggest(name, names.split())}')
-        return self
+            if self._may_be_a_constraint(name, known):
+                raise self.error(
+                    f'the array "{name}" may be a constraint, and this problem has no such array. Give it '
+                    f"one of the names {', '.join(known)}, or save the file without it"
+                )
+        return self.ignore_all_but(names)
 
     @classmethod
     def read(cls, path: Path, names: str) -> "Arrays":
@@ -196,13 +231,10 @@ class Arrays:
     def box(self, d: int, bound: float = np.inf) -> Box:
         """The box of `lower` and `upper`; a side that is missing is at `bound`."""
         lower, upper = self.vector("lower", d, -bound, True), self.vector("upper", d, bound, True)
-        empty = np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
-        if len(empty):
-            i = empty[0]
-            raise self.error(
-                f"lower is above upper at index {i}: the box [{lower[i]:g}, {upper[i]:g}] is empty"
-            )
-        return Box(lower, upper)
+        try:
+            return Box(lower, upper)
+        except InputError as error:
+            raise self.error(str(error)) from None
 
     def regularizer(self, d: int, h: Regularizer | None) -> Regularizer:
         """`h` within the bounds, where there are any."""

@@ -38,7 +38,11 @@ def _series(view: View) -> list[dict[str, Any]]:
 def _measured(runs: pd.DataFrame) -> list[str]:
     """The numeric columns that are no settings."""
     numeric = runs.select_dtypes("number").dropna(axis=1, how="all")
-    names = [name for name in numeric if name != "seed" and not name.startswith(_SETTINGS)]
+    names = [
+        name
+        for name in numeric
+        if name not in ("seed", "allowed_violation") and not name.startswith(_SETTINGS)
+    ]
     return list(dict.fromkeys([*LOG_COLUMNS[:4], "cpu_time", *LOG_COLUMNS, *names]))
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...algorithms.core.status import BUDGETS
 from ...problems.core.linalg import Array
 
 _GRID = 300
@@ -73,8 +74,8 @@ def is_cost(column: str) -> bool:
 
 
 def ended_on_budget(runs: pd.DataFrame) -> pd.Series:
-    """Which runs were stopped short of their tolerance. One without a tolerance is meant to end so."""
-    return runs["status"].str.startswith("max_") & (runs.get("stop.tol", np.inf) > 0)
+    """Which runs were stopped short of their tolerance. One with `tol: 0` is meant to end so."""
+    return runs["status"].isin(BUDGETS) & (runs.get("stop.tol", np.inf) != 0)
 
 
 def costs(runs: pd.DataFrame, cost: str) -> pd.Series:

@@ -56,7 +56,8 @@ def compare(stored: Recorded, record: Record) -> tuple[str, str]:
         return DIFFERS, f"stored as {row['status']}, and now raises {record['message']}"
     now = {name: float(record["last"][name]) for name in (*_COUNTS, "objective")}
     limits = dict.fromkeys(_COUNTS, (_COUNT_SLACK, _COUNT_SHARE))
-    limits["objective"] = (_TOLERANCES * stored.stop["tol"], _OBJECTIVE_SHARE)
+    tol = row["dres"] if stored.stop["tol"] is None else stored.stop["tol"]
+    limits["objective"] = (_TOLERANCES * tol, _OBJECTIVE_SHARE)
     changed = [name for name in now if not _close(now[name], row[name], 0.0, _SAME_OBJECTIVE)]
     if status == row["status"] and not changed:
         return IDENTICAL, f"{status}, {now['n_grad']:.0f} gradients, objective {now['objective']:.8g}"

@@ -13,6 +13,7 @@ BOLD_RULE = "Bold: the best of each column."
 BOLD_AMONG_CONVERGED = (
     "Bold: the best of each column, among the methods whose runs all converged, if any did."
 )
+BOLD_IF_FEASIBLE = "An infeasible method is bold only for its cost or its violation."
 BOLD_IN_ROWS = "Bold: the best of each row."
 
 _PLAIN = (1e-3, 1e6)  # the sizes that are written without a power of ten

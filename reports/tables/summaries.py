@@ -11,9 +11,18 @@ from ...experiments.reading.layout import TableLayout
 from ...problems.core.parameters import suggest
 from .. import rates, tuning
 from ..digest import checkpoint, joined
+from ..figures.curves import is_cost
 from ..view import View, groups, point_name
 from . import comparison
-from ._journal import BOLD_AMONG_CONVERGED, BOLD_IN_ROWS, BOLD_RULE, SPREADS, journal_cell, with_best_in_bold
+from ._journal import (
+    BOLD_AMONG_CONVERGED,
+    BOLD_IF_FEASIBLE,
+    BOLD_IN_ROWS,
+    BOLD_RULE,
+    SPREADS,
+    journal_cell,
+    with_best_in_bold,
+)
 from .grid import Built, Grid, Table, cell
 
 _SIDE_BY_SIDE = 5  # the most methods that the wide layout sets next to each other
@@ -49,7 +58,8 @@ def _default_columns(view: View) -> list[str]:
     counts = ["n_grad"] if (runs["n_grad"] == runs["n_oracle"]).all() else ["n_grad", "n_oracle"]
     if view.has_epochs:
         counts = ["epochs", *(["test_accuracy"] if "test_accuracy" in runs else [])]
-    return ["objective", *view.residuals(), "cpu_time", *counts]
+    true_measure = ["moreau"] if "moreau" in runs else []
+    return ["objective", *view.residuals(), *true_measure, "cpu_time", *counts]
 
 
 def _present(view: View, columns: Sequence[str]) -> list[str]:
@@ -62,6 +72,16 @@ def _present(view: View, columns: Sequence[str]) -> list[str]:
     return numeric
 
 
+def _are_feasible(runs: pd.DataFrame, violations: pd.Series) -> bool:
+    return not (violations > runs["allowed_violation"]).any()
+
+
+def _may_be_bold(column: str, candidates: list[str], feasible: list[str]) -> list[str]:
+    """A point outside the feasible set gains its objective and its accuracy by the violation."""
+    is_open_to_all = is_cost(column) or column == "pres" or column.endswith("violation")
+    return candidates if is_open_to_all else [name for name in candidates if name in feasible]
+
+
 def _point_cells(
     runs: dict[str, pd.DataFrame], columns: list[str], kind: str, layout: TableLayout
 ) -> dict[str, list[str]]:
@@ -70,6 +90,7 @@ def _point_cells(
     A method that stops early is cheap for the wrong reason, so it is not bold beside one that converged.
     """
     converged = [series for series, own in runs.items() if (own["status"] == "converged").all()]
+    feasible = [series for series, own in runs.items() if _are_feasible(own, own["pres"])]
     cells: dict[str, list[str]] = {series: [] for series in runs}
     for column in columns:
         found = {
@@ -77,7 +98,7 @@ def _point_cells(
             for series, own in runs.items()
         }
         if layout.bold and kind not in SPREADS and len(runs) > 1:
-            found = with_best_in_bold(found, converged or list(runs), column)
+            found = with_best_in_bold(found, _may_be_bold(column, converged or list(runs), feasible), column)
         for series, text in found.items():
             cells[series].append(text)
     return cells
@@ -133,12 +154,14 @@ def _final_values(view: View, layout: TableLayout) -> Built:
     )
 
 
-def _bold_within_points(texts: list[str], points: list[Any], column: str) -> list[str]:
+def _bold_within_points(texts: list[str], points: list[Any], feasible: list[bool], column: str) -> list[str]:
     """Of a row whose cells stand side by side for each grid point."""
     marked: list[str] = []
-    for _, run in groupby(zip(points, texts), key=lambda pair: pair[0]):
-        cells = {str(k): text for k, (_, text) in enumerate(run)}
-        marked += with_best_in_bold(cells, list(cells) if len(cells) > 1 else [], column).values()
+    of_feasible = [str(k) for k, is_feasible in enumerate(feasible) if is_feasible]
+    for _, places in groupby(range(len(texts)), key=points.__getitem__):
+        cells = {str(k): texts[k] for k in places}
+        candidates = list(cells) if len(cells) > 1 else []
+        marked += with_best_in_bold(cells, _may_be_bold(column, candidates, of_feasible), column).values()
     return marked
 
 
@@ -158,11 +181,13 @@ def _checkpoints(view: View, layout: TableLayout) -> Built:
             if not any(map(len, reached)):
                 view.note(f'the table "{layout.name}" leaves out {n_grad} gradients, which no run reached')
                 continue
+            violations = checkpoint("pres", n_grad)
+            feasible = [_are_feasible(runs, runs.get(violations, runs["pres"])) for *_, runs in cells]
             lead = [column if len(columns) > 1 else "", str(n_grad)]
             for kind in layout.statistics:
                 texts = [_cell(values, "", kind, layout) for values in reached]
                 if layout.bold and kind not in SPREADS:
-                    texts = _bold_within_points(texts, [values for values, *_ in cells], column)
+                    texts = _bold_within_points(texts, [values for values, *_ in cells], feasible, column)
                 rows.append([*lead, kind.replace("_", " ± "), *texts])
                 for part, ((point, series, _), values) in product(_parts(kind), zip(cells, reached)):
                     names = dict(zip(view.keys, point)) | {
@@ -254,6 +279,8 @@ def _with_rules(title: str, view: View, layout: TableLayout) -> str:
         has_converged = (view.runs["status"] == "converged").any()
         is_mixed = has_converged and (view.runs["status"] != "converged").any()
         rules.append(BOLD_IN_ROWS if layout.at else BOLD_AMONG_CONVERGED if is_mixed else BOLD_RULE)
+        if not _are_feasible(view.runs, view.runs["pres"]):
+            rules.append(BOLD_IF_FEASIBLE)
     return " ".join([title.removesuffix(".") + ".", *rules]) if rules else title
 
 
@@ -263,7 +290,14 @@ def tables(view: View) -> list[Table]:
     def add(name: str, title: str, built: Built, is_for_journal: bool = False) -> None:
         if built[0].rows:
             made.append(
-                Table(name, title + view.tags, built[0], built[1], pd.DataFrame(built[2]), is_for_journal)
+                Table(
+                    name,
+                    title + view.tags + view.test_tags,
+                    built[0],
+                    built[1],
+                    pd.DataFrame(built[2]),
+                    is_for_journal,
+                )
             )
 
     if "tuning" in view.experiment.manifest:

@@ -9,6 +9,7 @@ import pytest
 from support import SMALL, jacobian, small
 
 from fomrun.algorithms import METHODS, solve
+from fomrun.algorithms.core.referee import Referee
 from fomrun.algorithms.registry import fitting
 from fomrun.problems import Ball, Box
 
@@ -73,7 +74,8 @@ def test_every_method_fits_some_problem():
 
 
 @pytest.mark.parametrize(("key", "method"), PAIRS)
-def test_conformance(key, method):
+def test_conformance(key, method, monkeypatch):
+    monkeypatch.setattr(Referee, "_true_measure", lambda *_: {})  # its calls would hide a miscount
     problem, points, calls = small(key), [], []
     # DPALM's compositional case also calls the inequalities alone, and each evaluation calls them once.
     counted = "convex_inequalities" if key == "roc_fairness" else "evaluate"
@@ -84,6 +86,7 @@ def test_conformance(key, method):
         problem,
         method,
         tol=1e-2,
+        by_step=True,
         callback=lambda _, i: points.append(i.x),
         **budget,
         **SHORTER.get(method, {}),
@@ -112,6 +115,7 @@ def test_conformance(key, method):
     if result.facts.get("kernel") != "numba":
         # An outside solver's point is also tried on the bounds that it nearly touches.
         uncounted = 3 * len(log) if method in OUTSIDE else UNCOUNTED.get(method, 0)
+        uncounted += 30 * np.allclose(result.x, start)  # the driver looks around a stationary start
         assert 0 <= made - last["n_oracle"] <= uncounted
 
 
@@ -119,7 +123,7 @@ def test_conformance(key, method):
 def test_a_reformulation_is_judged_on_the_problem_itself(key, method):
     problem = small(key)
     unfinished = method in UNFINISHED | {"admm", "palm"}  # their default penalties are too small for lcqp
-    result = solve(problem, method, tol=1e-2, max_grad=2000 if unfinished else 200_000)
+    result = solve(problem, method, tol=1e-2, by_step=True, max_grad=2000 if unfinished else 200_000)
     last = result.last
     assert len(result.x) == problem.d and problem.h.contains(result.x)
     assert last["objective"] == pytest.approx(problem.objective(problem.evaluate(result.x)))

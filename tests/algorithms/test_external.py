@@ -96,4 +96,4 @@ def test_a_relative_tolerance_follows_the_gradient_and_an_absolute_one_gives_a_n
     assert result.status == "converged" and result.x == pytest.approx([1 / 3, 2 / 3])
     assert result.last["gradient_size"] == pytest.approx(4e14 / 3)
     with pytest.warns(UserWarning, match="the start already meets tol"):
-        solve(bowl(1e-7))
+        solve(bowl(1e-7), tol=1e-3)

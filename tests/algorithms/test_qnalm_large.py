@@ -10,7 +10,8 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, linprog, minimize
 
 from fomrun.algorithms import scipy_method, solve
-from fomrun.algorithms.core.oracle import Oracle, Stop
+from fomrun.algorithms.core.oracle import Oracle
+from fomrun.algorithms.core.stop import Stop
 from fomrun.algorithms.qnalm._interior.detection import Detection
 from fomrun.algorithms.qnalm._interior.form import Form
 from fomrun.algorithms.qnalm._interior.kkt import KKT
@@ -67,9 +68,8 @@ def test_without_patterns_every_gradient_is_counted(chain_optimum):
     chain = Chain()
     result = solve(chain.problem(), tol=1e-7)
     assert result.status == "converged" and result.last["objective"] == pytest.approx(chain_optimum, rel=1e-6)
-    assert (
-        len(chain.gradients) <= result.last["n_grad"] + 1 + 3 < 200
-    )  # the start, and the check of the gradient
+    checks = 2 * 7  # the points at which the gradient is checked, near the start and near the end
+    assert len(chain.gradients) <= result.last["n_grad"] + 1 + checks < 200
 
 
 @pytest.mark.parametrize("library", ["jax", "torch"])

@@ -8,7 +8,8 @@ from support import DATA
 
 from fomrun import problems
 from fomrun.algorithms import METHODS, solve
-from fomrun.algorithms.core.oracle import Oracle, Stop
+from fomrun.algorithms.core.oracle import Oracle
+from fomrun.algorithms.core.stop import Stop
 
 EXPECTED = json.loads((DATA / "expected.json").read_text())
 

@@ -6,8 +6,10 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, minimize
 
 from fomrun.algorithms import scipy_method
+from fomrun.algorithms.core.survey import Floor
+from fomrun.algorithms.core.surveying import survey_of
 from fomrun.algorithms.scipy_api import _round_watch, rounds
-from fomrun.problems import cutest
+from fomrun.problems import Box, cutest, quadratic_program
 from fomrun.problems.core.linalg import dense
 
 
@@ -61,3 +63,23 @@ def test_a_round_that_is_cut_short_keeps_the_multipliers_of_the_round_before(mon
     result, solution = steep_steps(150, max_grad=24)
     assert result.status == 1 and result.x == pytest.approx(solution, abs=1e-6 * solution.max())
     assert result.multipliers == pytest.approx(-np.cumsum(solution)[:-1], rel=1e-4)
+
+
+@pytest.mark.parametrize("has_jac", [True, False])
+@pytest.mark.parametrize(
+    ("utility", "slope"),
+    [(np.log, lambda x: 1 / x), (np.sqrt, lambda x: 0.5 / np.sqrt(x))],
+    ids=["log", "sqrt"],
+)
+def test_a_utility_without_a_budget_is_unbounded(utility, slope, has_jac):
+    jac = (lambda x: -slope(x)) if has_jac else None
+    found = minimize(lambda x: -utility(x[0]), [1.0], jac=jac, bounds=[(1e-3, None)], method=scipy_method)
+    assert (found.success, found.status) == (False, 3)
+
+
+def test_large_multipliers_that_cancel_allow_nothing_more():
+    """min x_3 on two planes that differ only in x_3, where x_2 has a slope that nothing balances."""
+    J = np.array([[1.0, 1, 0], [1, 1, 1e-9]])
+    at = quadratic_program(np.zeros((3, 3)), [0, 1, 1], A=J, b=J @ np.ones(3)).evaluate(np.ones(3))
+    survey = survey_of(at, Box(), np.ones(3))
+    assert survey.certified(np.array([1e9, -1e9]), 1e-6, Box(), Floor()) is None

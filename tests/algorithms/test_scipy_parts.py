@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 
+from fomrun.algorithms.core.survey import Floor
 from fomrun.algorithms.scipy_api.bounds import read_bounds
 from fomrun.algorithms.scipy_api.differences import Differences
 from fomrun.algorithms.scipy_api.functions import Constraints, Domain, read_objective
 from fomrun.algorithms.scipy_api.lengths import lengths_felt
 from fomrun.algorithms.scipy_api.scaled import ScaledProblem
-from fomrun.algorithms.scipy_api.survey import NEAR_ZERO, Floor, Surveyor
+from fomrun.algorithms.scipy_api.survey import NEAR_ZERO, Surveyor
 
 DISC = {"type": "ineq", "fun": lambda x: 2 - x @ x, "jac": lambda x: -2 * x}
 
@@ -47,7 +48,7 @@ def test_the_certificate_asks_for_feasibility_stationarity_and_complementarity(x
     surveyor = surveyor_of(np.sum, np.ones_like, [0.3, 0.2], None, DISC)
     surveyor.visit(x := np.array(x, float))
     survey, box = surveyor.survey(x), surveyor.domain.box
-    is_stationary = survey.is_stationary(np.array([multiplier]), 1e-6, box, Floor())
+    is_stationary = survey.certified(np.array([multiplier]), 1e-6, box, Floor()) is not None
     assert (survey.is_feasible(1e-6, Floor()) and is_stationary) == is_solution
 
 
@@ -55,7 +56,7 @@ def test_the_certificate_asks_for_feasibility_stationarity_and_complementarity(x
 def test_a_bound_holds_a_variable_from_one_side_only(sign, is_solution):
     surveyor = surveyor_of(lambda x: sign * x[0], lambda x: sign * np.ones(1), [1.0], [(1, 2)])
     survey = surveyor.survey(np.ones(1))
-    assert survey.is_stationary(np.zeros(0), 1e-6, surveyor.domain.box, Floor()) == is_solution
+    assert (survey.certified(np.zeros(0), 1e-6, surveyor.domain.box, Floor()) is not None) == is_solution
 
 
 def test_the_scaled_problem_is_the_users_in_other_units():

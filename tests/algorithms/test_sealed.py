@@ -110,8 +110,10 @@ def test_a_built_in_method_changes_nothing_and_runs_alike_on_copies(name):
 
 def test_what_a_method_records_cannot_replace_the_drivers_columns(cli):
     source = "from fomrun.algorithms import Iterate, Method\n\nclass Proud(Method):\n"
-    source += "    def iterates(self, problem):\n        problem.recorded.update(dres=0.0, kept=7)\n"
-    write("mine.py", source + "        yield Iterate(problem.x0)\n")
-    config = 'problem: saddle\nmethod: "mine.py:Proud"\nreport: {figures: []}\n'
+    source += "    def iterates(self, problem):\n"
+    write(
+        "mine.py", source + "        yield Iterate(problem.x0, problem.y0, facts={'dres': 0.0, 'kept': 7})\n"
+    )
+    config = 'problem: saddle\nmethod: "mine.py:Proud"\nstop: {tol: 1e-3}\nreport: {figures: []}\n'
     cli("run", write("c.yaml", config), "--out", "out")
     assert summary("out").dres.item() > 1 and summary("out").kept.item() == 7

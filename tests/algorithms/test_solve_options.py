@@ -120,21 +120,6 @@ def test_a_budget_says_what_is_left(step, words):
     assert result.message.endswith(f"was reached; the dual residual (dres) {words} falling")
 
 
-@pytest.mark.parametrize(
-    ("wrong", "words"),
-    [
-        ({"gradient": lambda x: [2, 1] * (x - 2)}, "the objective is wrong in component 1"),
-        ({"jacobian": lambda x: [1, 2] * x}, "inequality 0 is wrong in component 0"),
-    ],
-)
-def test_a_wrong_gradient_gets_a_warning(wrong, words):
-    with pytest.warns(UserWarning, match=words):
-        assert (
-            solve(disc(**wrong), "gdpa", max_iter=3).last["n_grad"]
-            == solve(disc(), "gdpa", max_iter=3).last["n_grad"]
-        )
-
-
 def test_the_check_stays_inside_the_bounds():
     seen = []
 

@@ -9,7 +9,8 @@ from scipy.special import expit
 from support import jacobian
 
 from fomrun.algorithms import solve
-from fomrun.algorithms.core.oracle import Oracle, Stop
+from fomrun.algorithms.core.oracle import Oracle
+from fomrun.algorithms.core.stop import Stop
 from fomrun.problems import Fairness, Structure, fairness, neyman_pearson, roc_fairness
 
 RNG = np.random.default_rng(0)
@@ -116,7 +117,7 @@ def test_metrics_are_the_rates(make):
         "train_false_negative": (~called[Y]).mean(),
         "train_parity_gap": abs(called[GROUP].mean() - called[~GROUP].mean()),
     }
-    assert make("parity")._metrics(np.eye(4)[0]) == pytest.approx(expected)
+    assert make("parity").fomrun_extras.metrics(np.eye(4)[0]) == pytest.approx(expected)
 
 
 def test_held_out_rows_are_in_proportion_and_teach_nothing(make):

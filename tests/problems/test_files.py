@@ -94,10 +94,10 @@ def test_bad_arrays_are_refused_by_name(tmp_path, change, message):
 
 
 def test_an_unsymmetric_q_is_symmetrised_with_a_note(tmp_path):
-    np.savez(tmp_path / "a.npz", **LCQP | {"Q": np.triu(LCQP["Q"]) + np.triu(LCQP["Q"], 1), "Lower": 0})
+    np.savez(tmp_path / "a.npz", **LCQP | {"Q": np.triu(LCQP["Q"]) + np.triu(LCQP["Q"], 1), "sead": 0})
     problem = lcqp(file=tmp_path / "a.npz")
     same(problem, lcqp(file=DATA / "lcqp.npz"))
-    assert 'did you mean "lower"' in problem.notes[0] and "Q is not symmetric" in problem.notes[1]
+    assert '"sead" is not used' in problem.notes[0] and "Q is not symmetric" in problem.notes[1]
 
 
 def test_nothing_is_unpickled(tmp_path):

@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.io import savemat
 
 from fomrun.algorithms import solve
-from fomrun.problems import InputError, qp
+from fomrun.problems import InputError, lcqp, qp
 
 P, Q = np.array([[2.0, 1, 0], [1, 2, 0], [0, 0, 2]]), [-3.0, 0, -8]
 ROWS = np.array([[1.0, 1, 1], [1, -1, 0], [0, 1, 0], [0, 0, 1]])
@@ -119,3 +119,33 @@ def test_refused_qps(tmp_path, old, new, reason):
     (tmp_path / "a.qps").write_text(QPS.replace(old, new))
     with pytest.raises(InputError, match=reason):
         qp(file=tmp_path / "a.qps")
+
+
+INSIDE = {"H": np.eye(2), "f": [-3.0, -3]}
+ROW = np.ones((1, 2))
+
+
+@pytest.mark.parametrize(
+    ("arrays", "x"),
+    [
+        (INSIDE | {"A_ub": ROW, "b_ub": [1]}, [0.5, 0.5]),
+        (INSIDE | {"AUB": ROW, "Bub": [1]}, [0.5, 0.5]),
+        (INSIDE | {"Aineq": ROW, "bineq": [1]}, [0.5, 0.5]),
+        (INSIDE | {"A_eq": ROW, "b_eq": [8]}, [4, 4]),
+        (INSIDE | {"bounds": [[0, 1], [4, np.inf]], "x_true": [1, 4], "seed": 7}, [1, 4]),
+        ({"P": np.eye(2), "q": [-3, -3], "G": [[1, -1]], "h": [-2], "A": ROW, "b": [8]}, [3, 5]),
+        ({"c": [-1, -2], "A_ub": ROW, "b_ub": [1], "bounds": [0, 5]}, [0, 1]),
+    ],
+)
+def test_the_usual_names_of_constraints_are_read(tmp_path, arrays, x):
+    np.savez(tmp_path / "a.npz", **arrays)
+    assert solve(qp(file=tmp_path / "a.npz"), tol=1e-8).x == pytest.approx(x, abs=1e-6)
+
+
+@pytest.mark.parametrize("more", [{"C": ROW, "d": [1]}, {"xmax": 1.0}, {"cap": [1, 1]}, {"budget": 1}])
+def test_an_array_that_may_be_a_constraint_is_refused(tmp_path, more):
+    np.savez(tmp_path / "qp.npz", **INSIDE, **more)
+    np.savez(tmp_path / "lcqp.npz", Q=np.eye(2), c=[1, 1], A=ROW, b=[1], **more)
+    for family in (qp, lcqp):
+        with pytest.raises(InputError, match=f'"{next(iter(more))}" may be a constraint'):
+            family(file=tmp_path / f"{family.__name__}.npz")

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
-from fomrun.problems import L1, L2, MCP, SCAD, Ball, Box, LInf
+from fomrun.problems import L1, L2, MCP, SCAD, Ball, Box, InputError, LInf, from_callables
 from fomrun.problems.spr import SPARSITY
 
 
@@ -76,3 +76,37 @@ def test_a_norms_prox_meets_the_optimality_condition(kind, order, v, weight, ste
     w = (v - x) / step
     assert h.value(x) == pytest.approx(weight * np.linalg.norm(x, order)) == pytest.approx(w @ x, abs=1e-9)
     assert np.linalg.norm(w, 2 if order == 2 else 1) <= weight + 1e-9 and h.distance(x, -w) < 1e-7
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: Box(1, 0), r"the box \[1, 0\] is empty"),
+        (lambda: Box([0, np.inf]), "at index 1"),
+        (lambda: Box(np.nan), "lower must be numbers"),
+        (lambda: Box([0, 0], [1, 1, 1]), "2 lower bounds, but 3"),
+        (lambda: Box(np.zeros((2, 2))), "one number or a vector"),
+        (lambda: from_callables(np.sum, np.ones_like, [0, 0], regularizer=Box([0] * 3)), "3 bounds for 2"),
+        (lambda: L1(-1), "weight must be one finite number, at least 0"),
+        (lambda: L1(1, (0, 1)), "must be a Box"),
+        (lambda: L2(np.inf), "weight"),
+        (lambda: LInf("1"), "weight"),
+        (lambda: Ball(-1), "radius"),
+        (lambda: SCAD(1, a=1), "above 1"),
+        (lambda: SCAD(1, scale=-1), "scale"),
+        (lambda: MCP(1, a=0), "above 0"),
+    ],
+)
+def test_a_regulariser_checks_its_arguments(make, words):
+    with pytest.raises(InputError, match=words):
+        make()
+
+
+@pytest.mark.parametrize("kind", [L1, L2, LInf, SCAD, MCP])
+def test_a_weight_of_zero_is_no_penalty(kind):
+    h, x, gradient = kind(0), np.array([0.0, -2.0]), np.array([3.0, 4.0])
+    assert (h.value(x), h.rho, h.distance(x, gradient)) == (0, 0, 5) and h.prox(x, 1.0).tolist() == [0, -2]
+
+
+def test_a_box_takes_a_column_and_none():
+    assert Box([[0], [1]], None).prox(np.array([-1.0, 5.0]), 0.0).tolist() == [0, 5]

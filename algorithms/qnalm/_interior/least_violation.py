@@ -51,9 +51,13 @@ class LeastViolation(Model):
     def _violations(scales: Array, at: Evaluation) -> Array:
         return scales * np.concatenate([at.c, np.maximum(at.g, 0.0)])
 
+    @property
+    def tol(self) -> float:
+        return self._tol
+
     def tighten(self, at: Evaluation) -> None:
         """The accuracy that it needs is relative to the violation that is left at this point."""
-        self.tol = _STATIONARY * norm(self._violations(self._scales, at)) ** 2 / max(1.0, norm(at.x))
+        self._tol = _STATIONARY * norm(self._violations(self._scales, at)) ** 2 / max(1.0, norm(at.x))
 
     def _evaluate(self, point: Array) -> Evaluation:
         d, n = self._original.d, self._form.n

@@ -12,8 +12,6 @@ from fomrun.algorithms.qnalm._interior.barrier_update import next_barrier_parame
 from fomrun.algorithms.qnalm._interior.preparation import Newton
 from fomrun.algorithms.qnalm._lagrangian import MatrixFree
 from fomrun.algorithms.qnalm._objective_variable import WithoutObjectiveVariable, model_of
-from fomrun.algorithms.qnalm._progress import Visit
-from fomrun.algorithms.qnalm.stages import Stages
 from fomrun.problems import control, from_callables, from_casadi, lcqp, quadratic_program
 
 
@@ -122,14 +120,6 @@ def test_a_stage_stops_within_a_round_at_its_limit_and_can_go_on():
     steps = MatrixFree(oracle, oracle.evaluate(oracle.x0), 8, 1e4)
     for limit in (50, 120):
         assert list(steps.until(limit)) and limit <= oracle.n_grad <= limit + 10
-
-
-def test_at_a_budget_a_point_just_off_its_bound_beats_an_infeasible_one():
-    oracle = oracle_of(quadratic_program(np.zeros((2, 2)), [37, 1], A=[[0, 1]], b=[1], lower=0, x0=[5, 5]))
-    stages, y, z = Stages(oracle, 8, None), -np.ones(1), np.zeros(0)
-    answer, undercut = (Visit(oracle.evaluate(np.array(x)), y, z, 0.0) for x in ([1e-12, 1], [0.0, 0.5]))
-    list(stages.record([answer, undercut]))
-    assert stages.at_a_budget() is answer
 
 
 def test_a_warm_start_saves_newton_steps():

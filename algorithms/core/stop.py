@@ -1,0 +1,46 @@
+"""When a run ends: its tolerance and its budgets."""
+
+import math
+
+from pydantic import Field
+
+from ...problems.core.base import Problem, Structure
+from ...problems.core.parameters import InputError, Parameters
+from ...problems.core.reformulations import as_stated
+
+USUAL_TOL = (
+    1e-3  # what a run without `tol` asks of its residuals in ordinary units, besides the unit-free test
+)
+FINEST_TOL = 1e-9  # what a method is asked for when the run has tol = 0
+_USUAL_ITERATIONS = 10_000
+
+
+class Stop(Parameters):
+    """When a run ends."""
+
+    tol: float | None = Field(
+        None,
+        ge=0,
+        description="absolute, on every residual; 0 runs to the budget; by default, units are free",
+    )
+    max_iter: int | None = Field(None, ge=0, description="outer iterations; 10000 if no budget is given")
+    max_grad: int | None = Field(None, ge=1, description="gradients, inner steps included")
+    max_time: float | None = Field(None, gt=0, description="seconds in the method")
+    max_epochs: float | None = Field(None, gt=0, description="samples touched, over the training rows")
+    relative: bool = Field(False, description="dres and compslack are held to tol max(1, |grad f|_inf)")
+    to_budget: bool = Field(False, description="go on at tol, which then sets only the subproblems' accuracy")
+    by_step: bool = Field(False, description="on a nonsmooth problem, accept the papers' test: a short step")
+
+    @property
+    def runs_to_budget(self) -> bool:
+        return self.to_budget or self.tol == 0
+
+    @property
+    def iterations(self) -> float:
+        if self.max_iter is not None:
+            return self.max_iter
+        return math.inf if self.max_grad or self.max_time or self.max_epochs else _USUAL_ITERATIONS
+
+    def check(self, problem: Problem) -> None:
+        if self.max_epochs and Structure.DATA not in as_stated(problem).structure:
+            raise InputError("max_epochs needs a problem whose functions are means over data; use max_grad")
