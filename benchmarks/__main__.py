@@ -12,7 +12,7 @@ from pathlib import Path
 
 NAMES = (
     *("models", "large_set", "control", "qps", "test_set", "through_scipy", "shootout"),
-    *("tuning", "growth", "sparsity", "reading", "kernels", "learning", "sweeps", "explore"),
+    *("tuning", "growth", "judge", "sparsity", "reading", "kernels", "learning", "sweeps", "explore"),
 )
 _VARIABLES = {"qps": "QP", "models": "NL"}  # of `make bench`, for the sections that need a folder
 

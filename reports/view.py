@@ -51,7 +51,7 @@ def _allowed_violations(runs: pd.DataFrame) -> pd.Series:
 
     A run without a `tol` has no such number. It has shown only that of its last point to be small enough.
     """
-    tol = runs["stop.tol"].astype(float).replace(0.0, _FEASIBLE)
+    tol = runs.reindex(columns=["stop.tol"])["stop.tol"].astype(float).replace(0.0, _FEASIBLE)
     if "ended_feasible" not in runs:
         return tol
     return tol.fillna(runs["pres"].where(runs["ended_feasible"].eq(True).fillna(False), 0.0))

@@ -26,7 +26,7 @@ from .signals import HeldSignals
 _REMEMBERED = 4
 # Iterations without a new point, after which a solver has stalled. No budget of gradients would end it.
 _MOST_IDLE = 1000
-_ROOM = 1e-3
+_ROOM = 1e-6  # share of the first accuracy that is asked for, in a run without a `tol`
 
 
 def _vector(value: Any) -> Array:

@@ -36,6 +36,7 @@ _AT_REST = 1e-3  # a step changes an objective that is at rest by at most this s
 _TIGHTENING = 0.1  # on a round's tolerance, after each round that fell short
 _TIGHTEST = 1e-13  # relative accuracy that float64 can show
 _ESCAPED = 1e19  # first units
+_STILL_FALLING = 1e-3  # share of the fall so far, that doubling x would add
 _FIRST_ROUND_SHARE = 0.25  # of the gradients, for a round in the user's own units
 
 _SUCCESSES = ("converged", "nearly")
@@ -207,6 +208,12 @@ class Rounds:
         for derivative in self.surveyor.derivatives:
             derivative.units = self.survey.units
 
+    def _is_still_falling(self) -> bool:
+        """At a feasible point: whether the objective falls on, as -log x does, and 1/x does not."""
+        survey, fall = self.survey, self.first.f - self.survey.f
+        is_falling = 0 < _STILL_FALLING * fall < abs(survey.slope @ survey.x)
+        return is_falling and survey.is_feasible(DEFAULT_TOL, Floor())
+
     def _ending(self, statuses: list[str]) -> str | None:
         """The final status, if no further round is to follow these."""
         last = statuses[-1]
@@ -215,9 +222,9 @@ class Rounds:
             self._check_derivatives()
         # What diverged in one round's units may only have found much larger ones.
         escaped = np.abs(self.state.x / self.first.units).max() > _ESCAPED
-        if escaped and self.state.f < self.first.f and self.survey.is_feasible(DEFAULT_TOL, Floor()):
-            return "unbounded"
-        if last in BUDGETS or (last in RAN_AWAY and escaped):
+        if escaped:
+            return "unbounded" if self._is_still_falling() else "diverged"
+        if last in BUDGETS:
             return last
         # A new round of interior-point steps would start far from this point, and end no closer.
         is_final = last == "converged" and len(self.state.x) > SMALL and self.tol >= DEFAULT_TOL

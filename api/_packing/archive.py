@@ -15,7 +15,7 @@ from ..experiments.reading._yaml_writer import config_text
 from ..experiments.reading.config import load, seed_list
 from ..experiments.storing import summary
 from ..experiments.storing._ownership import CURVES, DRAWN, LEDGER, RESULT_FILES, TUNING_FILES, Ledger
-from ..experiments.storing.recorded import Section
+from ..experiments.storing.recorded import Section, stop_as_run
 from ..experiments.storing.store import RUN_FILES, Record, replace_file, to_json
 from ..experiments.storing.summary import Experiment
 from ..problems.core.parameters import InputError, number
@@ -47,7 +47,7 @@ def _signature(problem: Section, method: Section, stop: Section, seed: int) -> s
 def _require_same_runs(config: Section, experiment: Experiment) -> None:
     """Read the rebuilt config as a command would, and compare its runs with the recorded ones."""
     recorded = {
-        _signature(point["problem"], method, point["stop"], seed)
+        _signature(point["problem"], method, stop_as_run(point["stop"]), seed)
         for point in experiment.manifest["points"]
         for method in point["methods"]
         for seed in point["seeds"]

@@ -169,21 +169,25 @@ def _from_module(torch: Any, x0: Any, functions: list[Function | None], declared
     return problem
 
 
+def _constant_if_frozen(torch: Any, leaf: Leaf) -> Leaf:
+    """Beside tensors that require grad, one that does not is frozen, as in a module."""
+    if not isinstance(leaf.given, torch.Tensor) or leaf.given.requires_grad or leaf.kind not in "fc":
+        return leaf
+    return Leaf(leaf.name, leaf.given.to(torch.complex128 if leaf.kind == "c" else torch.float64), None)
+
+
 def _from_tensors(torch: Any, x0: Any, functions: list[Function | None], declared: dict[str, Any]) -> Problem:
     tree = require("torch.utils._pytree", "torch", "from_torch")
     paths, form = tree.tree_flatten_with_path(as_array_if_numbers(x0))
     given = [Leaf(f"x0{tree.keystr(path)}", leaf, _numbers(torch, leaf)) for path, leaf in paths]
 
+    if any(isinstance(leaf.given, torch.Tensor) and leaf.given.requires_grad for leaf in given):
+        given = [_constant_if_frozen(torch, leaf) for leaf in given]
+
     def attempt(leaves: Leaves) -> Problem:
         library = _Tensors(torch, leaves, lambda values: tree.tree_unflatten(values, form))
         problem = build(library, functions, declared)
         _require_use_of_the_argument(problem, library, functions, given)
-        tensors = [leaf for leaf in leaves.variables if isinstance(leaf.given, torch.Tensor)]
-        frozen = [leaf for leaf in tensors if not leaf.given.requires_grad]
-        if 0 < len(frozen) < len(tensors):
-            problem.notes.append(
-                f"these leaves are optimised too, though they require no grad: {listed(frozen)}"
-            )
         return problem
 
     return with_leaves(given, attempt)

@@ -10,6 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
+from ...algorithms.core.judgement import STEP_MEASURES
 from ...experiments.storing.summary import Experiment
 from ...problems.core.parameters import InputError
 from ..digest import joined
@@ -26,6 +27,7 @@ from .verify import Verdict
 
 _SIZES = ("d", "n", "m")  # the parameters that a caption gives
 _DPI = 160
+_BY_STEP = "The paper's own test, which is a short step. The true measure of stationarity may be larger."
 _LETTERS_AN_INCH = 14  # of a caption
 
 
@@ -104,6 +106,10 @@ def _claim_lines(paper: Paper, item: Item, verdicts: Mapping[str, Verdict]) -> l
     return [item.says, *said] if item.says else said
 
 
+def _has_passed_by_step(found: Found) -> bool:
+    return bool((found.runs["measure"].isin(STEP_MEASURES) & (found.runs["status"] == "converged")).any())
+
+
 def _saved(figure: Figure, kind: str, **options: Any) -> bytes:
     stream = io.BytesIO()
     figure.savefig(stream, format=kind, **options)
@@ -159,6 +165,7 @@ def make(
         headed = {
             "The paper says": _claim_lines(paper, item, verdicts),
             "This run shows": made.shows,
+            "Judged by": [_BY_STEP] if any(map(_has_passed_by_step, sources.values())) else [],
             "Warning": [*made.warnings, *lacking],
             "Why they may differ": item.causes,
         }

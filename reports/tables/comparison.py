@@ -49,8 +49,10 @@ def compare(a: pd.DataFrame, b: pd.DataFrame, cost: str) -> Pair:
         ratio = np.exp(np.log(_by_draw(logs, a[both])).mean())
     low, high = ratio_interval(_by_draw(logs, a[both]))
     f, g, tol = (values.to_numpy(float)[both] for values in (a["objective"], b["objective"], a["stop.tol"]))
-    # A run without a `tol` has none to go by. Objectives at 0 then differ only beyond their residuals.
-    tol = np.where(np.isnan(tol), np.maximum(a["dres"].to_numpy(float), b["dres"].to_numpy(float))[both], tol)
+    if np.isnan(tol).any():  # runs without a `tol` have their residuals to go by
+        tol = np.where(
+            np.isnan(tol), np.fmax(a["dres"].to_numpy(float), b["dres"].to_numpy(float))[both], tol
+        )
     apart = np.abs(f - g) > np.maximum(
         _TOLERANCES_APART * tol, _SHARE_APART * np.maximum(np.abs(f), np.abs(g))
     )

@@ -83,3 +83,10 @@ def test_large_multipliers_that_cancel_allow_nothing_more():
     at = quadratic_program(np.zeros((3, 3)), [0, 1, 1], A=J, b=J @ np.ones(3)).evaluate(np.ones(3))
     survey = survey_of(at, Box(), np.ones(3))
     assert survey.certified(np.array([1e9, -1e9]), 1e-6, Box(), Floor()) is None
+
+
+def test_an_objective_that_levels_off_is_not_called_unbounded():
+    found = minimize(
+        lambda x: 1 / x[0], [1.0], jac=lambda x: -(x**-2), bounds=[(1, None)], method=scipy_method
+    )
+    assert not found.success and "without limit" not in found.message

@@ -122,3 +122,11 @@ def test_a_function_that_needs_another_to_run_first_is_refused():
     model.output = torch.zeros(1)
     with pytest.raises(InputError, match=r"at what parameters\(x\) returns, the inequality is 0 in place"):
         from_torch(objective, model, inequality=lambda model: model.output.sum())
+
+
+def test_a_frozen_leaf_stays_as_it_is():
+    start = {"w": torch.zeros(2, requires_grad=True), "frozen": torch.tensor([1.0, 2.0])}
+    problem = from_torch(lambda p: ((p["w"] - p["frozen"]) ** 2).sum() + p["frozen"] @ p["frozen"], start)
+    with pytest.warns(UserWarning, match="stay as they are"):
+        end = problem.parameters(solve(problem).x)
+    assert end["frozen"].tolist() == [1, 2] and end["w"].tolist() == pytest.approx([1, 2])

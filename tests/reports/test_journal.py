@@ -166,3 +166,43 @@ def test_zeros_are_marks_and_runs_that_ended_on_a_budget_are_marked(cli):
 def test_the_index_keeps_a_label_apart_from_its_time():
     text = (ROOT / "results/paper/index.html").read_text(encoding="utf-8")
     assert re.search(r"NL-IAPIAL \(step as λ\) [\d.]+ s", text) and "as λ =" not in text
+
+
+GOES = """\
+import numpy as np
+from fomrun.algorithms import Iterate, Method
+from fomrun.problems import from_callables
+
+def make():
+    limit = {"inequality": lambda x: -x, "inequality_jacobian": lambda x: -1}
+    return from_callables(np.sum, np.ones_like, [2.0], **limit)
+
+class Go(Method):
+    to: float
+
+    def iterates(self, problem):
+        for k in range(9):
+            yield Iterate(problem.evaluate(np.array([self.to + 1e-9 * k])).x)
+"""
+
+
+@pytest.mark.parametrize("tol", [None, 1e-3])
+def test_an_infeasible_objective_is_never_bold(cli, tol):
+    write("mine.py", GOES)
+    methods = [{"name": "mine.py:Go", "label": label, "to": to} for label, to in (("out", -1), ("in", 0.5))]
+    table = {"columns": ["objective"], "statistics": ["mean"], "bold": True}
+    report = {"tables": [table | {"name": "end"}, table | {"name": "on", "at": [3]}], "figures": []}
+    stop = {"tol": tol, "max_iter": 5}
+    fomrun.run({"problem": "mine.py:make", "methods": methods, "stop": stop, "report": report}, out="out")
+    for name in ("end", "on"):
+        text = Path(f"out/tables/{name}.md").read_text(encoding="utf-8")
+        assert "**0.5" in text and "**−1" not in text and "An infeasible method" in text
+
+
+def test_a_table_names_the_papers_test_and_shows_the_true_measure(cli):
+    config = "problem: {name: robust_nls, d: 6, m: 2, n: 1}\nmethods: [dpalm, qnalm]\nreport: {figures: []}\n"
+    printed = cli("run", write("c.yaml", config + "stop: {tol: 0.1, by_step: true}"), "--out", "out").stdout
+    assert "converged by the papers' test, a short step: dpalm" in printed and "moreau" in printed
+    assert (
+        "converged by" not in cli("run", write("c.yaml", config + "stop: {tol: 0.1}"), "--out", "out").stdout
+    )
