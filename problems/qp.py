@@ -96,7 +96,7 @@ class QP(Generator):
             )
         kept, low, high = _absorb_bounds(A, lower, upper, data.box(d))
         if (low > high).any():
-            i = int((low > high).argmax())
+            i = (low > high).argmax()
             raise data.error(f"the bounds on variable {i} leave nothing: [{low[i]:g}, {high[i]:g}]")
         ranges = Ranges(lower[kept], upper[kept])
         rows, limits, n = ranges.rows(A[kept]), ranges.sign * ranges.limit, ranges.n

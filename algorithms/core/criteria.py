@@ -20,7 +20,9 @@ from .surveying import certificate, sizes_at, survey_of
 
 # Of the unit-free test
 ACCURACY = 1e-3
-POLISHED = 1e-6  # a method that seeks an answer goes on to this, for as long as it can
+POLISHED = 1e-6  # a method that seeks an answer goes on to this,
+_POLISHING_FACTOR = 2  # until its gradients have grown by this factor,
+_POLISHING_GRADIENTS = 50  # and by so many more
 FINE = 1e-8  # where a residual is above USUAL_TOL, as in large units it must be, more digits stand in for it
 
 _SPACING = 1.1  # the test is due when the iterations have grown by this factor,
@@ -48,6 +50,10 @@ class Criterion(ABC):
     @abstractmethod
     def solution(self, candidate: Candidate, is_last: bool) -> Iterate | None:
         """The point with the multipliers that show it solved."""
+
+    def is_worth_polishing(self, candidate: Candidate) -> bool:
+        """Whether the run should go on from this solution, for more digits."""
+        return False
 
 
 class GivenTolerance(Criterion):
@@ -88,9 +94,10 @@ class UnitFree(Criterion):
         self._meter = meter
         self._tested: Row | None = None
         self._goal = 0.0  # of the latest `moreau`
-        self._aim = POLISHED if polishes else ACCURACY
+        self._polishes = polishes and measure != MOREAU
+        self._polish_until: float | None = None  # gradients
         scale = _least_scale(problem)
-        meter.tol = float(np.clip(USUAL_TOL, FINE * scale, self._aim * scale))
+        meter.tol = float(np.clip(USUAL_TOL, FINE * scale, ACCURACY * scale))
 
     def _smooth_form(self, at: Evaluation, point: Iterate) -> tuple[Problem, Evaluation, Array, Array]:
         """The problem that is surveyed, its evaluation and multipliers, and the variables' sizes."""
@@ -99,7 +106,8 @@ class UnitFree(Criterion):
         if isinstance(problem, SplitForm):
             image_sizes = row_maxima(scaled_columns(abs(problem.Abar), sizes))
             sizes = np.concatenate([sizes, np.where(image_sizes > 0, image_sizes, 1.0)])
-            problem, point = SplitVariables.of(problem), in_split_variables(problem, point)
+            point = in_split_variables(problem, point)
+            problem = SplitVariables.of(problem)
             at = problem.evaluate(point.x)
         assert point.y is not None and point.z is not None
         return problem, at, np.concatenate([point.y, point.z]), sizes
@@ -145,19 +153,32 @@ class UnitFree(Criterion):
             return replace(point, y=found[: survey.n], z=found[survey.n :])
         return None
 
-    def _solution(self, candidate: Candidate, is_last: bool) -> Iterate | None:
+    def _solution(self, candidate: Candidate, wanted: float) -> Iterate | None:
         at, (point, *_), row = candidate
         if self._measure == MOREAU:
             return point if row["dres"] <= self._goal and self.is_feasible(at, point, row) else None
         if self._has_own_residuals(at, point, row):
             return point if worst(row) <= USUAL_TOL * units_at(self._problem, at).objective else None
-        return self._by_survey(candidate, ACCURACY if is_last else self._aim)
+        return self._by_survey(candidate, wanted)
+
+    def _ask_for_more_than(self, row: Row) -> None:
+        if 0 < worst(row) <= self._meter.tol:
+            self._meter.tol = _TIGHTENING * worst(row)
 
     def solution(self, candidate: Candidate, is_last: bool) -> Iterate | None:
         row = candidate.row
         if not np.isfinite(worst(row)) or not (is_last or self._measure == MOREAU or self._is_due(row)):
             return None
         self._tested = row
-        if (found := self._solution(candidate, is_last)) is None and 0 < worst(row) <= self._meter.tol:
-            self._meter.tol = _TIGHTENING * worst(row)
+        if (found := self._solution(candidate, ACCURACY)) is None:
+            self._ask_for_more_than(row)
         return found
+
+    def is_worth_polishing(self, candidate: Candidate) -> bool:
+        spent = candidate.row["n_grad"]
+        if self._polish_until is None:
+            self._polish_until = _POLISHING_FACTOR * spent + _POLISHING_GRADIENTS
+        if not self._polishes or spent >= self._polish_until or self._solution(candidate, POLISHED):
+            return False
+        self._ask_for_more_than(candidate.row)
+        return True

@@ -102,7 +102,8 @@ class _Surroundings:
         values = np.concatenate([at.c, at.g])
         slack_limits = -self.multipliers[n:] / np.maximum(penalties[n:], np.finfo(float).tiny)
         values[n:] = np.maximum(values[n:], slack_limits)
-        gradient = at.gradient(*np.split(self.multipliers + penalties * values, [n]))
+        pull = self.multipliers + penalties * values
+        gradient = at.gradient(pull[:n], pull[n:])
         if not self.problem.h.is_indicator:
             gradient = least_subgradient(self.problem.h, at.x, gradient)
         return self.problem.objective(at) + values @ (self.multipliers + penalties * values / 2), gradient
@@ -138,7 +139,7 @@ class _Surroundings:
         return level - problem.objective(at) - of_residuals - unclear
 
 
-def lower_point(problem: Problem, centre: Evaluation, point: Iterate, residual: float) -> Array | None:
+def lower_point(problem: Problem, centre: Evaluation, point: Iterate, residual: float) -> Evaluation | None:
     """A feasible point near a stationary one, with a clearly lower objective. None if none is found."""
     around = _Surroundings(problem, centre, point, residual)
     if not around.nearby:
@@ -155,18 +156,18 @@ def lower_point(problem: Problem, centre: Evaluation, point: Iterate, residual: 
         if further is None or not around.fall_to(further) > around.fall_to(found):
             break
         found = further
-    return np.array(found.x)
+    return found
 
 
 def can_lower_violation(problem: Problem, centre: Evaluation, weights: Array) -> bool:
     """Whether a point nearby violates the constraints less. x is stationary for these weights on them."""
-    violations = _violations(centre)
+    n, violations = len(centre.c), _violations(centre)
     factors = np.abs(np.divide(weights, violations, out=np.zeros(len(weights)), where=violations != 0))
     factors[violations == 0] = factors.max()
 
     def merit(at: Evaluation) -> tuple[float, Array]:
         scaled = factors * _violations(at)
-        return float(scaled @ _violations(at)) / 2, at.gradient(*np.split(scaled, [len(at.c)]), 0.0)
+        return float(scaled @ _violations(at)) / 2, at.gradient(scaled[:n], scaled[n:], 0.0)
 
     if not (nearby := list(neighbours(problem, centre.x, _reach(problem, centre.x)))):
         return False

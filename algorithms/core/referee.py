@@ -192,6 +192,9 @@ class Referee:
         is_feasible = partial(self._criterion.is_feasible, at, points[0], row)
         return Finding(iterate, candidate, solution, is_feasible)
 
+    def is_worth_polishing(self, finding: Finding) -> bool:
+        return self._criterion.is_worth_polishing(finding.candidate)
+
     def reassess(self, finding: Finding) -> Finding:
         """For a point that has turned out to be the last."""
         at, points, row = finding.candidate

@@ -79,7 +79,7 @@ class Run:
         self._confirm = confirm
         self._best = BestPoint()
         self._idle = 0  # iterations in a row without a gradient or a move
-        self._saddle: Array | None = None  # the latest stationary point that had a lower one nearby
+        self._below_the_saddle = math.inf  # an objective between a saddle's, and that of a point near it
         self._way_down: Array | None = None  # that point, if the method is to go on from it
         self._set_up()
         self.first = self.referee.assess(0, _first_iterate(self.oracle), None, self.stop.iterations == 0)
@@ -92,7 +92,8 @@ class Run:
 
     def _method_iterates(self) -> Generator[Iterate, None, None]:
         """Also where `iterates` is no generator, its work is done on the clock."""
-        last_words = yield from self.method.iterates(shown_to(self.method, self.oracle))
+        iterates: Any = self.method.iterates(shown_to(self.method, self.oracle))
+        last_words = yield from iterates
         if isinstance(last_words, Mapping):
             self.facts |= last_words
 
@@ -110,16 +111,16 @@ class Run:
 
     def _is_a_saddle(self, finding: Finding) -> bool:
         assert finding.solution is not None
-        problem, x = self.referee.problem, finding.at.x
-        if self._saddle is not None and is_same_point(problem, x, self._saddle):
+        problem = self.referee.problem
+        if finding.row["objective"] > self._below_the_saddle:
             return True
-        if not self._looks_around(x):
+        if not self._looks_around(finding.at.x):
             return False
         if (lower := lower_point(problem, finding.at, finding.solution, finding.row["dres"])) is None:
             return False
-        self._saddle = x
+        self._below_the_saddle = (finding.row["objective"] + problem.objective(lower)) / 2
         if not self.method.chooses_its_start and self.restarts < _MOST_RESTARTS:
-            self._way_down = self.as_stated(replace(finding.solution, x=lower)).x
+            self._way_down = self.as_stated(replace(finding.solution, x=np.array(lower.x))).x
         return True
 
     def log(self, finding: Finding, is_last: bool = False) -> None:
@@ -136,6 +137,7 @@ class Run:
     def _judge(self, finding: Finding, is_last: bool) -> None:
         waits_for_the_solver = self.method.chooses_its_start and finding is self.first and not is_last
         passes = finding.solution is not None and not self.stop.runs_to_budget and not waits_for_the_solver
+        passes = passes and (is_last or not self.referee.is_worth_polishing(finding))
         self.is_at_a_saddle = passes and self._is_a_saddle(finding)
         self.is_solved = passes and not self.is_at_a_saddle
         if self._confirm:
@@ -150,6 +152,7 @@ class Run:
             self.oracle = Oracle(formulation(self.method, moved) or moved, self.stop, self._seed, self.meter)
             self._set_up()
             self.restarts += 1
+            self._best.solution = None
             self.latest = self.referee.assess(int(self.latest.row["iter"]), _first_iterate(self.oracle), None)
             self.is_at_a_saddle = False
 
@@ -188,21 +191,27 @@ class Run:
             return
         self.log(closing.with_row(row | {"iter": int(row["iter"]) + has_spent}), is_last=True)
 
-    def _better_point(self, interruption: Status) -> Finding | None:
-        """After a stall, a point that is infeasible or has plunged is the evidence for the verdict."""
+    def _end_at(self, finding: Finding | None, interruption: Status) -> None:
+        """Log an earlier point once more, unless the run is solved."""
         latest = self.latest
-        if latest.solution or has_plunged(latest.row, self.first.row, has_stalled=True):
-            return None
-        best = self._best.feasible or (None if interruption is Status.STALLED else self._best.closest)
-        return None if best is None or np.array_equal(best.at.x, latest.at.x) else best
+        if finding and not self.is_solved and not np.array_equal(finding.at.x, latest.at.x):
+            k = int(latest.row["iter"]) + (interruption is not Status.MAX_ITER)
+            self.log(self.referee.assess(k, finding.iterate, latest.at.x, is_last=True), is_last=True)
 
     def wind_up(self, interruption: Status) -> None:
         """Log the point at which an interrupted run ends, with its full cost."""
         if interruption is not Status.MAX_ITER:
             self._repeat_the_last_point(interruption)
-        if not self.is_solved and (best := self._better_point(interruption)):
-            k = int(self.latest.row["iter"]) + (interruption is not Status.MAX_ITER)
-            self.log(self.referee.assess(k, best.iterate, self.latest.at.x, is_last=True), is_last=True)
+        has_met_the_tolerance = self.latest.solution is not None and not self.is_at_a_saddle
+        if has_met_the_tolerance or has_plunged(self.latest.row, self.first.row, has_stalled=True):
+            return
+        best = self._best
+        if not self.stop.runs_to_budget:
+            self._end_at(best.solution, interruption)
+        # After a stall, the last of a run of infeasible points is the evidence that none is feasible.
+        self._end_at(
+            best.feasible or (None if interruption is Status.STALLED else best.closest), interruption
+        )
 
     def close(self) -> None:
         self._iterates.close()

@@ -12,7 +12,7 @@ from .stop import FINEST_TOL
 
 _SOLVED_IN_ANY_UNITS = "the point is feasible and stationary, in any units of the functions"
 _SHORT_STEP = "the last step is as short as the paper's test asks; the column moreau has the true measure"
-_AT_A_SADDLE = "the method stays at a stationary point, although a feasible point nearby is lower"
+_AT_A_SADDLE = "the method stays at a stationary point, although a feasible point that was found is lower"
 _AT_A_RIDGE = "the method stays at an infeasible point, although a point nearby violates the constraints less"
 
 

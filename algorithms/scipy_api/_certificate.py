@@ -83,7 +83,7 @@ class Certifier:
         first, surveyor = self.first, self.surveyor
         floor = Floor(
             gain=0.0 if surveyor.objective.jac else max(survey.noise, EPSILON * abs(survey.f)),
-            pull=_LOST * first.influence.max() / np.maximum(first.units, survey.units),
+            pull=_LOST * first.influence.max() / np.maximum(first.units, np.abs(survey.x)),
             violation=np.minimum(_LOST * first.row_variation(first.units), self.tol),
             gap=self.tol * surveyor.travel if len(survey.x) > SMALL else 0.0,  # left by interior steps
         )

@@ -211,7 +211,7 @@ class Rounds:
     def _is_still_falling(self) -> bool:
         """At a feasible point: whether the objective falls on, as -log x does, and 1/x does not."""
         survey, fall = self.survey, self.first.f - self.survey.f
-        is_falling = 0 < _STILL_FALLING * fall < abs(survey.slope @ survey.x)
+        is_falling = 0 < _STILL_FALLING * fall < abs(float(survey.slope @ survey.x))
         return is_falling and survey.is_feasible(DEFAULT_TOL, Floor())
 
     def _ending(self, statuses: list[str]) -> str | None:
@@ -296,7 +296,7 @@ class Rounds:
         y, z = np.split(multipliers, [survey.n])
         residual = problem.h.distance(at.x, gradient * units) + norm(survey.error * units)
         lower = lower_point(problem, at, Iterate(at.x, y, z), residual)
-        return None if lower is None else self.box.prox(lower * units, 0.0)
+        return None if lower is None else self.box.prox(lower.x * units, 0.0)
 
     def _solve_past_saddles(self) -> str:
         for _ in range(_MOST_SADDLES):

@@ -40,7 +40,7 @@ def test_in_any_units(unit):
 
 def test_a_solver_that_stays_at_a_saddle_has_not_converged():
     result = solve(volume(), "slsqp")
-    assert result.status == "stalled" and "nearby is lower" in result.message and result.last["n_grad"] > 0
+    assert result.status == "stalled" and "was found is lower" in result.message and result.last["n_grad"] > 0
 
 
 @pytest.mark.parametrize("name", ["slsqp", "ipopt", "trust_constr", "alpaqa"])
