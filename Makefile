@@ -3,7 +3,7 @@ SCALE ?= quick
 BIN := .venv/bin
 PACKAGES := algorithms cli configs experiments problems reports
 
-.PHONY: install run test lint bench figures reference
+.PHONY: install run test slow lint bench figures reference
 
 install: .venv/.installed
 
@@ -26,7 +26,10 @@ run: install
 
 # Several tests mostly wait, so two cores keep three processes busy.
 test: .venv/.with-dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal
+	$(BIN)/pytest --numprocesses 3 --dist worksteal -m "not slow"
+
+slow: .venv/.with-dev
+	$(BIN)/pytest --numprocesses 3 --dist worksteal -m slow
 
 # mypy needs the folders under the name they are installed by.
 lint: .venv/.with-dev

@@ -38,6 +38,7 @@ def test_tune_your_method(cli):
     assert set(runs.label) == {"mine", "dpalm"} and set(runs.status) == {"converged"}
 
 
+@pytest.mark.slow
 def test_for_a_journal(cli):
     assert example("for_a_journal")["figure"].get_figwidth() == 3.5
     assert zipfile.is_zipfile("for_a_journal.zip") and Path("residuals.pdf").exists()

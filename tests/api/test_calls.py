@@ -88,6 +88,7 @@ def test_the_bar_shows_when_it_is_asked_for(cli, capsys, progress):
     assert ("1/1 runs |" in printed.err) == bool(progress) and not printed.out
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard_and_importing_is_light(tmp_path):
     script = f"""import sys
 import fomrun

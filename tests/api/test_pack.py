@@ -55,6 +55,7 @@ def contents(path):
         return {name.partition("/")[2]: archive.read(name) for name in archive.namelist()}
 
 
+@pytest.mark.slow
 def test_the_archive_repeats_in_a_new_environment(project, tmp_path):
     write("out/private.txt", "not for the archive")
     project("pack", "out")

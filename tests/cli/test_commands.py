@@ -4,6 +4,7 @@ import subprocess
 from contextlib import suppress
 from pathlib import Path
 
+import pytest
 from support import FOMRUN, summary, write
 
 from fomrun.algorithms import METHODS
@@ -61,6 +62,7 @@ def test_a_divergence_is_a_result(cli):
     assert all(Path("results/l1qp/runs", run_id, "log.parquet").exists() for run_id in runs.run_id)
 
 
+@pytest.mark.slow
 def test_a_terminal_gets_a_bar_with_the_residuals(tmp_path):
     import termios
 

@@ -6,6 +6,7 @@ from support import summary
 
 
 @pytest.mark.processes
+@pytest.mark.slow
 def test_only_the_blocked_run_is_ended_and_it_is_reused(cli):
     config = blocked.config("stuck", "monitored", "compiled", "qnalm")
     assert "ended from outside" in cli("run", config, "--jobs", 3, "--out", "out").output

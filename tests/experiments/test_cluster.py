@@ -65,6 +65,7 @@ def scheduler(tmp_path, request):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_sweep_survives_a_killed_worker_without_shared_files(cli, scheduler):
     address, processes = scheduler
     write("project/mine.py", PLUGIN)
@@ -85,6 +86,7 @@ def test_a_sweep_survives_a_killed_worker_without_shared_files(cli, scheduler):
     assert summary("remote").status.tolist() == ["converged"] * 8 and numbers("remote") == numbers("local")
 
 
+@pytest.mark.slow
 def test_a_blocked_run_is_ended_on_a_worker_with_a_nanny(cli):
     from distributed import LocalCluster
 
@@ -94,6 +96,7 @@ def test_a_blocked_run_is_ended_on_a_worker_with_a_nanny(cli):
 
 
 @pytest.mark.parametrize("scheduler", [1], indirect=True)
+@pytest.mark.slow
 def test_tuning_chooses_as_it_does_here_and_a_sweep_without_workers_keeps_its_runs(cli, scheduler):
     address, processes = scheduler
     config = "problem: {name: qcqp, d: 8, m: 2}\nmethod: dpalm\nstop: {tol: 0.05}\n"

@@ -69,6 +69,7 @@ def test_an_imported_helper_is_part_of_the_plugin(cli):
     assert "1 reused" in cli("run", "c.yaml", "--set", "problem.scale=1", *NO_FIGURES).stderr
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_as_written(cli):
     text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
     files = re.findall(r"```(?:python|yaml)\n(# (\S+)\n.*?)```", text, re.DOTALL)

@@ -105,6 +105,7 @@ def test_the_result_files_and_one_or_two_workers(sweep, cli):
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_after_an_interruption_only_the_rest_is_computed(sweep, cli, how):
     Path("hold2").touch()
     process = start("--jobs", "1")
@@ -121,6 +122,7 @@ def test_after_an_interruption_only_the_rest_is_computed(sweep, cli, how):
     assert numbers("out") == numbers("clean") and not Path("out/.staging").exists()
 
 
+@pytest.mark.slow
 def test_a_worker_keeps_a_large_instance(sweep):
     Path("large1").touch()
     assert start("--jobs", "1").wait(90) == 0
@@ -158,6 +160,7 @@ def test_failed_runs_are_stored_reported_and_retried(sweep):
     assert stamps()[raised] == before[raised] and "8 reused" in sweep().stderr
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_harms_no_finished_run(sweep):
     sweep()
     before = numbers("out")
@@ -168,6 +171,7 @@ def test_a_full_disk_is_named_and_harms_no_finished_run(sweep):
     assert numbers("out") == before and "8 reused" in sweep().stderr
 
 
+@pytest.mark.slow
 def test_two_commands_on_one_folder_take_turns(sweep):
     Path("hold3").touch()
     first = start("--jobs", "1")

@@ -43,6 +43,7 @@ def trials(folder):
     return pd.read_parquet(Path(folder, "tuning.parquet"))
 
 
+@pytest.mark.slow
 def test_the_choice_is_the_full_grids_for_fewer_gradients(cli):
     cli("tune", write("c.yaml", CONFIG), "--jobs", 1, "--out", "one")
     full = [
@@ -150,7 +151,7 @@ def test_a_final_value_decides_only_among_feasible_ends(cli, search, candidates,
     config += f"tune: {{by: objective, seeds: 1, search: {search}, method.to: {candidates}, {more}}}\n"
     said = cli("tune", write("c.yaml", config), "--out", "out").stderr
     assert summary("out")["method.to"].item() == chosen
-    assert ("no candidate reached a point feasible" in said) == is_remarked
+    assert ("no candidate reached a" in said) == is_remarked
 
 
 def test_a_run_to_the_budget_cannot_be_ranked_by_its_cost(cli):

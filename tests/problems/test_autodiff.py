@@ -61,6 +61,7 @@ def test_a_modules_parameters_are_the_variables_and_it_stays_as_it_is():
 
 @pytest.mark.parametrize("library", ["jax", "torch"])
 @pytest.mark.processes
+@pytest.mark.slow
 def test_the_template_runs_in_parallel(cli, library):
     pytest.importorskip(library)
     cli("init", library)

@@ -57,6 +57,7 @@ def column(page, title):
     return page.locator(f"#runs td:nth-child({place})").all_inner_texts()
 
 
+@pytest.mark.slow
 def test_a_sweep_is_explored(cli, opened):
     cli("sweep", write("c.yaml", json.dumps(CONFIG)), "--out", "my results")
     assert "fomrun explore" in Path("my results/report.html").read_text()
@@ -225,6 +226,7 @@ def test_a_filter_takes_a_setting_exactly(stored, name, words, query):
     assert page.locator("#runs tbody tr").count() == len(summary(name).query(query)) > 0
 
 
+@pytest.mark.slow
 def test_a_test_set_lists_its_failures_and_losses_and_fits_a_phone(stored):
     page, runs = stored("cutest"), summary("cutest").query("status != 'skipped'")
     page.select_option("#status", "not converged")

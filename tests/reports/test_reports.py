@@ -198,6 +198,7 @@ def test_a_name_gets_one_pair_of_brackets_unless_it_is_the_users():
     assert with_variant("f(x)", "f(x)", " (estimated)") == "f(x) (estimated)"
 
 
+@pytest.mark.slow
 def test_a_colour_means_one_problem_in_every_tuning_panel():
     view = View(read(ROOT / "results/paper/shootout"))
     painter, colours = Painter(view, FigureLayout(name="tuning"), series_styles(view)), {}

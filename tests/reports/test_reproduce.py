@@ -49,6 +49,7 @@ def test_the_listing_names_the_nineteen_items(cli):
         assert re.findall(r"^  (\w+) ", block, re.MULTILINE) == keys.split()
 
 
+@pytest.mark.slow
 def test_the_committed_results_give_every_item_without_a_run(cli, monkeypatch):
     monkeypatch.setattr(_making, "_saved", lambda figure, kind, **options: kind.encode())  # the slow part
     cli("reproduce", "--from", PAPER, "--out", "made")
@@ -75,6 +76,7 @@ def test_a_table_has_every_published_cell_beside_ours(cli):
     assert times.published.notna().all() and times.ours.notna().all() and times.ratio.isna().all()
 
 
+@pytest.mark.slow
 def test_a_reduced_table_compares_what_it_can_and_warns_of_the_ranking(cli):
     printed = words(result := cli("reproduce", "dpalm", "Table", "2"))
     assert result.stderr.startswith("18 runs to compute at a reduced size")

@@ -113,6 +113,7 @@ def test_reduced_results_are_not_judged(cli, change, reason):
     )
 
 
+@pytest.mark.slow
 def test_report_without_logs_keeps_the_figures(cli):
     folder = copy("spr")
     before = {path: path.read_bytes() for path in [*folder.glob("figures/*.png"), *folder.glob("tables/*")]}
