@@ -3,7 +3,7 @@ SCALE ?= quick
 BIN := .venv/bin
 PACKAGES := algorithms cli configs experiments problems reports
 
-.PHONY: install run test slow lint bench figures reference
+.PHONY: install run test slow lint bench figures reference files
 
 install: .venv/.installed
 
@@ -43,6 +43,10 @@ lint: .venv/.with-dev
 # ONLY="kernels sweeps" picks some of the benchmarks. QP=FOLDER gives `qps` its files, and NL=FOLDER `models`.
 bench: .venv/.with-bench
 	$(BIN)/python -m benchmarks $(ONLY) $(if $(QP),--qp "$(QP)") $(if $(NL),--nl "$(NL)")
+
+# The list of fomrun's own files, which are all that `fomrun pack` puts in its wheel
+files:
+	git ls-files api $(PACKAGES) | sed 's|^api/||' | LC_ALL=C sort > api/_packing/own_files.txt
 
 reference: install
 	$(BIN)/python docs/make_reference.py

@@ -70,16 +70,19 @@ def _files_of(layout: Layout) -> list[str]:
     return ["report.html", *RESULT_FILES, *names]
 
 
-def _finish(plan: Plan, store: Store, folder: Path, request: Request, extra: Record) -> Outcome:
-    """Compute the runs that are missing, and draw the report."""
+def _records(plan: Plan, store: Store, request: Request) -> dict[str, Record]:
+    """Compute the runs that are missing."""
     with closing(Progress(plan, store, request.has_bar)) as progress:
-        records = sweep.carry_out(plan, store, progress, force=request.force, **asdict(request.workers))
+        return sweep.carry_out(plan, store, progress, force=request.force, **asdict(request.workers))
+
+
+def _report(plan: Plan, records: dict[str, Record], folder: Path, request: Request, extra: Record) -> Outcome:
     # pandas and Matplotlib load only now, so that the first run starts sooner.
     from .experiments.storing import summary
     from .reports.render import render
 
     _say_run_notes(records.values())
-    summary.write(store, plan, records, extra)
+    summary.write(Store(folder), plan, records, extra)
     failed = sum(record["status"] == "error" for record in records.values())
     return Outcome(folder, render(folder, request.overwrite), len(records), failed)
 
@@ -98,7 +101,7 @@ def compute(config: Config, request: Request) -> Outcome:
     Ledger(folder, request.overwrite).require_ours(_files_of(plan.layout))
     with locked(store, folder, request.overwrite):
         take_over(folder, config.name, request.overwrite)
-        return _finish(plan, store, folder, request, {})
+        return _report(plan, _records(plan, store, request), folder, request, {})
 
 
 def designed(config: Config, request: Request) -> tuple[Plan, Design, Path]:
@@ -126,5 +129,7 @@ def tune_and_compute(config: Config, request: Request) -> Outcome:
         for search in design.searches:
             point = "".join(f", {key} = {value}" for key, value in search.point.items())
             say_notes(f"{search.label}{point}: {remark}" for remark in search.remarks())
-        plan, extra = tune.conclude(design, store, local=request.is_local, overwrite=request.overwrite)
-        return _finish(plan, store, folder, request, extra)
+        plan, extra = tune.conclude(design, store, local=request.is_local)
+        records = _records(plan, store, request)
+        tune.write_files(design, store, request.overwrite)
+        return _report(plan, records, folder, request, extra)

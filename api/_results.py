@@ -1,7 +1,6 @@
 """A result folder, opened from Python."""
 
 import os
-import zipfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -62,14 +61,9 @@ class Results:
         path = self._experiment.log_path(run_id).with_name(name)
         if not path.is_file():
             raise InputError(f"{path} is missing; repeat the command that made these results")
+        if not self._experiment.is_whole(run_id, name):
+            raise InputError(f"{path} or its run.json is damaged; repeat the command that made these results")
         return path
-
-    def _log(self, run_id: str) -> pd.DataFrame:
-        path = self._file(run_id, "log.parquet")
-        try:
-            return read_table(path)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot read {path} ({error}); repeat the command that made it") from None
 
     def logs(
         self, run_ids: str | Iterable[str] | None = None, columns: str | Sequence[str] | None = None
@@ -87,7 +81,10 @@ class Results:
         if run_ids is None:
             runs = runs[~runs["status"].isin(summary.WITHOUT_RESULT)]
             run_ids = runs["run_id"]
-        logs = {run_id: self._log(run_id) for run_id in dict.fromkeys(_listed(run_ids))}
+        logs = {
+            run_id: read_table(self._file(run_id, "log.parquet"))
+            for run_id in dict.fromkeys(_listed(run_ids))
+        }
         logged = list(dict.fromkeys(name for log in logs.values() for name in log))
         wanted = logged if columns is None else _listed(columns)
         for name in (name for name in wanted if name not in logged):
@@ -106,12 +103,8 @@ class Results:
         Args:
             run_id: A value of the summary's column `run_id`.
         """
-        path = self._file(run_id, "solution.npz")
-        try:
-            with np.load(path) as arrays:
-                return dict(arrays)
-        except (OSError, ValueError, EOFError, zipfile.BadZipFile) as error:
-            raise InputError(f"cannot read {path} ({error}); repeat the command that made it") from None
+        with np.load(self._file(run_id, "solution.npz")) as arrays:
+            return dict(arrays)
 
     def _tables(self) -> dict[str, "Table"]:
         from .reports.tables.summaries import tables

@@ -23,6 +23,7 @@ from .target import Target, best_of, micro, peak_megabytes, seconds
 BATCH, STEP, LIMIT, L2 = 64, 0.1, 0.3, 1e-3
 _STEPS = 5000  # about 20 epochs of a9a
 _ROUNDS = 5
+_WIDE = (20, 10_000)  # rows and columns
 _ROWS = (100_000, 1_000_000)
 
 
@@ -118,6 +119,22 @@ def _growth(folder: Path) -> Iterator[Target]:
     )
 
 
+def _shapes(folder: Path) -> Iterator[Target]:
+    """The same number of cells, in few rows and in few columns."""
+    files = []
+    for rows, columns in (_WIDE, _WIDE[::-1]):
+        table = pd.DataFrame(np.random.default_rng(0).integers(0, 99, (rows, columns))).add_prefix("x")
+        files.append(folder / f"{columns} columns.csv")
+        table.assign(label=np.arange(rows) % 2).to_csv(files[-1], index=False)
+    wide, tall = best_of(_ROUNDS, *(partial(seconds, partial(neyman_pearson, file=file)) for file in files))
+    yield Target(
+        "loading 20 rows of 10^4 columns over the reverse",
+        wide / tall,
+        3,
+        f"{wide:.3g} s against {tall:.3g} s",
+    )
+
+
 def measure() -> Iterator[Target]:
     try:
         yield from _on_a9a()
@@ -125,3 +142,4 @@ def measure() -> Iterator[Target]:
         print(f"a9a is left out: {reason}")
     with tempfile.TemporaryDirectory() as folder:
         yield from _growth(Path(folder))
+        yield from _shapes(Path(folder))

@@ -3,6 +3,8 @@
 import ast
 import hashlib
 import json
+import os
+import stat
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -25,6 +27,41 @@ def file_digest(path: Path) -> str:
         return code_digest(path.read_bytes())
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+
+
+def state_of(path: Path | str) -> tuple[int, ...] | None:
+    """What the file system changes with every edit. None if there is no such file."""
+    try:
+        found = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return found.st_mode, found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns
+
+
+@cache
+def _digest_in_state(path: Path, state: tuple[int, ...]) -> str:
+    return file_digest(path)
+
+
+def _listing(folder: Path) -> Iterator[tuple[Any, ...]]:
+    """With each file's size and time, since a compiled library may open it unseen."""
+    for entry in sorted(folder.iterdir()):
+        if entry.is_file():
+            yield entry.name, entry.stat().st_size, entry.stat().st_mtime_ns
+        elif entry.name != "__pycache__":
+            yield (entry.name,)
+
+
+def current_digest(path: Path) -> str | None:
+    """Of a file's content, or of a folder's listing. None for anything else, or if it cannot be read."""
+    if (state := state_of(path)) is None:
+        return None
+    try:
+        if stat.S_ISDIR(state[0]):
+            return digest(list(_listing(path)))
+        return _digest_in_state(path, state) if stat.S_ISREG(state[0]) else None
+    except OSError:
+        return None
 
 
 def _file(module: str) -> Path | None:

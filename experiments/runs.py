@@ -14,7 +14,7 @@ from ..problems.core.base import Problem, Structure
 from ..problems.core.generator import Generator
 from .fingerprint import digest, source_digests
 from .reading import plugins
-from .reading._mentioned import path_defaults, with_text_replaced
+from .reading._mentioned import may_be_written, path_defaults, with_text_replaced
 
 # What a config says of its problem stands among that problem's parameters, under names that no
 # family or plug-in can have.
@@ -34,6 +34,10 @@ class Input:
 
     folder: Path
     digests: dict[str, str]
+
+    @property
+    def paths(self) -> list[Path]:
+        return [self.folder / name for name in self.digests]
 
 
 @dataclass(frozen=True)
@@ -85,6 +89,11 @@ class Component:
     @property
     def files(self) -> list[Input]:
         return [*self.inputs.values(), *(mention.files for mention in self.mentions)]
+
+    @property
+    def paths(self) -> list[Path]:
+        """Of all its files."""
+        return [path for files in self.files for path in files.paths]
 
     def plugin_arguments(self) -> dict[str, Any]:
         """A copy of `arguments`, in which a text that names a file that was sent here leads to that file."""
@@ -161,9 +170,26 @@ class Run:
         return [*self.problem.files, *self.method.files]
 
     @property
+    def input_digests(self) -> dict[Path, str]:
+        """Of the files that must stay as they are during a command. A plug-in may write to the others."""
+        mentions = (*self.problem.mentions, *self.method.mentions)
+        outputs = [mention.files for mention in mentions if may_be_written(mention.parameter)]
+        inputs = (files for files in self.inputs if files not in outputs)
+        return {files.folder / name: value for files in inputs for name, value in files.digests.items()}
+
+    @property
+    def plugins(self) -> list[Component]:
+        return [part for part in (self.problem, self.method) if plugins.is_plugin(part.name)]
+
+    @property
     def dependencies(self) -> dict[str, str]:
-        """A digest for each input file and source file."""
-        return {name: value for files in self.inputs for name, value in files.digests.items()} | self.sources
+        """A digest for each input file and source file. A second file of one name gets a number."""
+        found: dict[str, str] = {}
+        for number, files in enumerate(self.inputs):
+            for name, value in files.digests.items():
+                is_taken = found.get(name, value) != value
+                found[f"{name} ({number + 1})" if is_taken else name] = value
+        return found | self.sources
 
     @cached_property
     def id(self) -> str:

@@ -1,6 +1,5 @@
 """Nonlinear programs from the .nl files that Pyomo, JuMP and AMPL write."""
 
-import codecs
 import zlib
 from pathlib import Path
 
@@ -13,8 +12,11 @@ from .core.base import Problem
 from .core.extras import require
 from .core.generator import Generator
 from .core.parameters import InputError
+from .core.text import decoded
 from .readers import nl as reader
 from .readers.model_file import read_lines
+
+_BINARY = b"b"  # the first byte of a file that is not text
 
 
 def _content(path: Path) -> bytes:
@@ -23,9 +25,7 @@ def _content(path: Path) -> bytes:
         content = read_whole(path)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"it cannot be read ({getattr(error, 'strerror', None) or error})") from None
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace").encode()
-    return content.removeprefix(codecs.BOM_UTF8)
+    return content if content.startswith(_BINARY) else decoded(content).encode()
 
 
 def _names(model: Path, suffix: str, counts: tuple[int, ...], notes: list[str]) -> list[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..algorithms.core.judgement import worst
 from ..experiments.storing.parquet import read_table
+from ..problems.core._columns import is_greater_better
 from .figures.curves import is_cost
 from .tables.grid import Built, Grid, cell
 from .view import View, point_name, show
@@ -112,15 +113,18 @@ def _measure(searches: list[pd.DataFrame]) -> str:
     return "unsolved" if candidates["solved"].any() else "residual"
 
 
-def _in_terms_of(measure: str, candidates: pd.DataFrame) -> pd.DataFrame:
-    """The least first. A mean residual over some of the instances bounds nothing, so it is left out."""
+def _in_terms_of(measure: str, candidates: pd.DataFrame, by: str) -> pd.DataFrame:
+    """The best first. A mean residual over some of the instances bounds nothing, so it is left out."""
     if measure == "unsolved":
         state = np.where(candidates["whole"], "measured", "cut off")
         candidates = candidates.assign(value=candidates["unsolved"].astype(float), state=state)
     elif measure == "residual":
         value = candidates["residual"].where(candidates["whole"])
         candidates = candidates.assign(value=value, state=np.where(value.isna(), "failed", "measured"))
-    return candidates.assign(measure=measure).sort_values(["value", "chosen"], ascending=[True, False])
+    is_least_best = measure != "value" or not is_greater_better(by)
+    return candidates.assign(measure=measure).sort_values(
+        ["value", "chosen"], ascending=[is_least_best, False]
+    )
 
 
 def sensitivities(view: View) -> Iterator[tuple[str, str, list[tuple[str, pd.DataFrame]]]]:
@@ -142,7 +146,7 @@ def sensitivities(view: View) -> Iterator[tuple[str, str, list[tuple[str, pd.Dat
     for label, found in searches.items():
         measure = _measure([candidates for _, candidates in found])
         for choice, candidates in found:
-            ranked = _in_terms_of(measure, candidates)
+            ranked = _in_terms_of(measure, candidates, choice["by"])
             for name in choice["parameters"]:
                 line = ranked.assign(x=ranked[f"method.{name}"])
                 line = line[~line["x"].duplicated() | line["chosen"]].sort_values("x", kind="stable")

@@ -216,14 +216,13 @@ class View:
         return ["pres", "dres", "compslack"] if inequalities else ["pres", "dres"]
 
     def _log(self, run_id: str, columns: tuple[str, ...]) -> dict[str, Array]:
-        """Those of `columns` that the run logged. An unreadable log gives none, and a note."""
-        try:
-            with self.experiment.log_path(run_id).open("rb") as stream, pq.ParquetFile(stream) as file:
-                names = [name for name in dict.fromkeys(columns) if name in file.schema_arrow.names]
-                table = file.read(names, use_threads=False)
-        except (OSError, ValueError):
+        """Those of `columns` that the run logged. A damaged log gives none, and a note."""
+        if not self.experiment.is_whole(run_id):
             self.note(f"the log of run {run_id} is missing or damaged; repeat the command to recompute it")
             return {}
+        with self.experiment.log_path(run_id).open("rb") as stream, pq.ParquetFile(stream) as file:
+            names = [name for name in dict.fromkeys(columns) if name in file.schema_arrow.names]
+            table = file.read(names, use_threads=False)
         return {name: table[name].to_numpy() for name in names}
 
     def by_series(self, runs: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:

@@ -25,5 +25,5 @@ def test_data_in_the_system_folder_the_cache_or_the_home_is_out_of_sight(tmp_pat
         command = [sys.executable, "-c", first + LOCATE]
         return subprocess.run(command, env=outside, cwd=ROOT / "tests", capture_output=True, text=True)
 
-    assert locate("").stdout.startswith(str(tmp_path / "FOMRUN_DATASETS"))
+    assert str(tmp_path / "FOMRUN_DATASETS") in locate("").stderr  # found there, and refused as empty
     assert "is not on this machine" in locate("import isolation; isolation.isolate(); ").stderr

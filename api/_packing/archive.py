@@ -1,9 +1,11 @@
 """Writing the archive."""
 
 import hashlib
-import json
 import os
+import tempfile
 import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -14,17 +16,18 @@ from ..experiments.fingerprint import digest, installed_digest
 from ..experiments.reading._yaml_writer import config_text
 from ..experiments.reading.config import load, seed_list
 from ..experiments.storing import summary
-from ..experiments.storing._ownership import CURVES, DRAWN, LEDGER, RESULT_FILES, TUNING_FILES, Ledger
 from ..experiments.storing.recorded import Section, stop_as_run
-from ..experiments.storing.store import RUN_FILES, Record, replace_file, to_json
+from ..experiments.storing.store import Record, replace_file
 from ..experiments.storing.summary import Experiment
 from ..problems.core.parameters import InputError, number
 from . import libraries
 from .config import config_of
-from .inputs import DATA, PLUGIN, InputFile, Inputs
-from .readme import readme
+from .inputs import InputFile, Inputs, Kind
+from .paths import Anonymiser
+from .readme import readme, remarks_on
+from .results import copy_results, whole_records
+from .wheel import wheel_of_fomrun
 
-_MARK = b"written by fomrun pack"  # the comment of an archive, which may then be replaced
 _RESULTS = "results"
 
 
@@ -66,36 +69,6 @@ def _require_same_runs(config: Section, experiment: Experiment) -> None:
         )
 
 
-def _shared(record: Record, places: dict[str, str]) -> str:
-    """A run.json without the paths of this machine."""
-    text = to_json(record)
-    for path, name in places.items():
-        text = text.replace(json.dumps(path)[1:-1], json.dumps(name)[1:-1])
-    return text
-
-
-def _result_files(experiment: Experiment, inputs: Inputs, files: list[InputFile]) -> dict[str, Path | bytes]:
-    """What fomrun wrote for this experiment. The user's own files, and the runs of others, stay behind."""
-    folder = experiment.folder
-    tuning = [name for name in TUNING_FILES if name != "tuned.yaml"]  # whose paths lead out of the archive
-    names = [*RESULT_FILES, CURVES, *tuning, "report.html", LEDGER, DRAWN]
-    names += [name for name in Ledger(folder).drawn() if name.startswith(("tables/", "figures/"))]
-    found: dict[str, Path | bytes] = {
-        name: folder / name for name in names if ".." not in Path(name).parts and (folder / name).is_file()
-    }
-    places = {str(file.path): file.name for file in files}
-    places |= {str(file.path.parent): str(Path(file.name).parent) for file in files}
-    places = dict(sorted(places.items(), key=lambda pair: -len(pair[0]))) | {str(Path.home()): "~"}
-    places = {path: name for path, name in places.items() if len(Path(path).parts) > 1}
-    for record in inputs.records:
-        run = f"runs/{Path(record['run_id']).name}"
-        found |= {
-            f"{run}/{name}": folder / run / name for name in RUN_FILES if (folder / run / name).is_file()
-        }
-        found[f"{run}/run.json"] = _shared(record, places).encode()
-    return {f"{_RESULTS}/{name}": content for name, content in found.items()}
-
-
 def _checksum(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
@@ -107,46 +80,61 @@ def _changed_sources(records: list[Record]) -> int:
     return len({name for name, kept in sources if installed_digest(name) != kept})
 
 
-def _contents(experiment: Experiment, has_data: bool) -> dict[str, Path | bytes]:
+def _user_files_note(files: list[InputFile], included: list[InputFile]) -> Iterator[str]:
+    for file in files:
+        how = "included" if file in included else "checksum only"
+        yield f"{how}: {file.name} ({file.kind}, from {file.path})"
+
+
+def _contents(experiment: Experiment, has_data: bool, scratch: Path) -> dict[str, Path | bytes]:
+    """`scratch` is an empty folder, in which the results are made ready."""
     if "sources" in experiment.manifest:
         raise InputError(f"{experiment.folder} is a report over several folders; pack each of them")
-    config, inputs = config_of(experiment), Inputs(experiment)
+    config, records = config_of(experiment), whole_records(experiment)
     _require_same_runs(config, experiment)
+    inputs = Inputs(experiment, records)
     files = inputs.files()
-    included = [file for file in files if file.kind == PLUGIN or (has_data and file.kind == DATA)]
-    plugins = [file.path for file in files if file.kind == PLUGIN]
-    versions = libraries.versions(experiment, plugins, [file.path for file in files])
-    wheel_name, wheel = libraries.wheel()
+    included = [file for file in files if file.kind == Kind.CODE or (has_data and file.kind == Kind.DATA)]
+    anonymiser = Anonymiser(inputs.folders | {file.path: file.name for file in files})
+    code = [file.path for file in files if file.kind == Kind.CODE]
+    pins = libraries.pins(experiment, code, [file.path for file in files])
+    remarks = remarks_on(experiment, len(records), _changed_sources(records), pins.unpublished)
+    wheel_name, wheel = wheel_of_fomrun()
     config_name = f"{Path(experiment.manifest['name']).name}.yaml"
-    changed = _changed_sources(inputs.records)
-    if changed:
-        say(f"note: {changed} of fomrun's source files have changed since these runs; the README says so")
-    pins = [f"./wheels/{wheel_name}", *(f"{name}=={version}" for name, version in versions.items())]
+    required = [f"./wheels/{wheel_name}", *(f"{name}=={version}" for name, version in pins.versions.items())]
     texts = {
-        "README.md": readme(experiment, config_name, files, included, bool(inputs.records), changed),
-        config_name: config_text(config),
-        "requirements.txt": "".join(f"{pin}\n" for pin in pins),
+        "README.md": readme(experiment, config_name, files, included, remarks),
+        config_name: config_text(anonymiser.values(config)),
+        "requirements.txt": "".join(f"{line}\n" for line in required),
     }
     if files:
         texts["checksums.txt"] = "".join(f"{_checksum(file.path)}  {file.name}\n" for file in files)
     contents: dict[str, Path | bytes] = {name: text.encode() for name, text in texts.items()}
-    contents |= {f"wheels/{wheel_name}": wheel} | _result_files(experiment, inputs, files)
+    contents[f"wheels/{wheel_name}"] = wheel
+    copy_results(experiment, records, anonymiser, scratch)
+    for path in sorted(filter(Path.is_file, scratch.rglob("*"))):
+        contents[f"{_RESULTS}/{path.relative_to(scratch).as_posix()}"] = path
     for file in (file for file in included if file.name in contents):
         raise InputError(f"the archive has a file of its own named {file.name}; rename yours")
-    if data := [file for file in files if file.kind != PLUGIN]:
-        count = sum(file in included for file in data)
-        say(f"note: data files: {count} included, {len(data) - count} as checksums only; see its README.md")
+    for line in [*(f"note: {remark}" for remark in remarks), *_user_files_note(files, included)]:
+        say(line)
     return contents | {file.name: file.path for file in included}
+
+
+def _seal(archive: zipfile.ZipFile) -> bytes:
+    """The archive's comment. It fits only while no file in it is added, removed or edited."""
+    listing = sorted((entry.filename, entry.file_size, entry.CRC) for entry in archive.infolist())
+    return f"written by fomrun pack, {digest(listing)}".encode()
 
 
 def _write(contents: dict[str, Path | bytes], top: str, path: Path) -> None:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-        archive.comment = _MARK
         for name, content in contents.items():
             if isinstance(content, Path):
                 archive.write(content, f"{top}/{name}")
             else:
                 archive.writestr(f"{top}/{name}", content)
+        archive.comment = _seal(archive)
 
 
 def _require_ours(path: Path, overwrite: bool) -> None:
@@ -154,11 +142,13 @@ def _require_ours(path: Path, overwrite: bool) -> None:
         raise InputError(f"--out must name a file, such as {path / 'archive.zip'}, but {path} is a folder")
     if overwrite or not path.exists():
         return
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as earlier:
-            if earlier.comment == _MARK:
-                return
-    raise InputError(f"{path} exists, and fomrun did not write it. Give another --out, or --overwrite")
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as earlier:
+        if earlier.comment == _seal(earlier):
+            return
+    raise InputError(
+        f"{path} exists, and fomrun did not write it, or it has been edited since. "
+        "Give another --out, or --overwrite"
+    )
 
 
 def pack(
@@ -171,23 +161,25 @@ def pack(
     """Write one ZIP archive from which someone else can repeat an experiment, as `fomrun pack` does.
 
     It holds the config, the plug-ins, the results, the libraries' versions, fomrun itself and a README.
+    Each file of yours that goes in is printed.
 
     Args:
         results: The result folder of one experiment, or what `load` returned.
         out: The archive. By default it is `<experiment name>.zip` in the current folder.
-        data: Whether to include your data files. Their checksums are always included.
+        data: Whether to include the data files that the config names. Checksums are always included.
             A public data set that fomrun knows by name is never included.
-        overwrite: Replace a file at `out` that is not an earlier archive of fomrun's.
+        overwrite: Replace a file at `out` that is not an unedited archive of fomrun's.
 
     Returns:
         The path of the archive.
 
     Raises:
-        InputError: The folder holds no results, or a plug-in or a data file is missing or has changed.
+        InputError: The folder holds no results, a run is damaged, or a file is missing or has changed.
     """
     experiment = summary.read(results.folder if isinstance(results, Results) else as_path(results, "results"))
     name = Path(experiment.manifest["name"]).name
     path = Path(f"{name}.zip") if out is None else as_path(out, "out")
     _require_ours(path, overwrite)
-    replace_file(path, partial(_write, _contents(experiment, data), name))
+    with tempfile.TemporaryDirectory() as scratch:
+        replace_file(path, partial(_write, _contents(experiment, data, Path(scratch)), name))
     return path

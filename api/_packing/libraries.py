@@ -1,54 +1,26 @@
-"""The software that an archive pins: fomrun itself as a wheel, and the versions of the libraries."""
+"""The versions of the libraries that an archive pins."""
 
 import ast
-import base64
-import hashlib
-import io
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
-from importlib import import_module, metadata
+from importlib import metadata
 from pathlib import Path
+from typing import NamedTuple
 
+from ..experiments.reading.watching import origin_of
 from ..experiments.storing.summary import Experiment
+from .wheel import distribution
 
-_SUBPACKAGES = ("algorithms", "cli", "configs", "experiments", "problems", "reports")
-_WHEEL = "Wheel-Version: 1.0\nGenerator: fomrun\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 _REQUIRED_NAME = re.compile(r"[\w.-]+")
 _COMPANIONS = {"jax": ("jaxlib", "asdex")}  # what fomrun needs beside a library that a plug-in imports
 
 
-def _source_files() -> Iterator[tuple[str, Path]]:
-    """An editable install spreads the package over several folders."""
-    for package in ("fomrun", *(f"fomrun.{name}" for name in _SUBPACKAGES)):
-        folder = Path(import_module(package).__path__[0])
-        for path in sorted(folder.rglob("*")):
-            if path.is_file() and "__pycache__" not in path.parts:
-                yield f"{package.replace('.', '/')}/{path.relative_to(folder).as_posix()}", path
+class Pins(NamedTuple):
+    """An `unpublished` package came from a folder or a URL. On an index its name may be a stranger's."""
 
-
-def _record_line(name: str, content: bytes) -> str:
-    checksum = base64.urlsafe_b64encode(hashlib.sha256(content).digest()).decode().rstrip("=")
-    return f"{name},sha256={checksum},{len(content)}\n"
-
-
-def wheel() -> tuple[str, bytes]:
-    """The name and content of a wheel of the fomrun that is running, with any edits to its source."""
-    installed = metadata.distribution("fomrun")
-    stem = f"fomrun-{installed.version}"
-    files = {name: path.read_bytes() for name, path in _source_files()}
-    for name in ("METADATA", "entry_points.txt", "licenses/LICENSE"):
-        if text := installed.read_text(name):
-            files[f"{stem}.dist-info/{name}"] = text.encode()
-    files[f"{stem}.dist-info/WHEEL"] = _WHEEL.encode()
-    record = f"{stem}.dist-info/RECORD"
-    files[record] = "".join([*(_record_line(*file) for file in files.items()), f"{record},,\n"]).encode()
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return f"{stem}-py3-none-any.whl", stream.getvalue()
+    versions: dict[str, str]
+    unpublished: list[str]
 
 
 def _imported(plugin: Path) -> Iterator[str]:
@@ -61,9 +33,11 @@ def _imported(plugin: Path) -> Iterator[str]:
 
 def _needed(plugins: list[Path]) -> list[str]:
     """The distributions that fomrun always needs, and those that the plug-ins import."""
-    required = [line for line in metadata.requires("fomrun") or () if "extra ==" not in line]
+    required = [line for line in distribution().requires or () if "extra ==" not in line]
     names = [found[0] for line in required if (found := _REQUIRED_NAME.match(line))]
-    modules = {module for plugin in plugins for module in _imported(plugin)} - {"fomrun"}
+    modules = {module for plugin in plugins if plugin.suffix == ".py" for module in _imported(plugin)} - {
+        "fomrun"
+    }
     providers = metadata.packages_distributions() if modules else {}
     for module in sorted(modules):
         names += [*providers.get(module, ()), *_COMPANIONS.get(module, ())]
@@ -82,8 +56,8 @@ def _optional(experiment: Experiment, files: list[Path]) -> list[str]:
     return used
 
 
-def versions(experiment: Experiment, plugins: list[Path], files: list[Path]) -> dict[str, str]:
-    """By library. A version that the runs recorded outranks the one that is installed now."""
+def pins(experiment: Experiment, plugins: list[Path], files: list[Path]) -> Pins:
+    """A version that the runs recorded outranks the one that is installed now."""
     recorded: dict[str, str] = {}
     for environment in experiment.manifest["environments"]:
         recorded |= environment["versions"]
@@ -94,4 +68,6 @@ def versions(experiment: Experiment, plugins: list[Path], files: list[Path]) -> 
             found[name] = version.partition("+")[0]  # a local build is on no index
     if "numba" not in recorded:
         found.pop("numba", None)
-    return dict(sorted(found.items()))
+    installed = {name.lower() for each in metadata.distributions() if origin_of(each) and (name := each.name)}
+    unpublished = sorted(found.keys() & installed)
+    return Pins({name: found[name] for name in sorted(found.keys() - installed)}, unpublished)

@@ -1,12 +1,16 @@
 """The README of an archive."""
 
+import shlex
+
 from ..experiments.storing.summary import Experiment
-from .inputs import DATA, DATA_SET, ELSEWHERE, PLUGIN, InputFile
+from ..reports.tables.formats import markdown_text
+from .inputs import InputFile, Kind
+from .results import run_ids
 
 _REMEDIES = {
-    DATA: "put it at this place",
-    DATA_SET: "fomrun downloads this public data set, or finds it in the folder `FOMRUN_DATASETS`",
-    ELSEWHERE: "a plug-in opens it by a path outside its project",
+    Kind.DATA: "put it at this place",
+    Kind.DATA_SET: "fomrun downloads this public data set, or finds it in the folder `FOMRUN_DATASETS`",
+    Kind.OTHER: "a plug-in opens it, and the config does not name it",
 }
 
 
@@ -18,7 +22,10 @@ def _machines(experiment: Experiment) -> str:
     return " and ".join(machines) or "an unknown machine"
 
 
-def _remarks(experiment: Experiment, has_runs: bool, changed_sources: int) -> list[str]:
+def remarks_on(
+    experiment: Experiment, stored_runs: int, changed_sources: int, unpublished: list[str]
+) -> list[str]:
+    """What both the sender and the reader should know."""
     remarks = []
     if "tuning" in experiment.manifest:
         remarks.append(
@@ -27,8 +34,13 @@ def _remarks(experiment: Experiment, has_runs: bool, changed_sources: int) -> li
         )
     if timed := int((experiment.summary["status"] == "max_time").sum()):
         remarks.append(f"{timed} of the runs ended on a time limit, so they will end elsewhere.")
-    if not has_runs:
-        remarks.append("The result folder had no per-run logs. Repeating the experiment makes them.")
+    if missing := len(run_ids(experiment)) - stored_runs:
+        remarks.append(f"The logs of {missing} of the runs are missing. Repeating the experiment makes them.")
+    if unpublished:
+        remarks.append(
+            f"These came from no index, so requirements.txt leaves them out: {', '.join(unpublished)}. "
+            "Of one that was installed from a folder, the archive has the modules that the runs imported."
+        )
     if changed_sources:
         remarks.append(
             f"{changed_sources} of fomrun's numerical source files have changed since the runs, "
@@ -38,13 +50,13 @@ def _remarks(experiment: Experiment, has_runs: bool, changed_sources: int) -> li
 
 
 def _data_section(files: list[InputFile], included: list[InputFile]) -> list[str]:
-    data = [file for file in files if file.kind != PLUGIN]
+    data = [file for file in files if file.kind != Kind.CODE]
     if not data:
-        return ["The experiment reads no data file."]
+        return ["fomrun knows of no data file that the experiment reads."]
     lines = ["| file | in this archive |", "| --- | --- |"]
     for file in data:
         state = "included" if file in included else f"checksum only: {_REMEDIES[file.kind]}"
-        lines.append(f"| `{file.name}` | {state} |")
+        lines.append(f"| {markdown_text(file.name)} | {state} |")
     return [*lines, "", "`checksums.txt` has the SHA-256 of each, in the format of `sha256sum`."]
 
 
@@ -53,14 +65,14 @@ def readme(
     config: str,
     files: list[InputFile],
     included: list[InputFile],
-    has_runs: bool,
-    changed_sources: int,
+    remarks: list[str],
 ) -> str:
     manifest = experiment.manifest
-    plugins = ", ".join(f"`{file.name}`" for file in files if file.kind == PLUGIN)
+    plugins = ", ".join(markdown_text(file.name) for file in files if file.kind == Kind.CODE)
     quick = " --quick" if manifest["reduced"] else ""
+    place = f"./{config}" if config.startswith("-") else config
     lines = [
-        f"# {experiment.layout.title or manifest['name']}",
+        f"# {markdown_text(experiment.layout.title or manifest['name'])}",
         "",
         f"This archive holds {len(experiment.summary)} runs of fomrun, and what you need to repeat them.",
         f"They were computed with {_machines(experiment)}.",
@@ -68,8 +80,8 @@ def readme(
         "| file | what it is |",
         "| --- | --- |",
         "| `results/` | the results; open `results/report.html` |",
-        f"| `{config}` | the config, with every default written out |",
-        *([f"| {plugins} | the plug-ins |"] if plugins else []),
+        f"| {markdown_text(config)} | the config, with every default written out |",
+        *([f"| {plugins} | the plug-ins, and the modules that they import |"] if plugins else []),
         "| `requirements.txt` | the versions of the libraries |",
         "| `wheels/` | the fomrun that wrote this archive |",
         "",
@@ -80,13 +92,13 @@ def readme(
         "```sh",
         "python3 -m venv .venv",
         ".venv/bin/pip install -r requirements.txt",
-        f'.venv/bin/fomrun sweep "{config}"{quick} --out repeated',
+        f".venv/bin/fomrun sweep {shlex.quote(place)}{quick} --out repeated",
         "```",
         "",
         "Then compare `repeated/tables/` with `results/tables/`. Times will differ. On another processor,",
         "rounding can change the counts slightly. `.venv/bin/fomrun verify --repeat 1 results` recomputes",
         "stored runs for a minute, and compares them for you.",
-        *(line for remark in _remarks(experiment, has_runs, changed_sources) for line in ("", remark)),
+        *(line for remark in remarks for line in ("", remark)),
         "",
         "## Data",
         "",

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fomrun.algorithms import Iterate, Method, Oracle, Structure
+from fomrun.algorithms import Iterate, Method, Oracle, Span, Structure
 
 
 class PrimalDual(Method):
     """Gradient descent and ascent on the augmented Lagrangian. The driver counts, logs and stops it."""
 
     needs = {Structure.SMOOTH, Structure.CONVEX_REGULARIZER}
+    tunable = {"step": Span(1e-4, 0.1), "beta": Span(1e-3, 1)}  # where `fomrun tune` looks
 
     step: float = 0.01
     beta: float = 1.0

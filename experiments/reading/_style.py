@@ -8,7 +8,7 @@ from typing import Any, Literal
 from pydantic import AliasChoices, Field, field_validator
 
 from ...problems.core.parameters import InputError, Parameters, suggest
-from .yaml_reader import ConfigError, Origin, Text, decode
+from .yaml_reader import ConfigError, Origin, Text, text_of
 
 _INCHES = {"in": 1.0, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72.27}
 _LENGTH = re.compile(rf"\s*(\d+\.?\d*|\.\d+)\s*({'|'.join(_INCHES)})\s*")
@@ -110,7 +110,7 @@ def _settings_of(written: Text) -> dict[str, str]:
         hint = "" if path.suffix else f"; {suggest(path.name, matplotlib.style.available)}"
         raise ConfigError(written, f'"{written}" is neither a file nor a built-in Matplotlib style{hint}')
     settings = {}
-    for number, line in enumerate(decode(path.read_bytes()).split("\n"), 1):
+    for number, line in enumerate(text_of(path.read_bytes(), path).split("\n"), 1):
         found = _SETTING.match(line)
         key, colon, value = (part.strip() for part in (found[0] if found else "").partition(":"))
         where = Origin(str(written), number, path.parent)

@@ -22,7 +22,7 @@ from ...problems.core.parameters import InputError, Parameters, canonical, sugge
 from ..fingerprint import digest, file_digest
 from ..runs import CARRIERS, FIXED_SEED, Component, Input, Mention, Run, sources_of
 from . import patterns, plugins
-from ._mentioned import mentioned_files, path_defaults
+from ._mentioned import mentioned_paths, path_defaults
 from ._style import Style, restyled
 from .config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
 from .layout import FigureLayout, Layout, TableLayout
@@ -143,7 +143,8 @@ class Resolver:
         file, attribute = plugins.split(written)
         file = absolute(written, str(file))
         name, values = f"{file}:{attribute}", _values(section, "name", "label")
-        inputs = {"name": self._input("name", file.parent, plugins.sources(file))}
+        beside = [path for path in plugins.plugin_of(name).imported if path.is_relative_to(file.parent)]
+        inputs = {"name": self._input("name", file.parent, beside)}
         for key, value in section.items():  # a parameter that names a file makes it an input
             if key in values and isinstance(value, Text):
                 path = absolute(value, value)
@@ -157,7 +158,8 @@ class Resolver:
         }
         mentions = tuple(
             Mention(key, text, self._input(key, path.parent, [path]))
-            for key, text, path in mentioned_files(others, file)
+            for key, text, path in mentioned_paths(others, file)
+            if path.is_file()
         )
         return Component(name, arguments, inputs, mentions)
 

@@ -1,12 +1,15 @@
 """A user's own problem or method, named in a config as `my_file.py:make`."""
 
-import ast
+import importlib
 import inspect
+import itertools
 import math
 import sys
 import traceback
 import types
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +18,29 @@ from ...problems.core.base import Problem
 from ...problems.core.extras import EXTRA_OF, MissingExtra, how_to_install
 from ...problems.core.generator import Generator
 from ...problems.core.parameters import InputError, number, suggest
+from ..fingerprint import current_digest
+from .seeding import IMPORT, INSTANCE, METHOD, call_seeded
+from .watching import Reads, file_of, watched
 
-_modules: dict[tuple[Path, tuple[bytes, ...]], types.ModuleType] = {}
+_PREFIX = "fomrun_plugin_"  # of the names under which plug-ins are imported
+
+
+@dataclass
+class Plugin:
+    """A file that has been executed.
+
+    `imported` is it and the user's modules that executing it imported. `reads` goes on to collect all that
+    its code reads in this process, since the code may keep any of that for a later run.
+    """
+
+    module: types.ModuleType
+    imported: list[Path]
+    reads: Reads
+
+
+_loaded: dict[Path, Plugin] = {}
+_imported_by_plugins: list[Reads] = []
+_numbers = itertools.count()
 
 
 def is_plugin(name: str) -> bool:
@@ -28,25 +52,6 @@ def split(name: str) -> tuple[Path, str]:
     if not file.endswith(".py"):
         raise InputError(f'name the function or class too, as in "{Path(name).name}:make"', "name")
     return Path(file), attribute
-
-
-def sources(file: Path) -> list[Path]:
-    """The file, then the modules and packages beside it that it imports, directly or not."""
-    found = [file]
-    for path in found:
-        try:
-            nodes = list(ast.walk(ast.parse(path.read_bytes(), str(path))))
-        except OSError as error:
-            raise InputError(f"cannot read {path}: {error.strerror}", "name") from None
-        except SyntaxError as error:
-            raise InputError(f"{path}:{error.lineno}: {error.msg}", "name") from None
-        names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-        names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
-        for top in sorted({name.partition(".")[0] for name in names} - {"fomrun"}):
-            package = file.parent / top
-            inside = sorted(package.rglob("*.py")) if (package / "__init__.py").is_file() else []
-            found += [p for p in [file.with_name(f"{top}.py"), *inside] if p.is_file() and p not in found]
-    return found
 
 
 def describe(error: BaseException, file: Path) -> str:
@@ -63,41 +68,56 @@ def refusal(error: BaseException, file: Path) -> InputError:
     return MissingExtra(f"{describe(error, file)}; install it {how_to_install(EXTRA_OF[library])}", "name")
 
 
-def _attributes(loaded: Any) -> dict[str, Any]:
-    """Of an entry of sys.modules. `getattr` would make a lazy module, such as Pyomo's, import or raise."""
-    return getattr(loaded, "__dict__", {})
+def _forget_helpers() -> None:
+    """Each plug-in imports the user's modules anew, so that it is seen to, and gets them as they are now."""
+    files = {str(path) for reads in _imported_by_plugins for path in reads.modules if path.suffix == ".py"}
+    for name, module in list(sys.modules.items()) if files else ():
+        if file_of(module) in files and not name.startswith(_PREFIX) and name != "__main__":
+            del sys.modules[name]
+    importlib.invalidate_caches()
 
 
-def _module(file: Path) -> types.ModuleType:
-    """Executed from its source, since a cached .pyc can hide an edit made within the same second."""
-    files = sources(file)
-    key = (file, tuple(path.read_bytes() for path in files))
-    if key not in _modules:
-        for name, loaded in list(sys.modules.items()):  # a long-lived worker may hold older helpers
-            if _attributes(loaded).get("__fomrun_plugin__"):
-                del sys.modules[name]
-        module = types.ModuleType(f"fomrun_plugin_{len(_modules)}")
-        module.__file__ = str(file)
-        sys.modules[module.__name__] = module
-        sys.path.insert(0, str(file.parent))
-        writes, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-        try:
-            exec(compile(key[1][0], str(file), "exec"), module.__dict__)
-        except (Exception, SystemExit) as error:
-            raise refusal(error, file) from error
-        finally:
-            sys.dont_write_bytecode = writes
-            sys.path.append(sys.path.pop(0))  # still there for imports inside functions
-            for loaded in list(sys.modules.values()):
-                if loaded is not module and Path(_attributes(loaded).get("__file__") or "") in files:
-                    loaded.__dict__["__fomrun_plugin__"] = True
-        _modules[key] = module
-    return _modules[key]
+def _compiled(file: Path) -> types.CodeType:
+    """From its source, since a cached .pyc can hide an edit made within the same second."""
+    try:
+        return compile(file.read_bytes(), str(file), "exec")
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror}", "name") from None
+    except SyntaxError as error:
+        raise InputError(f"{file}:{error.lineno}: {error.msg}", "name") from None
+
+
+def _executed(file: Path) -> Plugin:
+    _forget_helpers()
+    reads, code = Reads({file: current_digest(file)}), _compiled(file)
+    _imported_by_plugins.append(reads)
+    module = types.ModuleType(f"{_PREFIX}{next(_numbers)}")
+    module.__file__ = str(file)
+    sys.modules[module.__name__] = module
+    sys.path.insert(0, folder := str(file.parent))
+    writes, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        with watched(reads):
+            exec(code, module.__dict__)
+    except (Exception, SystemExit) as error:
+        raise refusal(error, file) from error
+    finally:
+        sys.dont_write_bytecode = writes
+        sys.path[:] = [*(entry for entry in sys.path if entry != folder), folder]  # for imports in functions
+    return Plugin(module, list(reads.modules), reads)
+
+
+def plugin_of(name: str) -> Plugin:
+    """It is executed again once anything that it has read has changed."""
+    file = split(name)[0]
+    if file not in _loaded or not _loaded[file].reads.is_current():
+        _loaded[file] = call_seeded(partial(_executed, file), 0, IMPORT)
+    return _loaded[file]
 
 
 def load(name: str) -> Callable[..., Any]:
     file, attribute = split(name)
-    module = _module(file)
+    module = plugin_of(name).module
     if not callable(maker := getattr(module, attribute, None)):
         own = [
             key for key, item in vars(module).items() if getattr(item, "__module__", "") == module.__name__
@@ -155,8 +175,13 @@ def arguments(maker: Callable[..., Any], given: Mapping[str, Any], owner: str) -
 def make_problem(name: str, parameters: Mapping[str, Any], seed: int) -> Problem:
     maker = load(name)
     seeded = "seed" in inspect.signature(maker).parameters
-    made = maker(**parameters, **({"seed": seed} if seeded else {}))
-    made = made.make(seed) if isinstance(made, Generator) else made
+
+    def build() -> Any:
+        made = maker(**parameters, **({"seed": seed} if seeded else {}))
+        return made.make(seed) if isinstance(made, Generator) else made
+
+    with watched(plugin_of(name).reads):
+        made = call_seeded(build, seed, INSTANCE)
     if not isinstance(made, Problem):
         raise InputError(
             f"{Path(name).name} returned {type(made).__name__}, not a Problem; see `fomrun init problem`",
@@ -169,7 +194,9 @@ def make_method(name: str, parameters: Mapping[str, Any], seed: int = 0) -> Meth
     maker = load(name)
     is_class = isinstance(maker, type) and issubclass(maker, Method)
     taken = maker.model_fields if is_class else inspect.signature(maker).parameters  # type: ignore[attr-defined]
-    made = maker(**({"seed": seed} if "seed" in taken else {}) | dict(parameters))
+    given = ({"seed": seed} if "seed" in taken else {}) | dict(parameters)
+    with watched(plugin_of(name).reads):
+        made = call_seeded(partial(maker, **given), seed, METHOD)
     if not isinstance(made, Method):
         raise InputError(
             f"{Path(name).name} returned {type(made).__name__}, not a Method; see `fomrun init method`",

@@ -14,25 +14,34 @@ from ...problems import check_gradients
 from ...problems.core.base import Problem, Structure
 from ...problems.core.extras import MissingExtra
 from ...problems.core.generator import Unloadable
+from ...problems.core.linalg import Array
 from ...problems.core.parameters import InputError
 from ...problems.core.reformulations import described
 from ..fingerprint import digest
 from ..running.machine import total_memory
 from ..runs import FIXED_SEED, UNCHECKED, Component, build_method, build_problem, generator_of, with_constants
 from . import plugins
+from .watching import watched
+
+_ROUNDING = 1e-6  # of a value, by which two sums in other orders may differ
 
 
 @contextmanager
 def _users_code(component: Component) -> Iterator[None]:
-    """What a plug-in raises is bad input too, told in one line."""
-    try:
+    """What a plug-in raises is bad input too, told in one line. What it reads is kept on its account."""
+    if not plugins.is_plugin(component.name):
         yield
+        return
+    reads = plugins.plugin_of(component.name).reads
+    try:
+        with watched(reads):
+            yield
     except InputError:
         raise
     except Exception as error:
-        if not plugins.is_plugin(component.name):
-            raise
         raise plugins.refusal(error, plugins.split(component.name)[0]) from error
+    finally:
+        reads.forget(component.paths)
 
 
 def _built_by_a_plugin(component: Component, seed: int) -> Problem:
@@ -46,6 +55,29 @@ def _built_by_a_plugin(component: Component, seed: int) -> Problem:
         raise Unloadable(f"{Path(component.parameters['file']).name}: {error}", error.key) from error
 
 
+def _near_start(instance: Problem) -> Array:
+    """At the start itself, which is often 0, the data may have no effect."""
+    move = 1e-3 * np.random.default_rng(0).random(instance.d)
+    return instance.h.prox(instance.x0 + move, 0.0)
+
+
+def _require_one_instance(component: Component, seed: int, first: Problem) -> None:
+    """Each worker builds the instance for itself, and all methods must get the same one."""
+
+    def sample(instance: Problem) -> Array:
+        at = instance.evaluate(_near_start(instance))
+        return np.concatenate([instance.x0, [at.f], at.c, at.g])
+
+    with _users_code(component), np.errstate(all="ignore"):
+        ours, theirs = sample(first), sample(build_problem(component, seed))
+    if ours.shape != theirs.shape or not np.allclose(ours, theirs, _ROUNDING, 0.0, equal_nan=True):
+        raise InputError(
+            f"{component.short_name} builds another problem at each call, so the methods would not get the "
+            "same one. Give it the parameter `seed`, and draw from np.random.default_rng(seed)",
+            "name",
+        )
+
+
 def depends_on_seed(problem: Component, seeds: tuple[int, int]) -> bool:
     """A plug-in is judged by two of its instances, since it may take a seed and ignore it."""
     if not plugins.is_plugin(problem.name):
@@ -53,8 +85,7 @@ def depends_on_seed(problem: Component, seeds: tuple[int, int]) -> bool:
 
     def sample(seed: int) -> bytes:
         instance = build_problem(problem, seed)
-        move = 1e-3 * np.random.default_rng(0).random(instance.d)
-        at = instance.evaluate(instance.h.prox(instance.x0 + move, 0.0))
+        at = instance.evaluate(_near_start(instance))
         return np.concatenate([at.x, [instance.objective(at)], at.c, at.g, at.gradient()]).tobytes()
 
     with _users_code(problem), np.errstate(all="ignore"):
@@ -71,6 +102,7 @@ class Preflight:
         self._instance: Problem | None = None
         self._true_constants = True
         self._set_up: set[str] = set()
+        self._built_twice: set[str] = set()
 
     def problem(self, component: Component, seed: int) -> None:
         if component == self._current and self._instance:
@@ -83,6 +115,9 @@ class Preflight:
                     require_sound_gradients(instance, is_checked=False)
                 else:
                     check_gradients(instance)
+            if component.name not in self._built_twice:
+                _require_one_instance(component, seed, instance)
+                self._built_twice.add(component.name)
             self._instance = instance
         else:
             generator = generator_of(component)

@@ -3,7 +3,6 @@
 Scalars stay text: the parameter that receives one decides whether it is a number. Nothing is constructed.
 """
 
-import codecs
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from typing import Any, Self
 import yaml
 
 from ...problems.core.parameters import InputError
+from ...problems.core.text import decoded
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 32
@@ -58,17 +58,11 @@ class ConfigError(InputError):
         super().__init__(f"{where.origin if isinstance(where, Text) else where}: {message}")
 
 
-def decode(content: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a BOM. Other bytes become U+FFFD, which comments may hold."""
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif b"\0" in content[:2]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    else:
-        encoding = "utf-8-sig"
-    return re.sub(r"\r\n?", "\n", content.decode(encoding, errors="replace")).rstrip("\x1a")
+def text_of(content: bytes, path: Path) -> str:
+    try:
+        return decoded(content)
+    except InputError as error:
+        raise ConfigError(path, str(error)) from None
 
 
 class _Builder:
@@ -111,7 +105,9 @@ class _Builder:
 
     def scalar(self, event: Any) -> Text | None:
         if "\ufffd" in event.value:
-            raise ConfigError(self.origin(event), f'"{event.value}" is not UTF-8; save the file as UTF-8')
+            raise ConfigError(
+                self.origin(event), f'"{event.value}" has an unreadable character; save the file as UTF-8'
+            )
         if not event.style and event.value in _NULLS:
             return None
         return Text(event.value, self.origin(event), quoted=bool(event.style))
@@ -202,4 +198,4 @@ def read(path: Path) -> Any:
         raise ConfigError(path, f"cannot be read: {error.strerror}") from None
     if len(content) > MAX_BYTES:
         raise ConfigError(path, f"larger than the limit of {MAX_BYTES} bytes for a config")
-    return parse(decode(content), Origin(str(path), 1, path.absolute().parent))
+    return parse(text_of(content, path), Origin(str(path), 1, path.absolute().parent))

@@ -1,5 +1,7 @@
 """Runs on a Dask cluster that shares no file system with the command."""
 
+import ast
+import hashlib
 import itertools
 import operator
 import pkgutil
@@ -68,6 +70,19 @@ def _workers(client: Any, address: str) -> list[dict[str, Any]]:
     return list(client.scheduler_info(n_workers=-1)["workers"].values())
 
 
+def _with_importable(modules: list[Path], folder: Path) -> list[Path]:
+    """With the folder's modules that any import statement names. A worker cannot ask for one later."""
+    found = list(modules)
+    for path in found:
+        nodes = list(ast.walk(ast.parse(path.read_bytes()))) if path.suffix == ".py" else []
+        names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+        names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
+        for top in sorted({name.partition(".")[0] for name in names} - {"fomrun"}):
+            named = [folder / f"{top}.py", *sorted((folder / top).rglob("*.py"))]
+            found += [each for each in named if each.is_file() and each not in found]
+    return found
+
+
 def execute(
     runs: list[Run],
     store: Store,
@@ -89,16 +104,26 @@ def execute(
         # Named, not pickled: the scheduler unpickles its tasks, and need not have fomrun.
         compute = client.submit(pkgutil.resolve_name, f"{remote.__name__}:compute", pure=False)
 
-        def upload(files: Input) -> Any:
+        def upload(files: Input, is_code: bool) -> Any:
             # A task and not scattered data: the scheduler can send it again if its worker is lost.
             if (key := digest(files.digests)) not in uploads:
-                content = [(name, (files.folder / name).read_bytes()) for name in files.digests]
-                uploads[key] = client.submit(dict, content, key=f"fomrun-input-{key}-{client.id}")
+                paths = _with_importable(files.paths, files.folder) if is_code else files.paths
+                content = {path.relative_to(files.folder).as_posix(): path.read_bytes() for path in paths}
+                sent = [
+                    digest([[name, hashlib.sha256(data).hexdigest()] for name, data in content.items()]),
+                    content,
+                ]
+                uploads[key] = client.submit(tuple, sent, key=f"fomrun-input-{key}-{client.id}")
             return uploads[key]
 
         def submit(new: list[Run]) -> None:
             for run in new:
-                arguments = (remote.describe(run), keep, *map(upload, run.inputs))
+                code = [part.inputs["name"] for part in run.plugins]
+                arguments = (
+                    remote.describe(run),
+                    keep,
+                    *(upload(files, files in code) for files in run.inputs),
+                )
                 future = client.submit(
                     operator.call, compute, *arguments, pure=False, priority=-next(positions)
                 )

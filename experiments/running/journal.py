@@ -36,6 +36,7 @@ class Journal(Gauge):
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.names: tuple[str, ...] = ()
+        self.known: dict[str, Any] = {}  # entries of the run's record that stand before it starts
         self.memory: mmap.mmap | None = None
         (folder / _GAUGE).write_bytes(AT_REST)
         # On a file system without memory maps the gauge stays at rest, and the run is never ended.
@@ -45,7 +46,7 @@ class Journal(Gauge):
         self.rows, self.point = (folder / _ROWS).open("wb"), (folder / _POINT).open("wb")
 
     def begin(self, measure: str, facts: dict[str, Any]) -> None:
-        start = {"measure": measure, "facts": facts, "pid": os.getpid(), "environment": environment()}
+        start = {"measure": measure, "facts": facts, "pid": os.getpid(), "known": self.known | environment()}
         pickle.dump(start, self.rows)
 
     def add(self, row: Row, iterate: Iterate) -> None:
@@ -110,7 +111,7 @@ def _store(run: Run, folder: Path, cost: Row) -> None:
         "note": f"a run was ended from outside after {cost['time']:.0f} s, inside a call that did not return",
         "last": last,
     }
-    write_record(folder, run, outcome | start["environment"])
+    write_record(folder, run, outcome | start["known"])
 
 
 def _kill(process: psutil.Process) -> None:

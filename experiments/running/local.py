@@ -10,7 +10,7 @@ from loky import ProcessPoolExecutor
 from loky.process_executor import BrokenProcessPool
 
 from ..runs import Run
-from ..storing.store import Store, write_record
+from ..storing.store import WORKER_DIED, Store, write_record
 from . import worker
 from .journal import end_if_blocked
 
@@ -29,7 +29,8 @@ def record_death(run: Run, folder: Path, error: BaseException) -> None:
     for path in folder.iterdir():
         path.unlink()
     message = "its worker process died (a crash, or killed for lack of memory)"
-    write_record(folder, run, {"status": "error", "message": message, "traceback": f"{message}\n{error}"})
+    outcome = {"status": "error", "lost": WORKER_DIED, "message": message, "traceback": f"{message}\n{error}"}
+    write_record(folder, run, outcome)
 
 
 class Slot:

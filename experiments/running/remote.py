@@ -13,7 +13,6 @@ from typing import Any
 
 import psutil
 
-from ..fingerprint import digest
 from ..runs import Component, Input, Mention, Run
 from . import worker
 from .local import LOOK_EVERY, Slot
@@ -48,8 +47,9 @@ def _scratch() -> Path:
     return folder
 
 
-def _unpack(files: Files, key: str) -> Path:
-    """The folder that holds these input files."""
+def _unpack(sent: tuple[str, Files]) -> Path:
+    """The folder that holds these input files, which come with a key for their content."""
+    key, files = sent
     folder = _scratch() / key
     with _unpacking:
         if not (folder / ".whole").exists():
@@ -82,17 +82,17 @@ def _compute_in_a_child(run: Run, folder: Path, relocated: Run, keep: int) -> No
         wait([future], LOOK_EVERY)
 
 
-def compute(description: str, keep: int, *contents: Files) -> Files:
+def compute(description: str, keep: int, *contents: tuple[str, Files]) -> Files:
     """The files of the computed run. `contents` follows the run's inputs in order."""
     given, sent = iter(contents), json.loads(description)
     recorded, here = {}, {}
     for role in ("problem", "method"):
         values, inputs = dict(sent[role]["values"]), {}
         for key, files in sent[role]["inputs"].items():
-            inputs[key] = Input(_unpack(next(given), digest(files["digests"])), files["digests"])
+            inputs[key] = Input(_unpack(next(given)), files["digests"])
             values[key] = str(inputs[key].folder / files["place"])
         mentions = tuple(
-            Mention(parameter, text, Input(_unpack(next(given), digest(digests)), digests), is_sent=True)
+            Mention(parameter, text, Input(_unpack(next(given)), digests), is_sent=True)
             for parameter, text, digests in sent[role]["mentions"]
         )
         here[role] = Component(values.pop("name"), values, inputs, mentions)

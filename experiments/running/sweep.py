@@ -8,7 +8,7 @@ from typing import Protocol
 
 from ..reading.plan import Plan
 from ..runs import Run
-from ..storing.staleness import reasons
+from ..storing.staleness import reasons, require_unchanged
 from ..storing.store import Record, Store
 from .machine import default_jobs
 
@@ -22,7 +22,7 @@ class Observer(Protocol):
 
 def stored(plan: Plan, store: Store) -> dict[str, Record]:
     """The plan's finished runs, by id."""
-    return {run.id: record for run in plan.runs if (record := store.finished(run.id))}
+    return {run.id: record for run in plan.runs if (record := store.reusable(run))}
 
 
 def counted(runs: int) -> str:
@@ -89,4 +89,5 @@ def carry_out(
         observer.start(len(missing))
         computed = Workers(jobs, scheduler, wait).compute(missing, store, observer, plan.memory)
         records |= {run.id: record for run, record in computed}
+        require_unchanged((run, records[run.id]) for run in plan.runs if records[run.id]["status"] != "error")
     return records

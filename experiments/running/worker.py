@@ -26,11 +26,15 @@ from ...algorithms.core.result import Result
 from ...algorithms.core.stop import Stop
 from ...algorithms.registry import require_fit
 from ...problems.core.base import Iterate, Problem
-from ..fingerprint import file_digest
-from ..reading._mentioned import may_be_written
+from ..fingerprint import current_digest
+from ..reading import plugins
+from ..reading.seeding import METHOD, seeded
+from ..reading.watching import InputChanged, Reads, watched
 from ..runs import UNCHECKED, Run, build_method, build_problem, sources_of
+from ..storing import opened
 from ..storing.log_writer import LogWriter
-from ..storing.store import write_record
+from ..storing.opened import Opened
+from ..storing.store import INPUT_CHANGED, write_record
 from .journal import Journal
 from .machine import environment
 
@@ -66,11 +70,15 @@ def _one_thread(modules: int) -> None:
 
 def _instance(run: Run, keep: int) -> Problem:
     kept = vars(_latest).setdefault("instances", {})
-    problem = kept.pop(run.instance, None)
+    # A plug-in that has been executed again may build another instance.
+    maker = plugins.load(run.problem.name) if plugins.is_plugin(run.problem.name) else None
+    made_by, problem = kept.pop(run.instance, (None, None))
+    problem = problem if made_by is maker else None
     for key in list(kept)[: max(0, len(kept) + 1 - keep)]:  # free the oldest first
         del kept[key]
-    kept[run.instance] = problem or build_problem(run.problem, run.seed)
-    return kept[run.instance]
+    problem = problem or build_problem(run.problem, run.seed)
+    kept[run.instance] = maker, problem
+    return problem
 
 
 def forget_instances() -> None:
@@ -78,30 +86,35 @@ def forget_instances() -> None:
     gc.collect()
 
 
-@cache
-def _digest_at(path: Path, modified: int, size: int) -> str:
-    return file_digest(path)
-
-
 def _require_planned_inputs(run: Run) -> None:
     """A file edited during a sweep must not be stored under the id of its earlier content."""
-    mentions = (*run.problem.mentions, *run.method.mentions)
-    outputs = [mention.files for mention in mentions if may_be_written(mention.parameter)]
-    for files in (files for files in run.inputs if files not in outputs):
-        for name, planned in files.digests.items():
-            state = (path := files.folder / name).stat()
-            if _digest_at(path, state.st_mtime_ns, state.st_size) != planned:
-                raise RuntimeError(f"{name} changed after the command started; repeat the command")
+    for path, planned in run.input_digests.items():
+        if current_digest(path) != planned:
+            raise InputChanged.of(path)
     if sources_of(run.problem, run.method) != run.sources:
-        raise RuntimeError(
+        raise InputChanged(
             "this worker's fomrun source differs from the command's; install one version on both"
         )
+
+
+def _opened(run: Run, collected: list[Reads], folder: Path) -> dict[str, Opened]:
+    """The part of the record that says what the run's plug-ins have read. `folder` is the run's own."""
+    if not run.plugins:
+        return {}
+    reads = opened.named_folders(run)
+    for each in collected:
+        # The files that this run's parameters name are nothing to the next run.
+        each.forget([*run.problem.paths, *run.method.paths])
+        each.forget([path for path in each.files if path.is_relative_to(folder)])
+        reads.add(each)
+    return {"opened": opened.describe(run, reads)}
 
 
 class _Recorder:
     """Logs each row, and twice a second leaves the latest where the progress bar finds it."""
 
     def __init__(self, folder: Path, has_time_limit: bool) -> None:
+        self.folder = folder
         self.journal = Journal(folder) if has_time_limit else None
         self.log, self.file = LogWriter(folder / "log.parquet"), folder / PROGRESS
         self.row: Row = {}
@@ -126,13 +139,19 @@ class _Recorder:
             self.journal.discard()
 
 
-def _solve(run: Run, recorder: _Recorder, keep: int) -> Result:
+def _solve(run: Run, recorder: _Recorder, keep: int) -> tuple[Result, dict[str, Opened]]:
     _require_planned_inputs(run)
     problem, method = _instance(run, keep), build_method(run.method, run.seed)
-    method.check(shown_to(method, require_fit(method, problem)))
-    _one_thread(len(sys.modules))
-    result = drive(problem, method, Stop(**run.stop), recorder, recorder.show, run.seed, recorder.journal)
-    return vouched_for(result, problem, is_checked=not run.problem.parameters.get(UNCHECKED))
+    collected = [plugins.plugin_of(part.name).reads for part in run.plugins]
+    if recorder.journal:
+        recorder.journal.known = _opened(run, collected, recorder.folder)
+    stop, is_checked = Stop(**run.stop), not run.problem.parameters.get(UNCHECKED)
+    with watched(*collected), seeded(run.seed, METHOD):
+        method.check(shown_to(method, require_fit(method, problem)))
+        _one_thread(len(sys.modules))
+        result = drive(problem, method, stop, recorder, recorder.show, run.seed, recorder.journal)
+        result = vouched_for(result, problem, is_checked=is_checked)
+    return result, _opened(run, collected, recorder.folder)
 
 
 def compute(run: Run, folder: Path, relocated: Run | None = None, keep: int = 1) -> None:
@@ -145,17 +164,18 @@ def compute(run: Run, folder: Path, relocated: Run | None = None, keep: int = 1)
     recorder = _Recorder(folder, bool(run.stop.get("max_time")))
     outcome: dict[str, Any]
     try:
-        result = _solve(relocated or run, recorder, keep)
+        result, read = _solve(relocated or run, recorder, keep)
     except (Exception, SystemExit) as error:
         if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
         message = f"{type(error).__name__}: {error}"
         outcome = {"status": "error", "message": message, "traceback": traceback.format_exc()}
+        outcome |= {"lost": INPUT_CHANGED} if isinstance(error, InputChanged) else {}
     else:
         arrays: dict[str, Any] = result.split | {"x": result.x, "y": result.y, "z": result.z}
         np.savez(folder / "solution.npz", **arrays)
         outcome = {"status": result.status, "message": result.message, "measure": result.measure}
-        outcome |= {"kernel": result.facts.pop("kernel", "numpy"), "facts": result.facts}
+        outcome |= {"kernel": result.facts.pop("kernel", "numpy"), "facts": result.facts} | read
         outcome["note"] = "\n".join(result.notes) or None
     recorder.close()
     write_record(folder, run, outcome | {"last": recorder.row} | environment())

@@ -1,12 +1,17 @@
-"""Why a run that was stored before has to be computed again."""
+"""Files that have changed: since a run was stored, or during a command."""
 
 import json
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from ...problems.core.parameters import InputError, listed
+from ..fingerprint import current_digest
+from ..reading.watching import InputChanged
 from ..runs import Run
-from .store import Store, to_json
+from . import opened
+from .store import Record, Store, to_json
 
 
 def _settings(config: dict[str, Any]) -> str:
@@ -20,6 +25,13 @@ def _settings(config: dict[str, Any]) -> str:
     return json.dumps(bare(config), sort_keys=True)
 
 
+def _why_unusable(record: Record, run: Run) -> str:
+    if record.get("status") == "error":
+        return "the last attempt raised an error"
+    names = [path.name for path, _ in opened.changed(record.get("opened", {}), run)]
+    return f"{listed(names)} changed" if names else "a stored file is truncated, altered or missing"
+
+
 def reasons(store: Store, missing: list[Run]) -> Counter[str]:
     """How many of the missing runs are recomputed for each reason. New runs have none."""
     earlier: dict[str, list[dict[str, str]]] = {}
@@ -27,11 +39,8 @@ def reasons(store: Store, missing: list[Run]) -> Counter[str]:
         earlier.setdefault(_settings(record["config"]), []).append(record.get("dependencies", {}))
     found: Counter[str] = Counter()
     for run in missing:
-        if (store.runs / run.id).exists():
-            failed = (store.record(run.id) or {}).get("status") == "error"
-            found[
-                "the last attempt raised an error" if failed else "a stored file is truncated or missing"
-            ] += 1
+        if (store.runs / (latest := store.versions(run)[0])).exists():
+            found[_why_unusable(store.record(latest) or {}, run)] += 1
         elif versions := earlier and earlier.get(_settings(json.loads(to_json(run.resolved())))):
             changes = (
                 [name for name, now in run.dependencies.items() if old.get(name) != now] for old in versions
@@ -39,3 +48,12 @@ def reasons(store: Store, missing: list[Run]) -> Counter[str]:
             fewest = min(changes, key=len)
             found[f"{', '.join(fewest) or 'the code'} changed"] += 1
     return found
+
+
+def require_unchanged(runs: Iterable[tuple[Run, Record]]) -> None:
+    """Runs from before an edit and from after it must not meet in one table, or in one choice."""
+    for run, record in runs:
+        edited = [path for path, kept in run.input_digests.items() if current_digest(path) != kept]
+        edited += [path for path, is_file in opened.changed(record.get("opened", {}), run) if is_file]
+        if edited:
+            raise InputError(str(InputChanged.of(edited[0])))

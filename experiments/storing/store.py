@@ -16,12 +16,17 @@ from typing import Any, TypeAlias
 from filelock import FileLock, Timeout
 
 from ...problems.core.parameters import InputError
+from ..fingerprint import digest
 from ..runs import Run
+from . import opened
 
 FORMAT_VERSION = 1
 
 _STAGED = re.compile(r"[0-9a-f]{32}(\.replaced)?")
 RUN_FILES = ("log.parquet", "solution.npz", "run.json")
+
+# The values of `lost`, in the record of an error that is no fault of the run's own
+WORKER_DIED, INPUT_CHANGED = "worker died", "input changed"
 
 Record: TypeAlias = dict[str, Any]  # the content of run.json
 
@@ -56,12 +61,25 @@ def require_known_format(record: Record, path: Path) -> None:
         )
 
 
+def sealed(record: Record) -> str:
+    """The text of a run.json, with a checksum of its own values."""
+    values = json.loads(to_json({key: value for key, value in record.items() if key != "checksum"}))
+    return to_json(values | {"checksum": digest(values)})
+
+
+def _is_intact(record: Record) -> bool:
+    """A record from before the checksum has only those of its other files."""
+    values = {key: value for key, value in record.items() if key != "checksum"}
+    return "checksum" not in record or record["checksum"] == digest(values)
+
+
 def write_record(folder: Path, run: Run, outcome: Record) -> None:
     """Write run.json, with a checksum of each file beside it."""
-    record = {"format_version": FORMAT_VERSION, "run_id": run.id, "config": run.resolved()}
+    run_id = "-".join(filter(None, [run.id, opened.version(outcome.get("opened", {}))]))
+    record = {"format_version": FORMAT_VERSION, "run_id": run_id, "config": run.resolved()}
     record |= {"traceback": None, **outcome, "dependencies": run.dependencies}
     record["files"] = {path.name: _checksum(path) for path in sorted(folder.iterdir())}
-    (folder / "run.json").write_text(to_json(record), encoding="utf-8")
+    (folder / "run.json").write_text(sealed(record), encoding="utf-8")
 
 
 def replace_file(path: Path, write: Callable[[Path], Any]) -> None:
@@ -97,6 +115,7 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder.absolute()
         self.runs, self._staging = self.folder / "runs", self.folder / ".staging"
+        self._versions: dict[str, list[str]] | None = None  # the folders in runs/, by the id of their run
 
     @contextmanager
     def locked(
@@ -133,12 +152,24 @@ class Store:
             self._staging.rmdir()
 
     def record(self, run_id: str) -> Record | None:
-        """A stored run's record, unchecked; None if it cannot be read."""
+        """A stored run's record. None if it cannot be read, or has been altered."""
         try:
             record = json.loads((self.runs / run_id / "run.json").read_bytes())
         except (OSError, ValueError):
             return None
-        return record if isinstance(record, dict) and {"status", "config", "files"} <= record.keys() else None
+        is_record = isinstance(record, dict) and {"status", "config", "files"} <= record.keys()
+        return record if is_record and _is_intact(record) else None
+
+    def _has_files(self, run_id: str, checksums: dict[str, str]) -> bool:
+        try:
+            return all(_checksum(self.runs / run_id / name) == kept for name, kept in checksums.items())
+        except OSError:
+            return False
+
+    def is_whole(self, run_id: str, name: str) -> bool:
+        """Whether this file of a run is as it was written."""
+        record = self.record(run_id)
+        return record is not None and self._has_files(run_id, {name: record["files"].get(name, "")})
 
     def finished(self, run_id: str) -> Record | None:
         """The record of a run that ended without an error and whose files are whole."""
@@ -146,13 +177,24 @@ class Store:
         if record is None or record["status"] == "error":
             return None
         require_known_format(record, self.runs / run_id)
-        try:
-            whole = all(
-                _checksum(self.runs / run_id / name) == kept for name, kept in record["files"].items()
-            )
-        except OSError:
-            return None
-        return record if whole else None
+        return record if self._has_files(run_id, record["files"]) else None
+
+    def versions(self, run: Run) -> list[str]:
+        """The folders that may hold this run, the latest first. A plug-in's may have read other files."""
+        if not run.plugins or not self.runs.is_dir():
+            return [run.id]
+        if self._versions is None:
+            self._versions = {}
+            for path in sorted(self.runs.iterdir(), key=lambda path: -path.lstat().st_mtime_ns):
+                self._versions.setdefault(path.name.partition("-")[0], []).append(path.name)
+        return self._versions.get(run.id, [run.id])
+
+    def reusable(self, run: Run) -> Record | None:
+        """The record of this run, if it has finished and all that it read is unchanged."""
+        for record in filter(None, map(self.finished, self.versions(run))):
+            if not any(opened.changed(record.get("opened", {}), run)):
+                return record
+        return None
 
     def records(self) -> Iterator[Record]:
         names = sorted(path.name for path in self.runs.iterdir()) if self.runs.is_dir() else []
@@ -171,6 +213,7 @@ class Store:
             record["run_id"] += "-error"
         target = self.runs / record["run_id"]
         self.runs.mkdir(exist_ok=True)
+        self._versions = None
         if target.exists():
             target.rename(replaced := staged.with_suffix(".replaced"))
             staged.rename(target)

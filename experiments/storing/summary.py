@@ -1,6 +1,8 @@
 """summary.parquet and experiment.json: the runs of the latest command, and what they were."""
 
+import itertools
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,17 +22,28 @@ from .store import FORMAT_VERSION, Record, Store, replace_file, replace_text, re
 WITHOUT_RESULT = ("skipped", "error")  # the statuses of runs that have no log and no solution
 
 
-def _shown(component: Component, base: Path) -> dict[str, Any]:
-    """Its parameters, with paths relative to the config, or bare, so that a summary can be shared."""
+def _shown_paths(runs: Iterable[Run], base: Path) -> dict[str, str]:
+    """Paths relative to the config, so that a summary can be shared.
+
+    Of a path elsewhere only the end is shown, as much as tells it from the others.
+    """
+    parts = (part for run in runs for part in (run.problem, run.method))
+    paths = {Path(part.resolved()[key]) for part in parts for key in part.inputs}
+    inside = {path: path.relative_to(base).as_posix() for path in paths if path.is_relative_to(base)}
+    for length in itertools.count(1):
+        shown = {path: "/".join(path.parts[1:][-length:]) for path in paths} | inside
+        if len(set(shown.values())) == len(paths) or all(len(path.parts) <= length for path in paths):
+            break
+    return {str(path): name for path, name in shown.items()}
+
+
+def _shown(component: Component, paths: dict[str, str]) -> dict[str, Any]:
     values = component.resolved()
-    for key in component.inputs:
-        path = Path(values[key])
-        values[key] = path.relative_to(base).as_posix() if path.is_relative_to(base) else path.name
-    return values
+    return values | {key: paths[str(Path(values[key]))] for key in component.inputs}
 
 
-def _row(label: str, run: Run, record: Record, base: Path) -> dict[str, Any]:
-    problem, method = _shown(run.problem, base), _shown(run.method, base)
+def _row(label: str, run: Run, record: Record, paths: dict[str, str]) -> dict[str, Any]:
+    problem, method = _shown(run.problem, paths), _shown(run.method, paths)
     row = {
         "run_id": record["run_id"],
         "problem": problem["name"],
@@ -69,7 +82,8 @@ def _plain(column: pd.Series) -> pd.Series:
 
 def tabulate(entries: list[tuple[str, Run, Record]], base: Path) -> pd.DataFrame:
     """The summary's rows for these labelled runs. Paths are shown relative to `base`."""
-    return typed(pd.DataFrame([_row(label, run, record, base) for label, run, record in entries]))
+    paths = _shown_paths((run for _, run, _ in entries), base)
+    return typed(pd.DataFrame([_row(label, run, record, paths) for label, run, record in entries]))
 
 
 def typed(table: pd.DataFrame) -> pd.DataFrame:
@@ -89,12 +103,13 @@ def write(store: Store, plan: Plan, records: dict[str, Record], extra: Record | 
     known = records | skipped
     table = tabulate([(label, run, known[run.id]) for label, run in plan.entries], base)
 
+    paths = _shown_paths((run for _, run in plan.entries), base)
     points: dict[str, dict[str, Any]] = {}
     for label, run in plan.entries:
-        point: dict[str, Any] = {"problem": _shown(run.problem, base), "stop": run.stop}
+        point: dict[str, Any] = {"problem": _shown(run.problem, paths), "stop": run.stop}
         point = points.setdefault(digest(point), point | {"seeds": {}, "methods": {}})
         point["seeds"][run.seed] = None
-        method = {"label": label, **_shown(run.method, base)}
+        method = {"label": label, **_shown(run.method, paths)}
         point["methods"][digest(method)] = method
     machines = [
         {key: r[key] for key in ("versions", "platform", "cpu", "blas", "threads")}
@@ -140,6 +155,10 @@ class Experiment:
 
     def log_path(self, run_id: str) -> Path:
         return self.folder / "runs" / Path(run_id).name / "log.parquet"
+
+    def is_whole(self, run_id: str, name: str = "log.parquet") -> bool:
+        """Whether this file of a run has the checksum that it was written with."""
+        return Store(self.folder).is_whole(Path(run_id).name, name)
 
 
 def read(folder: Path) -> Experiment:

@@ -263,6 +263,7 @@ class AdaptiveSearch(Search):
     def trials(self) -> Trials:
         yield from super().trials()
         if self.best is None:
+            self.exhausted = True
             return
         if (unstable := self._unstable(self.best)) is not None:
             self.wild = 1 if unstable > self.best.values[self.first] else -1

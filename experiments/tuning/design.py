@@ -34,7 +34,7 @@ _DOTTED = ("method.", "methods.", "problem.", "stop.")
 class Options(Parameters):
     """The keys of a `tune` block, beside `seeds` and those with a dot."""
 
-    by: str = Field("n_grad", description="a cost, or a log column whose final value is to be least")
+    by: str = Field("n_grad", description="a cost, or a log column whose final value is to be best")
     search: Literal["grid", "adaptive"] = Field(
         "grid", description="adaptive places each trial by the earlier ones"
     )
@@ -77,8 +77,11 @@ def _options(tree: Tree, labels: set[str]) -> Options:
 def _seeds(tree: Tree) -> Sequence[int]:
     reported, key = seed_list(tree["seeds"], key_of(tree, "seeds")), key_of(tree["tune"], "seeds")
     seeds = seed_list(tree["tune"].get("seeds", _SEEDS), key)
+    if len(seeds) > MAX_RUNS:
+        raise ConfigError(key, f"tuning on these seeds takes over the limit of {MAX_RUNS:,} runs")
     if isinstance(seeds, range):  # a count
-        return [max(_FIRST_SEED, max(reported) + 1) + k for k in seeds]
+        first = max(_FIRST_SEED, max(reported) + 1)
+        return range(first, first + len(seeds))
     if shared := sorted(set(seeds) & set(reported)):
         raise ConfigError(key, f"seed {shared[0]} is both tuned on and reported; tune on other seeds")
     return seeds

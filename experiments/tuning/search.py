@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ...algorithms.core.judgement import worst
 from ...algorithms.core.stop import Stop
+from ...problems.core._columns import is_greater_better
 from ...problems.core.parameters import InputError
 from ..runs import Component, Run, sources_of
 from ..storing.store import Record
@@ -23,6 +24,11 @@ Trials: TypeAlias = Generator[Run, Record, None]  # yields a run, and is sent it
 COSTS = ("n_grad", "n_oracle", "epochs", "iter", "time", "cpu_time")
 _BUDGETS = {"n_grad": "max_grad", "iter": "max_iter", "time": "max_time", "cpu_time": "max_time"}
 _WALL_MARGIN = 2.0  # max_time is on the wall clock, which may run ahead of the CPU's
+
+
+def _sign(column: str) -> int:
+    """The factor that makes the column's best value the least."""
+    return -1 if is_greater_better(column) else 1
 
 
 @dataclass
@@ -48,10 +54,14 @@ class Trial:
     def converged(self) -> bool:
         return bool(self.record["status"] == "converged")
 
+    @property
+    def raised(self) -> bool:
+        return bool(self.record["status"] == "error")
+
     def value(self, column: str) -> float:
-        """Infinite where there is none."""
+        """The worst possible where there is none."""
         value = float(self.record.get("last", {}).get(column, math.nan))
-        return math.inf if math.isnan(value) or self.record["status"] == "error" else value
+        return _sign(column) * math.inf if math.isnan(value) or self.raised else value
 
     def log_residual(self) -> float:
         """How far from converged it ended."""
@@ -68,7 +78,7 @@ class Rank(NamedTuple):
     lost: int  # runs that diverged or raised
     is_void: bool  # whether `total` says nothing: the cost of a failure, or the value at an infeasible point
     reached: float  # then the sum of the logarithms of those runs' largest residuals
-    total: float
+    total: float  # of `by`, with the sign that makes less better
     place: tuple[int, ...]
 
 
@@ -97,7 +107,7 @@ class Candidate:
         else:
             void = [] if all(trial.is_feasible for trial in self.trials) else self.trials
         reached = sum(r for trial in void if (r := trial.log_residual()) < math.inf)
-        return Rank(len(failed), lost, bool(void), reached, self.total(by), self.place)
+        return Rank(len(failed), lost, bool(void), reached, _sign(by) * self.total(by), self.place)
 
 
 def _apart(a: tuple[int, ...], b: tuple[int, ...]) -> int:
@@ -160,7 +170,8 @@ class Search:
 
     def _consider(self, candidate: Candidate) -> None:
         whole = len(candidate.trials) == len(self.instances)
-        if whole and (self.best is None or candidate.rank(self.by) < self.best.rank(self.by)):
+        has_result = not all(trial.raised for trial in candidate.trials)
+        if whole and has_result and (self.best is None or candidate.rank(self.by) < self.best.rank(self.by)):
             self.best = candidate
 
     def _priority(self, candidate: Candidate) -> tuple[Any, ...]:
@@ -171,7 +182,7 @@ class Search:
         return distance % 2, distance, candidate.place
 
     def trials(self) -> Trials:
-        """When it ends, `best` is set, unless the method refuses every candidate."""
+        """When it ends, `best` is set, unless every candidate is refused or raises."""
         allowed = [candidate for candidate in self.candidates if not candidate.refusal]
         waiting = list(allowed)
         while waiting:
@@ -188,6 +199,11 @@ class Search:
 
     def remarks(self) -> list[str]:
         """What the user must know about the choice."""
+        errors = [
+            trial.record["message"] for each in self.candidates for trial in each.trials if trial.raised
+        ]
+        if self.best is None and errors:
+            return [f"every candidate raised an error, so none is chosen ({errors[0]})"]
         if self.best is None:
             return [f"every candidate is refused ({self.candidates[0].refusal})"]
         said = []

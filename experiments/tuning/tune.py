@@ -1,5 +1,6 @@
 """Carrying out the searches, and storing what they tried and chose."""
 
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...problems.core.parameters import InputError
 from ..reading.config import load
 from ..reading.plan import Plan, make_plan
 from ..running.machine import total_memory
@@ -15,7 +17,8 @@ from ..runs import Run
 from ..storing import summary
 from ..storing._ownership import Ledger
 from ..storing.parquet import write_table
-from ..storing.store import Record, Store, replace_file
+from ..storing.staleness import require_unchanged
+from ..storing.store import WORKER_DIED, Record, Store, replace_file
 from .design import Design
 from .search import Search, Trials
 from .tuned_config import tuned_text
@@ -33,6 +36,7 @@ class _Searches:
         self.waiting: dict[str, list[Trials]] = {}  # by the id of the run that they wait for
         self.new: list[Run] = []
         self.reused = 0
+        self.repeated: set[str] = set()  # the ids of runs that have lost a worker
 
     def advance(self, trials: Trials, record: Record | None = None) -> None:
         """Until the search ends, or needs a run that is not stored."""
@@ -41,7 +45,7 @@ class _Searches:
                 run = next(trials) if record is None else trials.send(record)
             except StopIteration:
                 return
-            if run.id not in self.known and not self.force and (stored := self.store.finished(run.id)):
+            if run.id not in self.known and not self.force and (stored := self.store.reusable(run)):
                 self.known[run.id], self.reused = stored, self.reused + 1
             if (record := self.known.get(run.id)) is None:
                 self.new += [run] * (run.id not in self.waiting)
@@ -49,6 +53,16 @@ class _Searches:
                 return
 
     def finish(self, run: Run, record: Record) -> None:
+        """A trial that was lost says nothing of its candidate."""
+        if record.get("lost") == WORKER_DIED and run.id not in self.repeated:
+            self.repeated.add(run.id)
+            self.new.append(run)
+            return
+        if record.get("lost"):
+            trial = f"{run.method.short_name} with {run.method.arguments}"
+            raise InputError(
+                f"the search has stopped, since a trial of {trial} was lost: {record['message']}"
+            )
         self.known[run.id] = record
         for trials in self.waiting.pop(run.id):
             self.advance(trials, record)
@@ -69,8 +83,9 @@ def search(design: Design, store: Store, observer: Observer, workers: Workers, f
         observer.start(most - searches.reused)
         room = _MEMORY_SHARE * total_memory() // design.memory if design.memory else 1
         keep = int(max(1, min(_MOST_KEPT, room, max(len(each.instances) for each in design.searches))))
-        for run, record in workers.compute(first, store, observer, design.memory, searches.take, keep):
-            searches.finish(run, record)
+        with closing(workers.compute(first, store, observer, design.memory, searches.take, keep)) as computed:
+            for run, record in computed:
+                searches.finish(run, record)
     made = len(searches.known)
     observer.note(f"tuning took {counted(made)}: {searches.reused} reused, {made - searches.reused} computed")
 
@@ -107,15 +122,17 @@ def _trials_table(design: Design, base: Path) -> pd.DataFrame:
     return pd.concat([summary.tabulate(entries, base), columns], axis=1) if entries else columns
 
 
-def conclude(design: Design, store: Store, *, local: bool, overwrite: bool = False) -> tuple[Plan, Record]:
-    """Write tuned.yaml and tuning.parquet. Returns the plan of the reported runs, and what experiment.json
-    says of the tuning."""
-    config, path = design.config, store.folder / "tuned.yaml"
-    base = config.path.absolute().parent
-    Ledger(store.folder, overwrite).write({path.name: tuned_text(design, store.folder)})
-    replace_file(store.folder / "tuning.parquet", partial(write_table, _trials_table(design, base)))
-    plan = make_plan(load(str(path), sweep=True), local=local)  # so that the file repeats these very runs
-    plan.config, plan.base = replace(plan.config, path=config.path, quick=config.quick), base
+def conclude(design: Design, store: Store, *, local: bool) -> tuple[Plan, Record]:
+    """The plan of the reported runs, and what experiment.json says of the tuning."""
+    config, draft = design.config, store.stage() / "tuned.yaml"
+    draft.write_text(tuned_text(design, draft.parent), encoding="utf-8")
+    plan = make_plan(load(str(draft), sweep=True), local=local)  # so that the file repeats these very runs
+    plan.config = replace(plan.config, path=config.path, quick=config.quick)
+    plan.base = config.path.absolute().parent
+    trials = (
+        trial for each in design.searches for candidate in each.candidates for trial in candidate.trials
+    )
+    require_unchanged((trial.run, trial.record) for trial in trials)
     tuning = {
         "samples": sorted(design.samples),
         "seeds": sorted({seed for each in design.searches for _, seed in each.instances}),
@@ -124,3 +141,12 @@ def conclude(design: Design, store: Store, *, local: bool, overwrite: bool = Fal
         "choices": [_choice(each) for each in design.searches],
     }
     return plan, {"tuning": tuning}
+
+
+def write_files(design: Design, store: Store, overwrite: bool) -> None:
+    """tuned.yaml and tuning.parquet, once the reported runs are done. The new summary must follow."""
+    Ledger(store.folder, overwrite).require_ours(["tuned.yaml"])
+    trials = _trials_table(design, design.config.path.absolute().parent)
+    (store.folder / "summary.parquet").unlink(missing_ok=True)  # it is of other choices
+    Ledger(store.folder, overwrite).write({"tuned.yaml": tuned_text(design, store.folder)})
+    replace_file(store.folder / "tuning.parquet", partial(write_table, trials))

@@ -1,25 +1,31 @@
 """From samples to a matrix of features. All that is learnt comes from the training rows."""
 
 from collections import defaultdict
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
 
-from .._tables.columns import Words, spelling_aside
+from .._tables.columns import Columns, Words, spelling_aside
 from ..core.linalg import Array, Matrix, dense
 from ..core.parameters import InputError, listed
 from .samples import Samples
 
-_MOST_DENSE = 500  # features, with the indicators of words
+# The features are sparse if the indicators make over this many a column, and over this many entries in all.
+_MOST_DENSE_A_COLUMN, _MOST_ALWAYS_DENSE = 10, 100_000
+_FAR_FROM_ZERO = 10  # standard deviations. A sparse column with such a mean has next to no zeros
 _FEWEST_NAMES = 20  # different words of a column that names its rows
 _CONSTANT = 1e-12  # a standard deviation below this share of the mean is rounding
 
 _ENCODED = "encoded with an indicator for each word"
 _FILLED = "missing numbers are filled with the training rows' median"
-_MERGED = "words that differ only in case, Unicode form or a full stop count as one"
+_MERGED = "words that differ only in case, Unicode form, a full stop or a final .0 count as one"
 _UNSEEN = "words that the training rows lack get no indicator"
 _EMPTY = "dropped, as empty in the training rows"
 _NAMES = "dropped, as most rows have a word of their own, like a name or a date"
+
+
+Done: TypeAlias = defaultdict[str, list[str]]  # the columns that each step was taken on
 
 
 def _merged(words: Words) -> Words:
@@ -38,47 +44,69 @@ def _indicators(words: Words, train: Array) -> tuple[Matrix, int]:
     return matrix, len(columns) - len(rows)
 
 
-def standardised(X: Matrix, train: Array) -> Matrix:
-    """A sparse matrix is scaled but not centred, so that it stays sparse."""
-    known = X[train]
-    mean = np.asarray(known.mean(axis=0)).ravel()
-    if sparse.issparse(X):
-        variance = np.asarray(known.multiply(known).mean(axis=0)).ravel() - mean**2
-        scale = np.sqrt(np.where(variance > _CONSTANT * mean**2, variance, 1.0))
-        return sparse.csr_array(X @ sparse.diags_array(1.0 / scale))
-    deviation = known.std(axis=0)
-    return (X - mean) / np.where(deviation > _CONSTANT * np.abs(mean), deviation, 1.0)
+def _standardised_sparse(X: Matrix, train: Array) -> Matrix:
+    """Only the columns far from zero are centred, so that it stays sparse."""
+    known, count = sparse.csc_array(X[train]), len(train)
+    mean, stored = np.asarray(known.mean(axis=0)).ravel(), np.diff(known.indptr)
+    columns = np.repeat(np.arange(X.shape[1]), stored)
+    squares = np.bincount(columns, (known.data - mean[columns]) ** 2, X.shape[1]) + (count - stored) * mean**2
+    deviation = np.sqrt(squares / count)
+    centres = sparse.csr_array(np.where(np.abs(mean) > _FAR_FROM_ZERO * deviation, mean, 0.0)[None, :])
+    centred = X - sparse.csr_array(np.ones((X.shape[0], 1))) @ centres
+    scale = np.where(deviation > _CONSTANT * np.abs(mean), deviation, 1.0)
+    return sparse.csr_array(centred @ sparse.diags_array(1.0 / scale))
+
+
+def _standardised(X: Array, known: Array) -> Array:
+    mean, deviation = known.mean(axis=0), known.std(axis=0)
+    return np.asarray((X - mean) / np.where(deviation > _CONSTANT * np.abs(mean), deviation, 1.0))
+
+
+def _numbers(columns: Columns, train: Array, standardise: bool, done: Done) -> tuple[Array, Array]:
+    """The features from the columns of numbers, and the position of each one's column."""
+    positions, is_missing = np.array(columns.numeric, dtype=int), np.isnan(columns.numbers)
+    is_empty = is_missing[:, train].all(axis=1)
+    done[_EMPTY] += [columns.names[k] for k in positions[is_empty]]
+    positions, numbers, is_missing = positions[~is_empty], columns.numbers[~is_empty], is_missing[~is_empty]
+    for row in np.flatnonzero(is_missing.any(axis=1)):
+        trained = numbers[row, train]
+        numbers[row, is_missing[row]] = np.median(trained[~np.isnan(trained)])
+        done[_FILLED].append(f"{columns.names[positions[row]]} ({is_missing[row].sum():,})")
+    return (_standardised(numbers.T, numbers.take(train, axis=1).T) if standardise else numbers.T), positions
+
+
+def _word_blocks(columns: Columns, train: Array, done: Done) -> dict[int, Matrix]:
+    """The indicators, by the position of their column."""
+    blocks = {}
+    for position, written in columns.words.items():
+        name, words = columns.names[position], _merged(written)
+        done[_MERGED] += [name] * (len(words.levels) < len(written.levels))
+        block, unseen = _indicators(words, train)
+        if block.shape[1] > max(len(train) / 2, _FEWEST_NAMES):
+            done[_NAMES].append(name)
+            continue
+        blocks[position] = block
+        done[_ENCODED].append(f"{name} ({block.shape[1]})")
+        done[_UNSEEN] += [f"{name} ({unseen:,})"] * bool(unseen)
+    return blocks
 
 
 def features(samples: Samples, train: Array, standardise: bool) -> tuple[Matrix, list[str]]:
     """Of all the rows, with notes on what was done. An indicator stays 0 or 1."""
-    if samples.matrix is not None:
-        X = sparse.csr_array(samples.matrix) if sparse.issparse(samples.matrix) else samples.matrix
-        return (standardised(X, train) if standardise else X), []
-    blocks, done = [], defaultdict[str, list[str]](list)
-    for column in samples.columns:
-        if column.numbers is not None:
-            is_missing = np.isnan(column.numbers)
-            if is_missing[train].all():
-                done[_EMPTY].append(column.name)
-                continue
-            block = np.where(is_missing, np.nanmedian(column.numbers[train]), column.numbers)[:, None]
-            blocks.append(standardised(block, train) if standardise else block)
-            done[_FILLED] += [f"{column.name} ({is_missing.sum():,})"] * bool(is_missing.any())
-            continue
-        assert column.words is not None
-        words = _merged(column.words)
-        done[_MERGED] += [column.name] * (len(words.levels) < len(column.words.levels))
-        block, unseen = _indicators(words, train)
-        if block.shape[1] > max(len(train) / 2, _FEWEST_NAMES):
-            done[_NAMES].append(column.name)
-            continue
-        blocks.append(block)
-        done[_ENCODED].append(f"{column.name} ({block.shape[1]})")
-        done[_UNSEEN] += [f"{column.name} ({unseen:,})"] * bool(unseen)
+    if samples.columns is None:
+        X = samples.matrix
+        if sparse.issparse(X):
+            return (_standardised_sparse(X, train) if standardise else sparse.csr_array(X)), []
+        return (_standardised(X, X[train]) if standardise else X), []
+    done: Done = defaultdict(list)
+    numbers, positions = _numbers(samples.columns, train, standardise, done)
+    blocks = _word_blocks(samples.columns, train, done)
     notes = [f"{what}: {listed(names)}" for what, names in done.items() if names]
-    if not blocks:
-        raise InputError("; ".join(["no column is left as a feature", *notes]), "file")
-    if sum(block.shape[1] for block in blocks) > _MOST_DENSE and done[_ENCODED]:
-        return sparse.hstack(list(map(sparse.csr_array, blocks)), format="csr"), notes
-    return np.hstack(list(map(dense, blocks))), notes
+    sources = np.concatenate([positions, *(np.full(block.shape[1], k) for k, block in blocks.items())])
+    if not len(sources):
+        raise InputError("; ".join(["no column is left as a feature", *samples.notes, *notes]), "file")
+    order, parts = np.argsort(sources, kind="stable"), [numbers, *blocks.values()]
+    is_large = len(numbers) * len(sources) > _MOST_ALWAYS_DENSE
+    if is_large and len(sources) > _MOST_DENSE_A_COLUMN * (len(positions) + len(blocks)):
+        return sparse.hstack(list(map(sparse.csc_array, parts)), format="csc")[:, order].tocsr(), notes
+    return np.hstack(list(map(dense, parts))).take(order, axis=1), notes

@@ -34,6 +34,9 @@ _OF_A_TABLE = (
     "positive",
     "drop",
     "categorical",
+    "keep",
+    "missing",
+    "sheet",
     "separator",
     "decimal",
     "header",
@@ -50,7 +53,7 @@ class ClassifierFamily(Generator):
     limit: float
     dataset: Literal["synthetic", "a9a", "adult", "compas"] = Field("synthetic", description="the data")
     data_dir: Path | None = Field(None, description="folder with the data set's files")
-    file: Path | None = Field(None, description="CSV, LIBSVM text, Parquet, or .npz with X and y")
+    file: Path | None = Field(None, description="CSV, .xlsx, LIBSVM text, Parquet, or .npz with X and y")
     test_file: Path | None = Field(None, description="the test rows, with the columns of file")
     target: int | str | None = Field(
         None, description="the labels' column, by name or from 1; by default the last"
@@ -58,6 +61,14 @@ class ClassifierFamily(Generator):
     positive: float | str | None = Field(None, description="the label that counts as positive")
     drop: tuple[int | str, ...] = Field((), description="columns that are no features")
     categorical: tuple[int | str, ...] = Field((), description="columns whose numbers are read as words")
+    keep: tuple[int | str, ...] = Field(
+        (), description="columns to use although they seem to give the label away"
+    )
+    missing: tuple[str, ...] | None = Field(
+        None, description="the cells that mean missing, beside empty ones"
+    )
+    skip_rows: int = Field(0, ge=0, description="lines above the table")
+    sheet: str | None = Field(None, description="of an .xlsx file that has several")
     separator: str | None = Field(None, description="of the cells; found from the file by default")
     decimal: Literal[".", ","] | None = Field(None, description="the decimal mark; likewise")
     header: bool | None = Field(None, description="whether the first row has the headings; likewise")
@@ -71,10 +82,19 @@ class ClassifierFamily(Generator):
     rows: int = Field(2000, ge=20, description="of the synthetic data")
     d: int = Field(20, ge=1, description="features of the synthetic data")
 
-    @field_validator("drop", "categorical", mode="before")
+    @field_validator("drop", "categorical", "keep", mode="before")
     @classmethod
     def _one_or_several(cls, value: Any) -> Any:
         return (value,) if isinstance(value, str | int) else value
+
+    @field_validator("missing", mode="before")
+    @classmethod
+    def _as_texts(cls, value: Any) -> Any:
+        """YAML reads the word null, in a list, as nothing."""
+        if value is None:
+            return None
+        marks = value if isinstance(value, list | tuple | set) else [value]
+        return tuple("null" if mark is None else str(mark) for mark in marks)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -120,6 +140,7 @@ class ClassifierFamily(Generator):
         return {} if self.dataset == "synthetic" else {"data_dir": TABLES[self.dataset].locate(self.data_dir)}
 
     def _samples(self, rng: np.random.Generator) -> "Samples":
+        from .._tables.delimited import Options
         from .._tables.files import read_table
         from .samples import Roles, samples_of, synthetic_samples
 
@@ -129,13 +150,23 @@ class ClassifierFamily(Generator):
         if self.target is not None:
             target, positive = self.target, None
         positive = positive if self.positive is None else self.positive
+        column, protected = self._group_column(tuple(group))
         roles = Roles(
-            target, positive, *self._group_column(tuple(group)), self.drop, self.categorical, self.decimal
+            target,
+            positive,
+            column,
+            protected,
+            self.drop,
+            self.categorical,
+            self.keep,
+            self.missing,
+            self.decimal,
         )
         paths = [self.file, self.test_file] if self.file else TABLES[self.dataset].locate(self.data_dir)
         named = {name.casefold() for name in (roles.target, roles.group) if isinstance(name, str)}
         header = False if self.dataset == "adult" else self.header
-        train, *tests = (read_table(path, self.separator, header, named) for path in paths if path)
+        options = Options(self.separator, header, self.skip_rows, self.sheet, named)
+        train, *tests = (read_table(path, options) for path in paths if path)
         if self.dataset == "adult":
             train.names, train.has_header = _ADULT_HEADINGS.split(), True
         return samples_of(train, tests[0] if tests and not self.test_share else None, roles)

@@ -8,11 +8,12 @@ import numpy as np
 import pyarrow as pa
 from scipy import sparse
 
-from .._tables.classes import Classes, two_classes
-from .._tables.columns import Column, settle_decimal_mark
-from .._tables.table import Name, Table, counted_position
+from .._tables.classes import ClassColumn, Classes
+from .._tables.columns import Columns, read_columns
+from .._tables.table import Cells, Name, Table, counted_position
 from ..core.linalg import Array, Matrix, dense
-from ..core.parameters import InputError, number
+from ..core.parameters import InputError, listed, number
+from . import leaks
 
 # Of the synthetic data
 _PROTECTED_SHARE = 0.4
@@ -28,6 +29,8 @@ class Roles(NamedTuple):
     protected: str | float | None
     drop: Sequence[Name]
     categorical: Sequence[Name]
+    keep: Sequence[Name]
+    missing: Sequence[str] | None
     decimal: str | None
 
 
@@ -41,16 +44,20 @@ class Samples:
     is_usable: Array
     is_test: Array  # whether the row is from a test file
     matrix: Matrix = None
-    columns: list[Column] = field(default_factory=list)
+    columns: Columns | None = None
     notes: list[str] = field(default_factory=list)
+
+
+def _with_columns(table: Table, positions: Sequence[int]) -> Table:
+    return replace(table, names=[table.names[k] for k in positions], cells=table.cells.columns(positions))
 
 
 def _without_padding(table: Table) -> Table:
     """A separator at the end of each line makes a last column that is empty."""
     while len(table.names) > 2 and table.matrix is None and (not table.has_header or not table.names[-1]):
-        if set(table.columns[-1].unique().to_pylist()) != {""}:
+        if np.ptp(table.cells.codes[:, -1]) or table.cells.text(0, -1):
             break
-        table = replace(table, names=table.names[:-1], columns=table.columns[:-1])
+        table = _with_columns(table, range(len(table.names) - 1))
     return table
 
 
@@ -75,26 +82,28 @@ def _stacked(train: Table, test: Table) -> Table:
     """Columns are matched by heading where both have them, and else by place."""
     if (train.matrix is None) != (test.matrix is None) or len(train.names) != len(test.names):
         raise InputError(f"{test.source} must have the format and the columns of {train.source}", "test_file")
-    others = test.columns
     if train.has_header and test.has_header and train.names != test.names:
-        others = [test.columns[test.position(name, "test_file")] for name in train.names]
-    columns = []
-    for first, second in zip(train.columns, others):
-        kind = first.type if first.type == second.type else pa.string()
-        columns.append(pa.chunked_array([*first.cast(kind).chunks, *second.cast(kind).chunks], kind))
+        places = {name: k for k, name in enumerate(test.names)}
+        order = [places[name] if name in places else test.position(name, "test_file") for name in train.names]
+        test = _with_columns(test, order)
+    cells = Cells.joined([train.cells, test.cells], axis=0)
 
     def where(row: int) -> str:
         return train.where(row) if row < len(train) else test.where(row - len(train))
 
     matrix = None if train.matrix is None else _stacked_matrices(train, test)
-    return replace(train, columns=columns, where=where, matrix=matrix, notes=train.notes + test.notes)
+    return replace(train, cells=cells, where=where, matrix=matrix, notes=train.notes + test.notes)
 
 
-def _classes(table: Table, position: int, chosen: str | float | None, key: str) -> Classes:
-    return two_classes(table.columns[position], table.names[position], chosen, key, table.where)
+def _labels(table: Table, position: int, roles: Roles, first_test: int) -> Classes:
+    return ClassColumn(table, position, "positive", first_test).classes(roles.positive, roles.missing)
 
 
-def _from_matrix(table: Table, roles: Roles) -> tuple[Classes, Classes | None, Matrix]:
+def _groups(table: Table, position: int, roles: Roles, first_test: int) -> Classes:
+    return ClassColumn(table, position, "protected", first_test).classes(roles.protected, roles.missing)
+
+
+def _from_matrix(table: Table, roles: Roles, first_test: int) -> tuple[Classes, Classes | None, Matrix]:
     if roles.target is not None or roles.categorical:
         raise InputError(
             f"{table.source} has its own labels and no words; remove target and categorical", "target"
@@ -113,16 +122,45 @@ def _from_matrix(table: Table, roles: Roles) -> tuple[Classes, Classes | None, M
 
     groups = None
     if roles.group == "group" and "group" in table.names:
-        groups = _classes(table, 1, roles.protected, "protected")
+        groups = _groups(table, 1, roles, first_test)
     elif roles.group is not None:
-        cells = pa.chunked_array([dense(X[:, [position(roles.group, "group")]]).ravel()])
-        groups = two_classes(cells, f"feature {roles.group}", roles.protected, "protected", table.where)
+        cells = Cells.of_values(pa.array(dense(X[:, [position(roles.group, "group")]]).ravel()))
+        groups = _groups(replace(table, names=[f"feature {roles.group}"], cells=cells), 0, roles, first_test)
     if roles.drop:
         X = X[:, np.setdiff1d(np.arange(X.shape[1]), [position(name, "drop") for name in roles.drop])]
-    return _classes(table, 0, roles.positive, "positive"), groups, X
+    return _labels(table, 0, roles, first_test), groups, X
 
 
-def _from_columns(table: Table, roles: Roles) -> tuple[Classes, Classes | None, list[Column]]:
+def _features(
+    table: Table, roles: Roles, kept: list[int], target: int, labels: Classes, first_test: int
+) -> Columns:
+    """The `kept` columns, without those that leak the label."""
+    for name in (table.names[k] for k in kept if table.names[k] in table.unreadable):
+        raise InputError(f"{table.source}: {name} holds lists, records or bytes; list it under drop", "drop")
+    places = {k: place for place, k in enumerate(kept)}
+
+    def named(names: Sequence[Name], key: str) -> set[int]:
+        return {places[k] for name in names if (k := table.position(name, key)) in places}
+
+    own = _with_columns(table, kept)
+    own.names = [table.names[k] or f"column {k + 1}" for k in kept]
+    columns = read_columns(own, named(roles.categorical, "categorical"), roles.missing, roles.decimal)
+    known, dropped = labels.is_known, set()
+    copies = leaks.copies_of_target(
+        own.cells.codes[known], table.cells.codes[known, target], labels.is_chosen[known]
+    )
+    for found, reason in (
+        (copies, "a copy of the target"),
+        (leaks.row_numbers(columns, first_test), "the rows' numbers"),
+    ):
+        if leaking := sorted(set(found) - named(roles.keep, "keep")):
+            names = listed([own.names[k] for k in leaking])
+            table.notes.append(f"dropped, as {reason}: {names}; to use it, list it under keep")
+            dropped |= set(leaking)
+    return columns.without(dropped)
+
+
+def _from_columns(table: Table, roles: Roles, first_test: int) -> tuple[Classes, Classes | None, Columns]:
     target = len(table.names) - 1 if roles.target is None else table.position(roles.target, "target")
     if roles.target is None:
         table.notes.append(f"the target is the last column ({table.names[target]})")
@@ -133,25 +171,20 @@ def _from_columns(table: Table, roles: Roles) -> tuple[Classes, Classes | None, 
     if table.has_header and table.names[0] in ("", "Unnamed: 0") and 0 not in left_out:
         table.notes.append("the first column has no heading, so it is dropped as the rows' names")
         left_out.add(0)
-    words = {table.position(name, "categorical") for name in roles.categorical}
-    columns = [
-        Column(name or f"column {k + 1}", cells, table.where, k in words)
-        for k, (name, cells) in enumerate(zip(table.names, table.columns))
-        if k not in left_out
-    ]
-    settle_decimal_mark(columns, roles.decimal)
-    groups = None if group is None else _classes(table, group, roles.protected, "protected")
-    return _classes(table, target, roles.positive, "positive"), groups, columns
+    labels = _labels(table, target, roles, first_test)
+    groups = None if group is None else _groups(table, group, roles, first_test)
+    kept = [k for k in range(len(table.names)) if k not in left_out]
+    return labels, groups, _features(table, roles, kept, target, labels, first_test)
 
 
 def samples_of(train: Table, test: Table | None, roles: Roles) -> Samples:
     train = _without_padding(train)
     table = train if test is None else _stacked(train, _without_padding(test))
-    matrix, columns = None, list[Column]()
+    matrix, columns = None, None
     if table.matrix is None:
-        labels, groups, columns = _from_columns(table, roles)
+        labels, groups, columns = _from_columns(table, roles, len(train))
     else:
-        labels, groups, matrix = _from_matrix(table, roles)
+        labels, groups, matrix = _from_matrix(table, roles, len(train))
     is_usable = labels.is_known & groups.is_known if groups else labels.is_known
     notes = [*table.notes, *(each.note for each in (labels, groups) if each and each.note)]
     if len(lost := np.flatnonzero(~is_usable)):

@@ -1,52 +1,73 @@
-"""Delimited text. Its separator, title and header are found from the first lines; PyArrow reads the rest."""
+"""Delimited text. Its separator, title and header are found from the first lines."""
 
 import csv
-import io
 import itertools
 import re
+from array import array
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
-from functools import reduce
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
-from pyarrow import csv as arrow_csv
 
 from ..core.parameters import InputError
 from .numbers import MISSING, looks_numeric
-from .table import Table, numbered
+from .table import Cells, Table, most_cells, numbered, too_many_cells
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # in order of preference: a comma may be a decimal mark
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
-_HEAD = 300  # records that the layout is found from
-_HEAD_SIZE = 1 << 22  # characters
+_COMMENT = re.compile(r"[#%]+(\s+|$)")  # at the start of a line. A cell such as #12 is none
+_HEAD = 300  # records, and columns, that the layout is found from
+_HEAD_CELLS = 50_000  # or fewer records, once they have this many cells
+_FEWEST_IN_HEAD = 12
+_BATCH = 4_000  # cells that are held as Python strings at a time
+
+
+class Options(NamedTuple):
+    """What the user has said of a file's form. `named` are the headings that they expect, in lower case."""
+
+    separator: str | None = None
+    header: bool | None = None
+    skip_rows: int = 0
+    sheet: str | None = None
+    named: Collection[str] = ()
 
 
 class Record(NamedTuple):
     line: int  # on which it begins
     cells: list[str]
+    height: int = 1  # in lines, as a quoted cell may have line breaks
 
     @property
     def filled(self) -> int:
         return sum(map(bool, self.cells))
 
 
-def _records(text: str, separator: str) -> Iterator[Record]:
-    """Those that are not blank."""
-    reader, line = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True), 1
+def _records(lines: list[str], start: int, separator: str) -> Iterator[Record]:
+    """Those that are not blank, after the first `start` lines."""
+    rest = itertools.islice(lines, start, None)
+    tidied = (line.replace("\t", " ").strip() for line in rest) if separator == " " else rest
+    reader = csv.reader((f"{line}\n" for line in tidied), delimiter=separator, skipinitialspace=True)
+    line = start + 1
     try:
         for cells in reader:
-            if any(stripped := [cell.strip() for cell in cells]):
-                yield Record(line, stripped)
-            line = reader.line_num + 1
+            end = start + reader.line_num
+            if any(stripped := list(map(str.strip, cells))):
+                yield Record(line, stripped, end - line + 1)
+            line = end + 1
     except csv.Error:  # a cell of over 128 kB
         raise InputError(f"line {line} opens a quote that is not closed", "file") from None
 
 
-def _head(text: str, separator: str) -> list[Record]:
-    start = text if len(text) <= _HEAD_SIZE else text[: text.rfind("\n", 0, _HEAD_SIZE)]
-    return list(itertools.islice(_records(start, separator), _HEAD))
+def _head(lines: list[str], start: int, separator: str) -> list[Record]:
+    head, cells = [], 0
+    for record in itertools.islice(_records(lines, start, separator), _HEAD):
+        head.append(record)
+        cells += len(record.cells)
+        if cells > _HEAD_CELLS and len(head) >= _FEWEST_IN_HEAD:
+            break
+    return head
 
 
 def _width(head: list[Record]) -> tuple[int, int]:
@@ -55,16 +76,17 @@ def _width(head: list[Record]) -> tuple[int, int]:
     return max(counts.items(), key=lambda pair: pair[::-1], default=(1, 0))
 
 
-def _separator(text: str) -> str:
+def _separator(lines: list[str], start: int) -> str:
     """The one that gives the most records of one width. A space is the last resort, as titles have them."""
     alike = {}
     for separator in _SEPARATORS:
         try:
-            alike[separator] = _width(_head(text, separator))[1]
+            alike[separator] = _width(_head(lines, start, separator))[1]
         except InputError:  # another separator may make sense of the quotes
             alike[separator] = 0
     best = max(_SEPARATORS[:-1], key=alike.__getitem__)
-    return " " if alike[" "] > 2 * alike[best] else best
+    is_lined_up = best == "\t" and alike[" "] > alike[best]  # with several tabs between some cells
+    return " " if is_lined_up or alike[" "] > 2 * alike[best] else best
 
 
 def _is_title(record: Record, width: int) -> bool:
@@ -77,15 +99,14 @@ def _is_title(record: Record, width: int) -> bool:
 
 
 def _is_header(first: Record, body: list[Record], named: Collection[str]) -> bool:
-    if any(cell.casefold() in named for cell in first.cells if not looks_numeric(cell)):
+    if any(cell.casefold() in named and not looks_numeric(cell) for cell in first.cells):
         return True
     counted = [cell for cell in first.cells if cell]
     if len(counted) > 2 and any(counted == [str(k + start) for k in range(len(counted))] for start in (0, 1)):
         return True
     evidence = []
-    for name, *cells in zip(
-        first.cells, *(each.cells for each in body if len(each.cells) == len(first.cells))
-    ):
+    rows = (each.cells for each in body if len(each.cells) == len(first.cells))
+    for name, *cells in itertools.islice(zip(first.cells, *rows), _HEAD):
         known = [cell for cell in cells if cell.casefold() not in MISSING]
         if known and 2 * sum(map(looks_numeric, known)) > len(known) and name.casefold() not in MISSING:
             evidence.append(not looks_numeric(name))
@@ -94,98 +115,109 @@ def _is_header(first: Record, body: list[Record], named: Collection[str]) -> boo
     return not any(name == cell for record in body for name, cell in zip(first.cells, record.cells))
 
 
-def _columns(body: str, separator: str, width: int) -> list[pa.ChunkedArray] | None:
-    """Trimmed, and without the blank rows. None if a row has another width."""
-
-    def on_other_width(row: arrow_csv.InvalidRow) -> str:
-        return "error" if row.text.strip(separator + ' \t"') else "skip"
-
-    names = numbered(width)
-    try:
-        table = arrow_csv.read_csv(
-            pa.BufferReader(body.encode()),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=_HEAD_SIZE),
-            arrow_csv.ParseOptions(
-                delimiter=separator, newlines_in_values=True, invalid_row_handler=on_other_width
-            ),
-            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
-        )
-    except pa.ArrowInvalid:
-        return None
-    columns = [pc.utf8_trim_whitespace(column) for column in table.columns]
-    is_filled = reduce(pc.or_, (pc.not_equal(column, "") for column in columns))
-    return [column.filter(is_filled) for column in columns]
+def _after_comments(lines: list[str], skipped: int) -> int:
+    """How many lines stand above the first that is not skipped, blank or a comment."""
+    rest = enumerate(itertools.islice(lines, skipped, None), skipped)
+    return next((k for k, line in rest if line.strip() and not _COMMENT.match(line)), len(lines))
 
 
-def _tidied(text: str, separator: str) -> str:
-    """Without the spaces that PyArrow would take for cells, or that would hide a quote from it."""
-    if separator == " ":
-        return re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", text))
-    return re.sub(rf'(?m)(^|{re.escape(separator)}) +"', r'\1"', text) if ' "' in text else text
-
-
-def _layout(head: list[Record], width: int) -> tuple[list[Record], list[Record]]:
-    """The titles, and the records from the header or the first row on."""
+def _layout(head: list[Record], width: int) -> list[Record]:
+    """The records from the header or the first row on."""
     start = next((k for k, record in enumerate(head) if not _is_title(record, width)), 0)
-    titles, records = head[:start], head[start:]
-    above = titles[-1] if titles else None
+    above = head[start - 1] if start else None
     if above and above.filled == len(above.cells) == width - 1 > 1:  # R gives its row names no heading
-        return titles[:-1], [Record(above.line, ["", *above.cells]), *records]
-    return titles, records
+        return [Record(above.line, ["", *above.cells]), *head[start:]]
+    return head[start:]
 
 
-def read_delimited(
-    text: str, source: str, separator: str | None, header: bool | None, named: Collection[str]
-) -> Table:
-    """`named` are headings that the user expects. Lines end in \\n."""
-    separator = _SEPARATOR_NAMES.get(separator.lower(), separator) if separator else _separator(text)
-    if len(separator) != 1 or not separator.isascii() or separator in '"\n':
+def _commented_header(lines: list[str], start: int, separator: str, width: int) -> Record | None:
+    """NumPy writes its header as a comment, directly above the rows."""
+    mark = _COMMENT.match(lines[start - 1])
+    found = next(_records([lines[start - 1][mark.end() :]], 0, separator), None) if mark else None
+    return Record(start, found.cells) if found and len(found.cells) == width else None
+
+
+def _require_closed_quotes(record: Record, lines: list[str], separator: str, width: int) -> None:
+    """A stray quote swallows the rows up to the next one, and no reader warns of that."""
+    spanned = lines[record.line - 1 : record.line - 1 + record.height]
+    if all(line.count(separator) == width - 1 for line in spanned if line.strip()):
         raise InputError(
-            f'separator must be one character, "tab" or "space"; it is "{separator}"', "separator"
+            f"line {record.line} opens a quote that takes in the rows after it. Remove the quote, or "
+            "the line breaks if they belong to one cell",
+            "file",
         )
-    text = _tidied(text, separator)
-    head = _head(text, separator)
+
+
+def _rows(lines: list[str], start: int, separator: str, width: int) -> Iterator[Record]:
+    for record in _records(lines, start, separator):
+        if record.height > 1:
+            _require_closed_quotes(record, lines, separator, width)
+        if len(record.cells) == width:
+            yield record
+        elif separator == "\t" and record.filled == width:  # lined up with several tabs
+            yield Record(record.line, list(filter(None, record.cells)))
+        elif not _COMMENT.match(lines[record.line - 1]):
+            raise _misfit(record, separator, width)
+
+
+def _misfit(record: Record, separator: str, width: int) -> InputError:
+    return InputError(
+        f"line {record.line} has {len(record.cells)} cells, where most have {width}. Remove it if it is no "
+        f"row, set skip_rows if it stands above the table, or put quotes around a cell that holds a "
+        f'"{separator}"',
+        "file",
+    )
+
+
+def _cells(rows: Iterator[Record], width: int) -> tuple[Cells, "array[int]"]:
+    """With the line of each row. A text in single quotes, as Weka writes it, loses them."""
+    parts, numbers, most = [], array("q"), most_cells()
+    while batch := list(itertools.islice(rows, _BATCH // width + 1)):
+        numbers.extend(record.line for record in batch)
+        if len(numbers) * width > most:
+            raise too_many_cells("it")
+        part = Cells.of_texts(pa.array([cell for record in batch for cell in record.cells]), width)
+        parts.append(Cells(part.codes, pc.replace_substring_regex(part.texts, "^'(.*)'$", r"\1")))
+    return Cells.joined(parts, axis=0), numbers
+
+
+def _given_separator(name: str) -> str:
+    separator = _SEPARATOR_NAMES.get(name.lower(), name)
+    if len(separator) != 1 or separator in '"\n':
+        raise InputError(f'separator must be one character, "tab" or "space"; it is "{name}"', "separator")
+    return separator
+
+
+def read_delimited(text: str, source: str, options: Options) -> Table:
+    """Lines end in \\n."""
+    lines = text.split("\n")
+    start = _after_comments(lines, options.skip_rows)
+    separator = _given_separator(options.separator) if options.separator else _separator(lines, start)
+    head = _head(lines, start, separator)
     if (width := _width(head)[0]) < 2:
-        raise InputError(f"{source} has no two columns; if it should, give their separator", "file")
-    titles, records = _layout(head, width)
-    has_header = _is_header(records[0], records[1:], named) if header is None else header
-    if len(records) <= has_header:
-        raise InputError(f"{source} has a header, and no rows", "file")
-    first_line = records[has_header].line
-    body = text.split("\n", first_line - 1)[-1]
+        raise InputError("it has no two columns; if it should, give their separator", "file")
+    first, *others = _layout(head, width)
+    has_header = _is_header(first, others, options.named) if options.header is None else options.header
+    if not has_header and options.header is None and start > options.skip_rows:
+        commented = _commented_header(lines, start, separator, width)
+        if commented and _is_header(commented, [first, *others], options.named):
+            first, others, has_header = commented, [first, *others], True
+    if has_header and len(first.cells) != width:
+        raise _misfit(first, separator, width)
+    if has_header and not others:
+        raise InputError("it has a header, and no rows", "file")
+    top = others[0].line if has_header else first.line
+    cells, numbers = _cells(_rows(lines, top - 1, separator, width), width)
 
     def where(row: int) -> str:
-        record = next(itertools.islice(_records(body, separator), row, None))
-        return f"{source}, line {record.line + first_line - 1}"
+        return f"{source}, line {numbers[row]}"
 
-    columns = _columns(body, separator, width)
-    if columns is None or len(records[0].cells) != width:
-        for record in (record for record in _records(text, separator) if record.line >= records[0].line):
-            if len(record.cells) != width and (record.line >= first_line or len(records[0].cells) != width):
-                cause = f"has {len(record.cells)} cells, where most have {width}"
-                remedy = f'Remove it if it is no row, and put quotes around a cell that holds a "{separator}"'
-                raise InputError(f"{source}, line {record.line} {cause}. {remedy}", "file")
-        raise InputError(f"{source} has a quote that is not closed, or a line of over 4 MB", "file")
-    _require_closed_quotes(columns, where)
-
-    table = Table(source, records[0].cells if has_header else numbered(width), columns, where, has_header)
-    if titles:
-        lines = (
-            f"line {titles[0].line}" if len(titles) == 1 else f"lines {titles[0].line} to {titles[-1].line}"
-        )
-        table.notes.append(f'{source}: {lines} skipped as a title ("{titles[0].cells[0][:40]}")')
-    if header is None and not has_header:
-        table.notes.append(
-            f"{source}: line {first_line} is read as data; if it is a header, set header to true"
-        )
+    names = first.cells if has_header else numbered(width)
+    table = Table(source, names, cells, where, has_header, separator=separator)
+    above = range(options.skip_rows, first.line - 1)
+    if titles := [k + 1 for k in above if lines[k].strip(f"{separator} \t")]:
+        span = f"line {titles[0]}" if len(titles) == 1 else f"lines {titles[0]} to {titles[-1]}"
+        table.notes.append(f'{source}: {span} skipped as a title ("{lines[titles[0] - 1][:40]}")')
+    if options.header is None and not has_header:
+        table.notes.append(f"{source}: line {top} is read as data; if it is a header, set header to true")
     return table
-
-
-def _require_closed_quotes(columns: list[pa.ChunkedArray], where: Callable[[int], str]) -> None:
-    """A stray quote swallows the rows up to the next one, and no reader warns of that."""
-    for column in columns:
-        if not pc.any(pc.match_substring(column, "\n")).as_py():
-            continue
-        for row, cell in enumerate(column.to_pylist()):
-            if cell.count("\n") and max(cell.count(mark) for mark in _SEPARATORS[:-1]) >= len(columns) - 1:
-                raise InputError(f"{where(row)} opens a quote that takes in the rows after it", "file")

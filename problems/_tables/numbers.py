@@ -1,35 +1,69 @@
 """Numbers as people write them: with either decimal mark, grouped digits, or a word for a missing one."""
 
 import re
+from collections.abc import Collection
 
-MISSING = frozenset({"", "?", "-", "--", ".", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "missing"})
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-_GROUPING = "[ '\u00a0\u202f\u2019]"
-_EXPONENT = r"(?:e[-+]?\d+)?"
+from ..core.linalg import Array
+
+# In lower case. Among numbers, each of these means that one is missing. Among words only the first do.
+MISSING_ANYWHERE = frozenset({"", "?", "--", ".", "n/a", "#n/a", "nan", "<na>"})
+MISSING_OR_WORDS = frozenset({"-", "na", "null", "none", "missing"})
+MISSING = MISSING_ANYWHERE | MISSING_OR_WORDS
+
+MARKS = (".", ",")
+_OTHER_MARK = {".": ",", ",": "."}
+_SPACING = " '\u00a0\u202f\u2019"  # that may stand between thousands
+_MINUS = "\u2212"
 
 
-def _spelling(decimal: str, grouping: str) -> re.Pattern[str]:
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:(?:{re.escape(grouping)}|{_GROUPING})\d{{3}})+"
-    mark = re.escape(decimal)
-    return re.compile(
-        rf"[-+\u2212]?(?:(?:{whole})(?:{mark}\d*)?|{mark}\d+){_EXPONENT}", re.IGNORECASE | re.ASCII
-    )
+def _spelling(decimal: str) -> str:
+    """In the syntax that Python and PyArrow share."""
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{_OTHER_MARK[decimal]}{_SPACING}][0-9]{{3}})+"
+    digits = rf"(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
+    return rf"[-+{_MINUS}]?(?:(?:{digits})(?:[eE][-+]?[0-9]+)?|(?i:inf|infinity))"
 
 
-_SPELLINGS = {".": _spelling(".", ","), ",": _spelling(",", ".")}
-_WITH_UNIT = re.compile(r"[-+(]?\s*[$€£¥]?\s*[-+]?\d[\d.,\s]*[%$€£¥)]?")
-
-
-def marks_of(text: str) -> frozenset[str]:
-    """The decimal marks with which the text is a number."""
-    return frozenset(mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(text))
+# Also an amount of money or a percentage, which is then refused and not taken for a word
+_NUMERIC = "|".join([*map(_spelling, MARKS), r"[-+(]?\s*[$€£¥]?\s*[-+]?[0-9][0-9.,\s]*[%$€£¥)]?"])
+_NUMERIC_TEXT = re.compile(_NUMERIC)
+# Most texts of a large table are such. They are quick to read, and no grouping of thousands explains them.
+_PLAIN_DECIMAL = r"-?[0-9]+\.([0-9]{1,2}|[0-9]{4,})(e[-+]?[0-9]+)?"
 
 
 def looks_numeric(text: str) -> bool:
-    """Also an amount of money or a percentage, which is then refused and not taken for a word."""
-    return bool(marks_of(text) or _WITH_UNIT.fullmatch(text))
+    return _NUMERIC_TEXT.fullmatch(text) is not None
 
 
-def value_of(text: str, mark: str) -> float:
-    grouping = "," if mark == "." else "."
-    return float(re.sub(_GROUPING, "", text).replace(grouping, "").replace(mark, ".").replace("\u2212", "-"))
+def matches(texts: pa.Array, pattern: str) -> Array:
+    return np.asarray(pc.match_substring_regex(texts, f"^(?:{pattern})$"))
+
+
+def are_among(texts: pa.Array, words: Collection[str]) -> Array:
+    """In any letter case."""
+    return np.asarray(pc.is_in(pc.utf8_lower(texts), pa.array([word.lower() for word in words], texts.type)))
+
+
+def _values(texts: pa.Array, mark: str) -> Array:
+    is_number, values = matches(texts, _spelling(mark)), np.full(len(texts), np.nan)
+    plain = pc.replace_substring_regex(texts.filter(is_number), f"[{_OTHER_MARK[mark]}{_SPACING}]", "")
+    plain = pc.replace_substring(pc.replace_substring(plain, mark, "."), _MINUS, "-")
+    values[is_number] = plain.cast(pa.float64()).to_numpy()
+    return values
+
+
+class Readings:
+    """Of each text: whether it `looks_numeric`, and its `values` by decimal mark, or NaN for no number."""
+
+    def __init__(self, texts: pa.Array) -> None:
+        is_plain = matches(texts, _PLAIN_DECIMAL)
+        others = texts.filter(~is_plain)
+        self.looks_numeric = is_plain.copy()
+        self.looks_numeric[~is_plain] = matches(others, _NUMERIC)
+        self.values = {mark: np.full(len(texts), np.nan) for mark in MARKS}
+        self.values["."][is_plain] = texts.filter(is_plain).cast(pa.float64()).to_numpy()
+        for mark in MARKS:
+            self.values[mark][~is_plain] = _values(others, mark)

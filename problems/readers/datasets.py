@@ -10,6 +10,7 @@ import tempfile
 import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
@@ -37,6 +38,15 @@ class Labelled(NamedTuple):
 
 def _damaged(path: Path, why: object) -> InputError:
     return InputError(f"{path} is truncated or damaged ({why}); put a whole copy in its place", "data_dir")
+
+
+@cache
+def _content_checksum(path: Path, modified: int, size: int) -> str:
+    """The time and the size make an edited file a new entry of the cache."""
+    try:
+        return hashlib.sha256(read_whole(path, ARRAY_EXPANSION)).hexdigest()
+    except (OSError, EOFError, zlib.error, TooLarge) as error:
+        raise _damaged(path, error) from None
 
 
 def _idx(path: Path, rank: int) -> Array:
@@ -73,7 +83,10 @@ def _read_cifar(files: list[Path]) -> tuple[Labelled, Labelled]:
 
 @dataclass(frozen=True)
 class Dataset:
-    """`downloads` maps each file at `url` to its MD5 or SHA-256. A .tar.gz holds the `files`."""
+    """`downloads` maps each file at `url` to its MD5 or SHA-256. A .tar.gz holds the `files`.
+
+    `contents` has the SHA-256 of each of the files when it is not gzipped, where that is known.
+    """
 
     folder: str
     files: tuple[str, ...]
@@ -81,6 +94,7 @@ class Dataset:
     downloads: dict[str, str]
     read: Callable[[list[Path]], tuple[Labelled, Labelled]]
     system: Path
+    contents: tuple[str, ...] = ()
     subfolders: tuple[str, ...] = ()  # where torchvision keeps the same files
     pickled: str = ""  # torchvision's folder, where its files are Python pickles
 
@@ -103,12 +117,19 @@ class Dataset:
             found += [path for path in places if path.is_file()][:1]
         return found
 
+    def _require_published(self, found: list[Path]) -> None:
+        for path, published in zip(found, self.contents):
+            state = path.stat()
+            if _content_checksum(path, state.st_mtime_ns, state.st_size) != published:
+                raise _damaged(path, "its SHA-256 is not that of the published file")
+
     def locate(self, data_dir: Path | None) -> list[Path]:
         """The files in `data_dir` if it is given; else a system copy, the cache, or a download."""
         if data_dir and self._holds_mnist(data_dir):
             raise InputError(f"{data_dir} is torchvision's folder of another data set", "data_dir")
         for folder in [data_dir] if data_dir else [self.system, self.cache]:
             if len(found := self._found_in(folder)) == len(self.files):
+                self._require_published(found)
                 return found
         source = self.url + "".join(name for name in self.downloads if name not in self.files)
         remedy = f"put {', '.join(self.files)} (from {source}) in "
@@ -187,6 +208,12 @@ DATASETS = {
         downloads=_FASHION_MD5,
         read=_read_fashion,
         system=_SYSTEM / "fashion-mnist",
+        contents=(
+            "c59f468a2f672dc815687fe0f83887768d799fd8a3f3276145d20f83aa44d888",
+            "bad3541b69d912435c50bb6ba87bec294ff4f6a2e1246121d8633921760443d9",
+            "5b4141f0afbad91edebe8549f8fcffe087ea10ca49f1dbef5c9a5cd8815ce37b",
+            "0402a96d92fd2663957122ceb108a494c5af83dab82d92729df917d7dec38c34",
+        ),
         subfolders=("FashionMNIST/raw", "raw"),
     ),
     "cifar10": Dataset(
@@ -206,7 +233,8 @@ def _read_as_table(files: list[Path]) -> NoReturn:
 
 
 def _table(folder: str, url: str, checksums: dict[str, str]) -> Dataset:
-    return Dataset(folder, tuple(checksums), url, checksums, _read_as_table, _SYSTEM / folder)
+    contents = tuple(checksums.values())
+    return Dataset(folder, tuple(checksums), url, checksums, _read_as_table, _SYSTEM / folder, contents)
 
 
 # The training file, and the test file if there is one

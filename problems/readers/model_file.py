@@ -1,6 +1,5 @@
 """What the MPS and LP readers share: a file's lines, and the program that they describe by names."""
 
-import codecs
 import math
 from array import array
 from pathlib import Path
@@ -10,9 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..core._memory import TEXT_EXPANSION, read_whole
-
-# Old DOS editors end a file with this character.
-_END_OF_FILE = "\x1a"
+from ..core.text import decoded
 
 
 class Refusal(ValueError):
@@ -22,23 +19,9 @@ class Refusal(ValueError):
         super().__init__(f"line {line}: {reason}" if line else reason)
 
 
-def _encoding(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if b"\0" in content[:2]:
-        return "utf-16-be" if content[0] == 0 else "utf-16-le"
-    return "utf-8-sig"
-
-
 def read_lines(path: Path, expansion: float = TEXT_EXPANSION) -> list[str]:
     """The lines of a text file, gzipped or not, in any common encoding and with any line ending."""
-    content = read_whole(path, expansion)
-    encoding = _encoding(content)
-    # Bytes of another encoding can stand only in names and comments, where they need only stay distinct.
-    text = content.decode(encoding, "surrogateescape" if encoding == "utf-8-sig" else "strict")
-    return text.rstrip(_END_OF_FILE).replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    return decoded(read_whole(path, expansion)).split("\n")
 
 
 def number(word: str, infinite: bool = False) -> float:

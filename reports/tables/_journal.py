@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ...problems.core._columns import is_greater_better
 from ._numbers import PLUS_MINUS, Number
 from .grid import COUNTS, NO_VALUE, RESIDUALS
 
@@ -19,7 +20,6 @@ BOLD_IN_ROWS = "Bold: the best of each row."
 _PLAIN = (1e-3, 1e6)  # the sizes that are written without a power of ten
 _DIGITS = 3
 _OBJECTIVE_DIGITS = 5  # methods often differ only in its later digits
-_GREATER_IS_BETTER = ("accuracy", "auc", "precision", "recall")
 
 
 def _decimals(value: float, column: str) -> int | None:
@@ -51,7 +51,7 @@ def with_best_in_bold(cells: Mapping[str, str], eligible: list[str], column: str
         for series in eligible
         if isinstance(cells[series], Number)
     }
-    choose = max if any(word in column.split("_") for word in _GREATER_IS_BETTER) else min
+    choose = max if is_greater_better(column) else min
     best = choose(filter(math.isfinite, values.values()), default=np.nan)
     winners = [series for series, value in values.items() if value == best]
     return {**cells, **{series: Number(cells[series], is_bold=True, is_typeset=True) for series in winners}}

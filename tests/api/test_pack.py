@@ -61,7 +61,7 @@ def test_the_archive_repeats_in_a_new_environment(project, tmp_path):
     project("pack", "out")
     files = contents("study.zip")
     assert not any(str(tmp_path).encode() in content for content in files.values())
-    assert "results/private.txt" not in files and b"| `data/c.txt` | included |" in files["README.md"]
+    assert "results/private.txt" not in files and b"| data/c.txt | included |" in files["README.md"]
     assert f"numpy=={np.__version__}\n" in files["requirements.txt"].decode()
     shutil.unpack_archive("study.zip", "elsewhere")
     shutil.rmtree("project")
@@ -85,7 +85,7 @@ def test_the_archive_repeats_in_a_new_environment(project, tmp_path):
 
 def test_data_can_be_left_out_and_the_readme_says_so(project):
     files = contents(fomrun.pack("out", "small.zip", data=False))
-    assert "data/c.txt" not in files and b"| `data/c.txt` | checksum only" in files["README.md"]
+    assert "data/c.txt" not in files and b"| data/c.txt | checksum only" in files["README.md"]
     checksum = hashlib.sha256(b"1 2 3\n").hexdigest()
     assert f"{checksum}  data/c.txt" in files["checksums.txt"].decode() and "code/helper.py" in files
 

@@ -16,7 +16,7 @@ from fomrun.experiments.reading.config import load, shipped
 from fomrun.experiments.reading.plan import make_plan
 from fomrun.experiments.reading.yaml_reader import ConfigError, Origin
 from fomrun.problems.core.parameters import number
-from fomrun.problems.readers.datasets import DATASETS, TABLES
+from fomrun.problems.readers.datasets import DATASETS, TABLES, Dataset
 
 BASE = """\
 problem: {name: lcqp, d: 10, n: 2}  # größe
@@ -70,7 +70,7 @@ def ids(text, **options):
         "---\n" + BASE + "...\n",
         BASE.replace("\n", "\r\n"),
         codecs.BOM_UTF8 + BASE.encode(),
-        *(BASE.encode(encoding) for encoding in ("utf-16", "utf-16-le", "utf-16-be", "cp1252", "cp850")),
+        *(BASE.encode(encoding) for encoding in ("utf-16", "utf-32", "cp1252", "cp850")),
     ],
     ids=lambda _: "",
 )
@@ -129,7 +129,7 @@ def test_a_label_is_text(label):
         (BASE.replace("dpalm, beta0: 0.001", "meal, gamma: 2"), 3, "choose it below 1/rho = 1"),
         (BASE.replace("methods:\n", "methods:\n  - dpalm\n"), 4, 'two methods are called "dpalm"'),
         (BASE.replace("n: 2", "file: none.npz"), 1, "none.npz: No such file"),
-        (BASE.replace("beta0", "label: größe, beta0").encode("cp1252"), 3, "save the file as UTF-8"),
+        (BASE.replace("beta0", "label: grün, beta0").encode("cp850"), 3, "save the file as UTF-8"),
         (BASE + "seeds: [1, 1]\n", 6, "twice"),
         (BASE + "seeds: 0\n", 6, "a count of at least 1"),
         (BASE + "cases:\n  - {when: {problem.roh: 1}, set: {}}\n", 7, 'did you mean "rho"?'),
@@ -230,6 +230,7 @@ def cache_with_data(tmp_path_factory):
 @pytest.mark.parametrize("name", shipped())
 def test_shipped_configs_plan_at_both_sizes(name, cache_with_data, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(cache_with_data))
+    monkeypatch.setattr(Dataset, "_require_published", lambda self, found: None)  # the files are made up
     configs = [load(name, sweep=True, quick=quick) for quick in (False, True)]
     if ids := configs[0].axes.get("problem.id"):  # each would be built
         ids[:] = configs[1].axes["problem.id"]

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import gzip
 import hashlib
 import http.server
 import threading
@@ -9,10 +10,16 @@ import threading
 import pytest
 from image_files import cifar_files, fashion_files, pixels
 
-from fomrun.problems import InputError, mnpc
+from fomrun.problems import InputError, fairness, mnpc
 from fomrun.problems.readers.datasets import DATASETS, DataUnavailable
 
 MAKERS = {"fashion_mnist": (fashion_files, 784), "cifar10": (cifar_files, 3072)}
+
+
+def checksums(dataset, folder):
+    """Of the made-up files, in place of the published ones."""
+    files = dataset.files[: len(dataset.contents)]
+    return tuple(hashlib.sha256(gzip.decompress((folder / name).read_bytes())).hexdigest() for name in files)
 
 
 @pytest.fixture(params=MAKERS)
@@ -27,6 +34,7 @@ def served(request, tmp_path, monkeypatch):
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
     sums = {file: hashlib.md5((site / file).read_bytes()).hexdigest() for file in DATASETS[name].downloads}
     local = {"url": f"http://127.0.0.1:{server.server_port}/", "downloads": sums, "system": tmp_path / "none"}
+    local["contents"] = checksums(DATASETS[name], site)
     monkeypatch.setitem(DATASETS, name, dataclasses.replace(DATASETS[name], **local))
     for key, value in {"XDG_CACHE_HOME": tmp_path / "cache", "FOMRUN_OFFLINE": "0", "no_proxy": "*"}.items():
         monkeypatch.setenv(key, str(value))
@@ -65,9 +73,15 @@ def test_truncated_or_missing_files_are_named_and_never_replaced(served):
         mnpc(dataset=name, data_dir=site)
 
 
-def test_torchvisions_folders(tmp_path):
+def test_torchvisions_folders(tmp_path, monkeypatch):
     (raw := tmp_path / "FashionMNIST/raw").mkdir(parents=True)
     fashion_files(raw)
+    with pytest.raises(InputError, match="train-images.* SHA-256 is not that of the published file"):
+        mnpc(dataset="fashion_mnist", data_dir=tmp_path, per_class=1)
+    fashion = DATASETS["fashion_mnist"]
+    monkeypatch.setitem(
+        DATASETS, "fashion_mnist", dataclasses.replace(fashion, contents=checksums(fashion, raw))
+    )
     assert mnpc(dataset="fashion_mnist", data_dir=tmp_path, per_class=1).facts["samples"] == 4
     (tmp_path / "cifar-10-batches-py").mkdir()
     with pytest.raises(DataUnavailable, match="never unpickled; get .*cifar-10-binary.tar.gz"):
@@ -83,3 +97,12 @@ def test_more_images_in_the_files_leave_the_training_problem_as_it_is(tmp_path):
     part, whole = (problem.evaluate(problem.x0) for problem in problems)
     assert (part.f, *part.g) == (whole.f, *whole.g)
     assert mnpc(dataset="cifar10", data_dir=folder).facts["samples"] == 4 * 5 * 8
+
+
+@pytest.mark.parametrize("is_in_the_cache", [False, True])
+def test_a_table_with_other_content_is_refused_wherever_it_is_found(tmp_path, monkeypatch, is_in_the_cache):
+    (folder := tmp_path / "fomrun" / "compas").mkdir(parents=True)
+    (folder / "COMPAS.csv").write_text("Two_yr_Recidivism,African_American\n1,1\n0,0\n1,0\n0,1\n")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    with pytest.raises(InputError, match="COMPAS.csv is truncated or damaged"):
+        fairness(dataset="compas", data_dir=None if is_in_the_cache else folder)

@@ -203,7 +203,7 @@ def test_names_with_spaces_in_fixed_format_and_data_at_the_margin_in_free_format
 
 
 @pytest.mark.parametrize("text", [MPS, LP], ids=["mps", "lp"])
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_encodings_and_line_endings(tmp_path, text, encoding):
     for ending in ("\r", "\r\n"):
         content = text.replace("wood", "größe").replace("\n", ending).encode(encoding)

@@ -1,10 +1,15 @@
 """Tables as people save them give the same problem, or a message that names the cause."""
 
 import gzip
+import io
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from pyarrow import parquet
 from scipy import sparse
 
 from fomrun.problems import InputError, fairness, neyman_pearson
@@ -40,7 +45,7 @@ def read(tmp_path):
         BODY,
         PLAIN.replace(",", "\t"),
         PLAIN.replace(",", " | "),
-        PLAIN.replace(",,", ",NA,").replace(",", "   "),
+        PLAIN.replace(",,", ",N/A,").replace(",", "   "),
         PLAIN.replace(",,", ",?,")
         .replace(",", ", ")
         .replace("yes", "Yes.")
@@ -62,6 +67,17 @@ def read(tmp_path):
         "".join(f"{k or ''},{line}\n" for k, line in enumerate(PLAIN.splitlines())),
         "age,job,pay,sick\n" + "".join(f'"{k}",{line}\n' for k, line in enumerate(BODY.splitlines())),
         PLAIN + "60,baker,10,\n",
+        PLAIN + "60,baker,10,NA\n",
+        PLAIN.replace("baker,,", "baker,None,"),
+        PLAIN.replace("yes", "'1'").replace("no", "'-1'"),
+        PLAIN.replace("yes", "True").replace("no", "False"),
+        PLAIN.replace("baker", '"baker, of bread,\nand cakes"'),
+        PLAIN.replace(",", "\t").replace("20\t", "20\t\t"),
+        PLAIN.replace(",,", ",?,").replace(",", "\t\t").replace("age\t\t", "age\t"),
+        "# a, b, c, d\n% more; than; one\n" * 20 + PLAIN + "# the end\n",
+        "# " + PLAIN,
+        "# pilot study now\n" + BODY.replace(",,", ",?,").replace(",", " "),
+        "% rows\n@relation r\n@attribute sick {yes,no}\n@data\n" + BODY + "%\n",
     ],
 )
 def test_each_way_of_saving_gives_the_same_rows(read, content):
@@ -105,6 +121,13 @@ def test_notes_say_what_was_encoded_filled_and_dropped(read):
         (SEMICOLONS.replace("900.25", "900,25"), {}, "line 4.*another decimal mark"),
         ("pay,sick\n$12,yes\n$25,no\n", {}, 'line 2: "\\$12"'),
         (PLAIN, {"test_share": 0.1}, "test rows lack a class"),
+        ("pay;sick\n950;yes\n1.200;no\n", {}, "line 3.*set decimal"),
+        ("pay,sick\n950,yes\n1.200,no\n", {}, "line 3.*set decimal"),
+        ("V1,V2,V3,V4\n" + PLAIN, {"target": "sick"}, "set skip_rows"),
+        ("V1,V2,V3,V4\n" + PLAIN, {}, "line [2-5].*set skip_rows"),
+        (PLAIN.replace("50,", "unknown,"), {}, "list it under missing"),
+        (PLAIN.encode("utf-16-le"), {}, "byte-order mark"),
+        ("1 1:2\n-1 99999999:1\n", {}, "line 2.*above 2,097,152"),
         ("", {}, "is empty"),
         (b"PK\x03\x04", {}, "spreadsheet"),
         ("1 1:2\n\n-1 2:x\n1 1:1\n", {}, 'line 3: "2:x" is not index:value'),
@@ -147,3 +170,157 @@ def test_libsvm_stays_sparse_and_its_test_file_may_be_narrower(read):
     assert read("1 0:5 1:1\n0 1:2\n", "1 0:3\n0 0:1\n", standardise=True)._splits["test"].X.toarray()[
         0
     ] == pytest.approx([1.2, 0])
+
+
+def features(problem, part="train"):
+    return problem._splits[part].X.tolist()
+
+
+def frame(rows=60):
+    """Sorted by its label, which the features do not give away."""
+    rng = np.random.default_rng(0)
+    return pd.DataFrame({"a": rng.normal(size=rows), "y": (np.arange(rows) < rows // 2).astype(int)})
+
+
+def workbook(**sheets):
+    content = io.BytesIO()
+    with pd.ExcelWriter(content, engine="openpyxl") as writer:
+        for name, table in sheets.items():
+            table.to_excel(writer, sheet_name=name, index=False, startrow=2)
+            writer.sheets[name]["A1"] = "A survey"
+    return content.getvalue()
+
+
+def test_a_spreadsheet_and_its_sheets(read):
+    table = pd.read_csv(io.StringIO(PLAIN))
+    assert features(read(workbook(survey=table))) == FEATURES
+    with pytest.raises(InputError, match="sheets other, survey; set sheet"):
+        read(both := workbook(other=frame(), survey=table))
+    assert features(read(both, sheet="survey")) == FEATURES
+
+
+@pytest.mark.parametrize(
+    ("content", "parameters"),
+    [
+        ("V1,V2,V3,V4\n" + PLAIN, {"skip_rows": 1}),
+        (
+            PLAIN.replace("baker,,", "baker,-999.0,").replace("50,,", "50,unknown,"),
+            {"missing": [-999, "unknown"]},
+        ),
+        (PLAIN.replace("yes", "True").replace("no", "False"), {"positive": True}),
+        (
+            "# sick,age,job,pay\nyes,30,nurse,1200.5\nyes,40,baker,\nno,50,,900.25\nno,20,nurse,2500\n",
+            {"target": "sick"},
+        ),
+    ],
+)
+def test_a_parameter_settles_the_form(read, content, parameters):
+    rows = read(content, **parameters)._splits["train"]
+    assert rows.X.tolist() == FEATURES and rows.signs.tolist() == [1, 1, -1, -1]
+
+
+def test_a_point_before_three_digits_is_decimal_where_the_file_shows_it(read):
+    assert features(read("a;b;y\n1.200;0.5;1\n950;2;0\n")) == [[1.2, 0.5], [950, 2]]
+    assert features(read("a;b;y\n1.200;0,5;1\n950;2;0\n")) == [[1200, 0.5], [950, 2]]
+    assert features(read("a,y\n1.234,1\n5,0\n")) == [[1.234], [5]]
+
+
+@pytest.mark.parametrize("word", ["NA", "Na", "None", "null", "-"])
+def test_a_word_among_words_is_not_missing(read, word):
+    X = read(f"kind,y\n{word},1\n,1\nother,0\n{word},0\n")._splits["train"].X
+    assert X.shape == (4, 3) and X[0].tolist() == X[3].tolist() != X[1].tolist()
+
+
+def test_a_group_named_na_is_kept_or_asked_about(read):
+    content = "region,y\n" + "".join(f"{region},{y}\n" for region in ("NA", "EU", "AS") for y in (0, 1))
+
+    def sizes(**parameters):
+        groups = read(content, family=fairness, group="region", **parameters)._splits["train"].groups
+        return [group.stop - group.start for group in groups]
+
+    assert sizes(protected="NA") == sizes(protected="EU", missing=[]) == [6, 2, 4]
+    assert sizes(protected="EU", missing="NA") == [4, 2, 2]
+    with pytest.raises(InputError, match='line 2: "NA" in region may be a value.*Set missing'):
+        sizes(protected="EU")
+
+
+def test_both_files_have_one_spelling(read):
+    train = "code,y\n1.0,yes\n2.0,no\n"
+    assert features(read(train, "code,y\n1,Yes\n2,No\n", categorical="code"), "test") == [[1, 0], [0, 1]]
+    for labels in (("1", "0"), ("yes", "n")):
+        with pytest.raises(InputError, match="test_file.csv, line [23].*spell both files alike"):
+            read(train, "code,y\n1,{}\n2,{}\n".format(*labels), positive="yes")
+
+
+def stored(**columns):
+    content = io.BytesIO()
+    parquet.write_table(pa.table(columns), content)
+    return content.getvalue()
+
+
+def test_parquet_keeps_its_types_and_nulls(read):
+    content = stored(code=["1", "2", "?", None], x=[1.234, None, 2.345, 3.0], tags=[[1]] * 4, y=[1, 1, 0, 0])
+    expected = [[0, 1, 0, 0, 1.234], [0, 0, 1, 0, 2.345], [0, 0, 0, 1, 2.345], [1, 0, 0, 0, 3]]
+    assert features(read(content, drop="tags")) == expected
+    with pytest.raises(InputError, match="tags holds lists.*drop"):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    "leaking",
+    [
+        frame()
+        .rename_axis("case")
+        .sample(frac=1, random_state=0)
+        .set_axis(pd.Index(np.sqrt(np.arange(60)), name="case"))
+        .to_parquet(),
+        frame().assign(id=range(1001, 1061)).to_csv(index=False),
+        frame().assign(id=np.arange(0, 120, 2)).sample(frac=1, random_state=0).to_csv(index=False),
+        frame().assign(twin=frame().y).to_csv(index=False),
+        frame().assign(outcome=np.where(frame().y, "ill", "well")).to_csv(index=False),
+    ],
+    ids=["index", "ids", "shuffled ids with gaps", "twin", "twin in words"],
+)
+def test_a_column_that_gives_the_label_away_is_no_feature(read, leaking):
+    assert sorted(features(read(leaking, target="y"))) == sorted(frame()[["a"]].to_numpy().tolist())
+
+
+def test_such_a_column_is_named_and_can_be_kept(read):
+    content = frame().assign(year=range(1961, 2021), age=np.arange(60) * 7 % 73).to_csv(index=False)
+    assert (
+        "dropped, as the rows' numbers: year; to use it, list it under keep"
+        in read(content, target="y").notes
+    )
+    assert read(content, target="y", keep="year").facts["features"] == 3
+
+
+def test_too_many_cells_are_refused_before_they_are_read(read, monkeypatch):
+    monkeypatch.setattr("fomrun.problems._tables.table.memory_limit", lambda: 25_000)
+    for content in (frame().to_parquet(), frame().to_csv(index=False), workbook(rows=frame())):
+        with pytest.raises(InputError, match="over 100 cells"):
+            read(content)
+
+
+def test_many_indicators_are_sparse(read):
+    content = "town,y\n" + "".join(f"w{k % 199},{k % 2}\n" for k in range(1000))
+    X = read(content)._splits["train"].X
+    assert sparse.issparse(X) and X.shape == (1000, 199) and (X.sum(axis=1) == 1).all()
+
+
+def test_a_libsvm_column_far_from_zero_is_centred(read):
+    rows = "".join(f"{k % 2} 1:{1.7e9 + 600 * k:.0f} {2 + k % 2}:1\n" for k in range(8))
+    X = read("# a remark\n" * 30 + rows, standardise=True)._splits["train"].X
+    assert X.nnz == 16 and X[:, [0]].mean() == pytest.approx(0, abs=1e-9)
+    assert X.toarray().std(axis=0) == pytest.approx([1, 1, 1])
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.lists(st.floats(-1e12, 1e12), min_size=3, max_size=3),
+    st.sampled_from([(",", "."), (";", ","), ("\t", ","), ("|", "."), (" ", ".")]),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
+)
+def test_what_pandas_writes_is_read_back_exactly(read, values, form, encoding):
+    table = pd.DataFrame({"größe": [0.5, *values], "y": [1, 1, 0, 0]})
+    content = table.to_csv(index=False, sep=form[0], decimal=form[1]).encode(encoding)
+    assert features(read(content, categorical=(), keep="größe")) == table[["größe"]].to_numpy().tolist()

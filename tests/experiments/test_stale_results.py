@@ -1,0 +1,143 @@
+"""A stored run comes back only while all that it read is unchanged, and only if it is whole."""
+
+import json
+import random
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import summary, write
+
+import fomrun
+from fomrun.experiments.running.local import Slot
+
+PLUGIN = """\
+import functools, sys
+from pathlib import Path
+import numpy as np
+from fomrun.problems import from_callables
+HERE = Path(__file__).parent
+{top}
+
+def make(folder="nothing", seed=0):
+    {building}
+    return from_callables(lambda x: x @ x + {floor}, lambda x: 2 * x, np.ones(1))
+"""
+CONFIG = 'problem: {name: "mine.py:make", folder: days}\nmethods: [qnalm]\nseeds: 2\nreport: {figures: []}\n'
+READ = "float((HERE / 'floor.txt').read_text())"
+WAYS = {
+    "no __init__": ("project/lib/model.py", "from lib.model import FLOOR", "", "FLOOR"),
+    "sys.path": (
+        "far/away.py",
+        "sys.path.insert(0, str(HERE.parent / 'far')); import away",
+        "",
+        "away.FLOOR",
+    ),
+    "import when built": ("project/late.py", "", "import late", "late.FLOOR"),
+    "import when run": ("project/later.py", "", "", "__import__('later').FLOOR"),
+    "open at import": ("project/floor.txt", f"FLOOR = {READ}", "", "FLOOR"),
+    "open when run": ("project/floor.txt", "", "", READ),
+    "open once": ("project/floor.txt", f"floor = functools.cache(lambda: {READ})", "", "floor()"),
+    "folder": ("days/1.csv", "", "s = sum(float(p.read_text()) for p in Path(folder).iterdir())", "s"),
+}
+
+
+def project(way):
+    file, top, building, floor = WAYS[way]
+    write("project/mine.py", PLUGIN.format(top=top, building=building, floor=floor))
+    write("project/c.yaml", CONFIG)
+    return lambda value, file=file: write(file, f"FLOOR = {value}" if file.endswith(".py") else str(value))
+
+
+def floors(folder="out"):
+    return summary(folder).objective.round(3).tolist()
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_an_edit_is_computed_and_an_unedited_run_is_reused(cli, way):
+    save, ids = project(way), set()
+    for value, reused in ((1, 0), (1, 2), (100, 0)):
+        if not reused:
+            save(value)
+        said = cli("run", "project/c.yaml", "--out", "out").stderr
+        assert f"{reused} reused" in said and floors() == [value, value]
+        ids |= set(summary("out").run_id)
+    assert f"{Path(WAYS[way][0]).name} changed" in said or "days" in said
+    assert len(ids) == 4 and all(Path("out/runs", run_id).is_dir() for run_id in ids)
+
+
+def test_a_new_file_in_a_folder_of_data_counts(cli):
+    save = project("folder")
+    for value, file in ((1, "days/1.csv"), (2, "days/2.csv")):
+        save(value, file)
+        cli("run", "project/c.yaml", "--out", "out")
+    assert floors() == [3, 3]
+
+
+def test_a_project_can_move_and_a_copy_answers_for_its_own_files(cli):
+    project("open when run")(1)
+    cli("run", "project/c.yaml", "--out", "out")
+    shutil.copytree("project", "copy")
+    assert "2 reused" in cli("run", "copy/c.yaml", "--out", "out").stderr
+    write("copy/floor.txt", "100")
+    cli("run", "copy/c.yaml", "--out", "out")
+    assert floors() == [100, 100]
+
+
+def test_runs_from_both_sides_of_an_edit_never_meet_in_a_table(cli, monkeypatch):
+    save, submit, values = project("open when run"), Slot.submit, iter([20, 300])
+    save(1)
+    monkeypatch.setattr(Slot, "submit", lambda *arguments: save(next(values)) and submit(*arguments))
+    said = cli("run", "project/c.yaml", "--out", "out", "--jobs", 1, status=2).stderr
+    assert "floor.txt changed after the command started" in said and not Path("out/summary.parquet").exists()
+
+
+DRAWN = """\
+import random
+import numpy as np
+from fomrun.problems import from_callables
+
+def make():
+    {imports}
+    return from_callables(lambda x: x @ x, lambda x: 2 * x, [{draw}])
+"""
+
+
+@pytest.mark.parametrize("draw", ["random.random()", "np.random.rand()", "torch.rand(1).item()"])
+def test_the_global_generators_follow_the_seed(cli, draw):
+    imports = f"import {pytest.importorskip('torch').__name__}" if "torch" in draw else ""
+    own, starts = (random.getstate(), np.random.get_state()[1].tolist()), []  # noqa: NPY002
+    for number, method in enumerate(["qnalm", "slsqp"]):
+        write(f"{number}.py", DRAWN.format(imports=imports, draw=draw) + f"other = {number}")
+        config = {"problem": f"{number}.py:make", "method": method, "seeds": 2, "report": {"figures": []}}
+        starts.append(fomrun.run(config, method, jobs=1).logs().query("iter == 0").objective.tolist())
+    assert starts[0] == starts[1] and len(set(starts[0])) == 2
+    assert own[1] == np.random.get_state()[1].tolist()  # noqa: NPY002
+
+
+def test_a_draw_that_no_seed_can_fix_is_refused(cli):
+    write("mine.py", DRAWN.format(imports="", draw="np.random.default_rng().random()"))
+    config = write("c.yaml", 'problem: "mine.py:make"\nmethod: qnalm\n')
+    assert "builds another problem at each call" in cli("run", config, status=2).stderr
+
+
+@pytest.mark.parametrize("name", ["run.json", "log.parquet", "solution.npz"])
+def test_an_altered_file_is_never_read(cli, name):
+    config = write("c.yaml", "problem: {name: qcqp, d: 5, m: 2}\nmethod: qnalm\nseeds: 2")
+    cli("run", config, "--out", "out")
+    before = summary("out")
+    path, other = (Path("out/runs", run_id, name) for run_id in before.run_id)
+    if name == "run.json":
+        record = json.loads(path.read_text())
+        record["last"]["objective"] += 1
+        path.write_text(json.dumps(record))
+    else:  # a file that reads well, with other values
+        shutil.copy(other, path)
+    results = fomrun.load("out")
+    with pytest.raises(fomrun.InputError, match="damaged"):
+        (results.solution if name == "solution.npz" else results.logs)(before.run_id[0])
+    assert name == "solution.npz" or "missing or damaged" in cli("report", "out").stderr
+    assert f"damaged: {before.run_id[0]}" in cli("pack", "out", status=2).stderr
+    assert "1 reused" in cli("run", config, "--out", "out").stderr
+    assert summary("out").objective.equals(before.objective)
