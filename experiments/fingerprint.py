@@ -64,6 +64,12 @@ def current_digest(path: Path) -> str | None:
         return None
 
 
+def is_numerical_source(path: str) -> bool:
+    """Whether this is a folder or a module of fomrun's methods and problems."""
+    is_inside = any(Path(path).is_relative_to(folder) for folder in _FOLDERS.values())
+    return is_inside and (path.endswith(".py") or os.path.isfile(os.path.join(path, "__init__.py")))
+
+
 def _file(module: str) -> Path | None:
     """The source of a numerical module, named without `fomrun.`; None for anything else."""
     top, *inner = module.split(".")

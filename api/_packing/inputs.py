@@ -159,7 +159,7 @@ class Inputs:
             yield InputFile(name_of(mention.text, path), path, kind)
         given = {key: value for key, value in component.arguments.items() if key in section}
         for _, text, path in mentioned_paths(given, plugin):
-            if path.is_dir():
+            if path.is_dir() and not plugin.is_relative_to(path):  # the whole project is no folder of data
                 self.folders[path] = name_of(text, path)
 
     def _opened_file(self, path: Path, home: _Home) -> InputFile:

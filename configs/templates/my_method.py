@@ -11,7 +11,7 @@ class PrimalDual(Method):
     """Gradient descent and ascent on the augmented Lagrangian. The driver counts, logs and stops it."""
 
     needs = {Structure.SMOOTH, Structure.CONVEX_REGULARIZER}
-    tunable = {"step": Span(1e-4, 0.1), "beta": Span(1e-3, 1)}  # where `fomrun tune` looks
+    tunable = {"step": Span(1e-3, 1), "beta": Span(1e-4, 0.1)}  # where `fomrun tune` looks
 
     step: float = 0.01
     beta: float = 1.0

@@ -20,9 +20,7 @@ from ...problems.core.generator import Generator
 from ...problems.core.parameters import InputError, number, suggest
 from ..fingerprint import current_digest
 from .seeding import IMPORT, INSTANCE, METHOD, call_seeded
-from .watching import Reads, file_of, watched
-
-_PREFIX = "fomrun_plugin_"  # of the names under which plug-ins are imported
+from .watching import Reads, watched
 
 
 @dataclass
@@ -39,7 +37,6 @@ class Plugin:
 
 
 _loaded: dict[Path, Plugin] = {}
-_imported_by_plugins: list[Reads] = []
 _numbers = itertools.count()
 
 
@@ -68,15 +65,6 @@ def refusal(error: BaseException, file: Path) -> InputError:
     return MissingExtra(f"{describe(error, file)}; install it {how_to_install(EXTRA_OF[library])}", "name")
 
 
-def _forget_helpers() -> None:
-    """Each plug-in imports the user's modules anew, so that it is seen to, and gets them as they are now."""
-    files = {str(path) for reads in _imported_by_plugins for path in reads.modules if path.suffix == ".py"}
-    for name, module in list(sys.modules.items()) if files else ():
-        if file_of(module) in files and not name.startswith(_PREFIX) and name != "__main__":
-            del sys.modules[name]
-    importlib.invalidate_caches()
-
-
 def _compiled(file: Path) -> types.CodeType:
     """From its source, since a cached .pyc can hide an edit made within the same second."""
     try:
@@ -88,10 +76,9 @@ def _compiled(file: Path) -> types.CodeType:
 
 
 def _executed(file: Path) -> Plugin:
-    _forget_helpers()
+    importlib.invalidate_caches()  # a helper may be new
     reads, code = Reads({file: current_digest(file)}), _compiled(file)
-    _imported_by_plugins.append(reads)
-    module = types.ModuleType(f"{_PREFIX}{next(_numbers)}")
+    module = types.ModuleType(f"fomrun_plugin_{next(_numbers)}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
     sys.path.insert(0, folder := str(file.parent))

@@ -5,6 +5,7 @@ Python's audit hooks report them. A file that a compiled library opens by itself
 
 import json
 import os
+import re
 import site
 import sys
 import sysconfig
@@ -17,10 +18,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from ..fingerprint import current_digest, state_of
+from ..fingerprint import current_digest, is_numerical_source, state_of
 
 _SYSTEM_FOLDERS = ("/dev", "/etc", "/proc", "/sys")
 _CACHE_SUFFIXES = (".pyc", ".nbi", ".nbc")  # Python's and Numba's compiled code
+_OWN_NAME = re.compile(r"fomrun(\.|_plugin_|$)")
 _WRITING = os.O_WRONLY | os.O_TRUNC | os.O_CREAT
 _LISTING_EVENTS = ("os.listdir", "os.scandir")
 
@@ -35,15 +37,20 @@ class InputChanged(RuntimeError):
 
 @dataclass
 class Reads:
-    """The digest of each module, and of each other file or folder, as it was read. None if it was absent."""
+    """The digest of each module, and of each other file or folder, as it was read. None if it was absent.
+
+    `helpers` are those modules themselves, by name.
+    """
 
     modules: dict[Path, str | None] = field(default_factory=dict)
     files: dict[Path, str | None] = field(default_factory=dict)
+    helpers: dict[str, Any] = field(default_factory=dict)
 
     def add(self, other: "Reads") -> None:
         """A file keeps its first digest, since the code may still hold what it read then."""
         self.modules = other.modules | self.modules
         self.files = other.files | self.files
+        self.helpers = other.helpers | self.helpers
 
     def forget(self, paths: Iterable[Path]) -> None:
         for path in paths:
@@ -80,10 +87,16 @@ def _is_users(path: str) -> bool:
     return path in _installed_from_folders() if is_among_libraries else not path.endswith(_CACHE_SUFFIXES)
 
 
-def file_of(module: Any) -> str:
+def _file_of(module: Any) -> str:
     """`getattr` would make a lazy module, such as Pyomo's, import or raise."""
     file = getattr(module, "__dict__", {}).get("__file__")
     return os.path.abspath(file) if isinstance(file, str) else ""
+
+
+def _place_of(module: Any) -> str:
+    """Its file, or its folder if it is a package without `__init__.py`."""
+    is_package = "__path__" in getattr(module, "__dict__", {})
+    return _file_of(module) or (next(iter(module.__path__), "") if is_package else "")
 
 
 class _Watch:
@@ -94,26 +107,38 @@ class _Watch:
         self.known_modules = set(sys.modules)
         self.read: dict[str, Any] = {}  # the state of each path when it was first opened
         self.written: set[str] = set()
+        self.writable: set[str] = set()  # opened for reading and writing, as a database is
 
-    def see(self, path: str, is_written: bool) -> None:
+    def see(self, path: str, flags: int) -> None:
+        """`flags` are those of `os.open`."""
         if threading.current_thread() in self.other_threads:
             return
-        if is_written:
+        if flags & os.O_RDWR:
+            self.writable.add(path)
+        if flags & _WRITING:
             self.written.add(path)
         elif path not in self.read:
             self.read[path] = state_of(path)
 
-    def _modules(self) -> set[str]:
-        names = (name for name in set(sys.modules) - self.known_modules if name.split(".")[0] != "fomrun")
-        return {file for name in names if (file := file_of(sys.modules.get(name))) and _is_users(file)}
+    def _helpers(self) -> dict[str, Any]:
+        names = set(sys.modules) - self.known_modules
+        new = {name: sys.modules.get(name) for name in names if not _OWN_NAME.match(name)}
+        return {
+            name: module for name, module in new.items() if (place := _place_of(module)) and _is_users(place)
+        }
+
+    def _opened(self) -> set[str]:
+        """A file that the code also wrote is its output. A module is opened to import or to quote it."""
+        paths = {path for path in self.read.keys() - self.written if _is_users(path)}
+        paths -= {entry for entry in sys.path if not os.path.isdir(entry)}  # Python tries those as archives
+        paths -= {path for path in paths if is_numerical_source(path)}
+        paths -= {path for path in paths & self.writable if state_of(path) != self.read[path]}
+        return paths and paths - set(map(_file_of, list(sys.modules.values())))
 
     def reads(self) -> Reads:
-        """A file that the code also wrote is its output, and no input."""
-        modules = self._modules()
-        paths = set(filter(_is_users, self.read.keys() - self.written))
-        if paths:
-            paths -= {file_of(module) for module in list(sys.modules.values())}
-        found = Reads({Path(file): current_digest(Path(file)) for file in sorted(modules)})
+        found, paths = Reads(helpers=self._helpers()), self._opened()
+        for file in sorted(filter(None, map(_file_of, found.helpers.values()))):
+            found.modules[Path(file)] = current_digest(Path(file))
         for path in map(Path, sorted(paths)):
             found.files[path] = current_digest(path)
             if path.is_file() and state_of(path) != self.read[str(path)]:
@@ -122,24 +147,36 @@ class _Watch:
 
 
 _watches: list[_Watch] = []
+_present: dict[str, Any] = {}  # the helpers that are now in sys.modules
+
+
+def _present_only(targets: tuple[Reads, ...]) -> None:
+    """Code that imports another's helper then loads it for itself, and is seen to. A compiled one stays."""
+    for name, module in _present.items():
+        if sys.modules.get(name) is module and Path(_file_of(module)).suffix in ("", ".py"):
+            del sys.modules[name]
+    _present.clear()
+    for target in targets:
+        _present.update(target.helpers)
+    sys.modules.update(_present)
 
 
 def _audit(event: str, arguments: tuple[Any, ...]) -> None:
     if not _watches:
         return
     if event == "open":
-        path, is_written = arguments[0], bool(arguments[2] & _WRITING)
+        path, flags = arguments[0], arguments[2]
     elif event == "sqlite3.connect":
-        path, is_written = arguments[0], False
+        path, flags = arguments[0], os.O_RDWR
     elif event == "os.rename":
-        path, is_written = arguments[1], True
+        path, flags = arguments[1], os.O_WRONLY
     elif event in _LISTING_EVENTS and "importlib" not in sys._getframe(1).f_code.co_filename:
-        path, is_written = arguments[0] or ".", False
+        path, flags = arguments[0] or ".", os.O_RDONLY
     else:
         return
     if isinstance(path, str | bytes | os.PathLike):  # and no file descriptor
         for watch in list(_watches):
-            watch.see(os.path.abspath(os.fsdecode(path)), is_written)
+            watch.see(os.path.abspath(os.fsdecode(path)), flags)
 
 
 @cache
@@ -155,11 +192,13 @@ def watched(*targets: Reads) -> Iterator[None]:
         yield
         return
     _install_hook()
+    _present_only(targets)
     _watches.append(watch := _Watch())
     try:
         yield
     finally:
         _watches.remove(watch)
         found = watch.reads()
+        _present.update(found.helpers)
         for target in targets:
             target.add(found)

@@ -16,6 +16,7 @@ from ...problems import PROBLEMS
 from ...problems.core.parameters import InputError, number
 from ..fingerprint import digest
 from ..reading import plugins
+from ..reading._mentioned import without_defaults
 from ..reading.plan import Resolver
 from ..reading.yaml_reader import Origin, Text
 from ..runs import CARRIERS, Component, Run, build_method, sources_of
@@ -108,6 +109,7 @@ class Recorded:
             file = Path(plugins.split(section["name"])[0]).resolve()
             if not file.is_relative_to(Path.cwd().resolve()) or file.is_relative_to(self.folder.resolve()):
                 raise InputError(f"{section['name']} is not a plug-in of the current folder")
+            section = without_defaults(section, plugins.load(f"{file}:{plugins.split(section['name'])[1]}"))
         return {
             Text(key, origin): Text(value, origin) if isinstance(value, str) else value
             for key, value in section.items()

@@ -23,7 +23,7 @@ import numpy as np
 from fomrun.problems import from_callables
 from lib.model import SHIFT
 
-def make(folder, env_file=".env", keys="keys.json"):
+def make(folder, env_file=".env", keys="keys.json", root=None):
     for name in (env_file, keys, "fixed.txt", Path(folder, ".token")):
         Path(name).read_text()
     target = float(Path(folder, "day.csv").read_text()) + SHIFT
@@ -60,7 +60,10 @@ def test_no_key_and_no_path_goes_in_and_each_file_is_printed(cli, tmp_path, monk
     write("mine.py", PLUGIN)
     write("failing.py", FAILING)
     write("lib/model.py", "SHIFT = 1")
-    config = {"problem": {"name": "mine.py:make", "folder": "x"}, "methods": ["qnalm", "failing.py:Failing"]}
+    config = {
+        "problem": {"name": "mine.py:make", "folder": "x", "root": "."},
+        "methods": ["qnalm", "failing.py:Failing"],
+    }
     config |= {"sweep": {"problem.folder": list(map(str, folders))}, "report": {"figures": []}}
     cli("sweep", write("c.yaml", json.dumps(config)), "--out", "out", status=1)
     said, files = cli("pack", "out").stderr, texts("c.zip")

@@ -256,7 +256,7 @@ def test_the_reader_returns_what_pyyaml_wrote(tree, flow, encoding):
         return list(map(typed, value)) if isinstance(value, list) else number(value)
 
     content = yaml.safe_dump(tree, default_flow_style=flow, allow_unicode=True).encode(encoding)
-    assert typed(yaml_reader.parse(yaml_reader.decode(content), Origin("c", 1, Path()))) == tree
+    assert typed(yaml_reader.parse(yaml_reader.text_of(content, Path()), Origin("c", 1, Path()))) == tree
 
 
 @given(st.data())

@@ -61,3 +61,10 @@ def test_a_template_without_its_library_says_how_to_install_it(cli, monkeypatch,
     monkeypatch.setitem(sys.modules, extra, None)
     assert f"[{extra}]" in cli("init", extra).stdout
     assert f"[{extra}]" in cli("run", f"my_{extra}_problem.yaml", status=2).stderr
+
+
+def test_a_run_whose_default_names_a_file_can_be_repeated(cli):
+    write("mine.py", PLUGIN.format(parameter='table="data.csv"', opened="table"))
+    write("data.csv", "1")
+    cli("run", write("c.yaml", f'problem: "mine.py:make"\n{REST}'), "--out", "out")
+    assert "1 identical" in cli("verify", "--repeat", 0.1, "out").stdout

@@ -141,3 +141,40 @@ def test_an_altered_file_is_never_read(cli, name):
     assert f"damaged: {before.run_id[0]}" in cli("pack", "out", status=2).stderr
     assert "1 reused" in cli("run", config, "--out", "out").stderr
     assert summary("out").objective.equals(before.objective)
+
+
+def test_a_database_that_the_plugin_writes_to_is_no_input(cli):
+    logging = "sqlite3.connect('log.db').executescript(f'create table t{uuid.uuid4().hex} (a)')"
+    write("project/mine.py", PLUGIN.format(top="import sqlite3, uuid", building=logging, floor=1))
+    for reused in (0, 2):
+        assert f"{reused} reused" in cli("run", write("project/c.yaml", CONFIG), "--out", "out").stderr
+
+
+LAZY = """\
+from fomrun.algorithms import Iterate, Method
+
+class {name}(Method):
+    def iterates(self, problem):
+        from shared_code import settings
+        yield Iterate(problem.x0, info={{"level": settings.LEVEL}})
+"""
+
+
+def test_a_helper_that_two_methods_import_as_they_run_counts_for_both(cli):
+    for name in "AB":
+        write(f"{name}.py", LAZY.format(name=name))
+    config = write("c.yaml", 'problem: {name: qcqp, d: 5, m: 2}\nmethods: ["A.py:A", "B.py:B", dpalm]\n')
+    for level, reused in ((1, 0), (200, 1)):
+        write("shared_code/settings.py", f"LEVEL = {level}")
+        said = cli("run", config, "--out", "out", "--set", "report.figures=[]").stderr
+        assert f"{reused} reused" in said and summary("out").level[:2].tolist() == [level, level]
+
+
+@pytest.mark.processes
+def test_what_fomrun_and_its_libraries_read_is_not_the_plugins(cli):
+    write("mine.py", "from fomrun.problems import spr\nmake = lambda seed: spr(seed=seed)")
+    config = 'problem: "mine.py:make"\nmethod: pgssm\nstop: {max_iter: 1}\nreport: {figures: []}'
+    cli("run", write("c.yaml", config), "--out", "out")
+    (path,) = Path("out/runs").glob("*/run.json")
+    opened = json.loads(path.read_text())["opened"]
+    assert opened["files"] == opened["modules"] == {}

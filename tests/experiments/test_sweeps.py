@@ -83,7 +83,14 @@ def test_the_result_files_and_one_or_two_workers(sweep, cli):
     assert sweep("--dry-run").stdout.count("todo") == 8 and not Path("out").exists()
     Path("built").unlink()
     sweep("--jobs", 1)
-    assert Path("built").read_text().split() == ["0", "0", "1", "2", "3"]  # the check, then once an instance
+    assert Path("built").read_text().split() == [
+        "0",
+        "0",
+        "0",
+        "1",
+        "2",
+        "3",
+    ]  # two checks, then once an instance
     assert sweep("--dry-run", "--set", "seeds=5").stdout.count("done") == 8
     cli("sweep", "c.yaml", "--out", "two", "--jobs", 2)
     assert numbers("out") == numbers("two")

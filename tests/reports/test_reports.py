@@ -224,7 +224,9 @@ def test_candidates_without_a_cost_are_still_told_apart(statuses, measure, value
     trials = trials.assign(chosen=trials["candidate"] == 0, cut_off=False, compslack=0.0)
     candidates = tuning._candidates(trials.assign(pres=[1, 2, 3, 1e4], dres=[0, 100, 100, 4]), "n_grad")
     assert tuning._measure([candidates]) == measure
-    assert tuning._in_terms_of(measure, candidates)["value"].tolist() == pytest.approx(values, nan_ok=True)
+    assert tuning._in_terms_of(measure, candidates, "n_grad")["value"].tolist() == pytest.approx(
+        values, nan_ok=True
+    )
 
 
 def test_a_profile_says_which_methods_ran_on_fewer_instances_than_it_has():
