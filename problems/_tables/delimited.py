@@ -8,9 +8,11 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..core.linalg import Array
 from ..core.parameters import InputError
 from .numbers import MISSING, looks_numeric
 from .table import Cells, Table, most_cells, numbered, too_many_cells
@@ -169,16 +171,35 @@ def _misfit(record: Record, separator: str, width: int) -> InputError:
     )
 
 
-def _cells(rows: Iterator[Record], width: int) -> tuple[Cells, "array[int]"]:
-    """With the line of each row. A text in single quotes, as Weka writes it, loses them."""
-    parts, numbers, most = [], array("q"), most_cells()
+def _parsed(rows: Iterator[Record], width: int) -> tuple[pa.Array, Array]:
+    """The cells of one row after another, and the line of each row."""
+    parts, numbers = [], array("q")
     while batch := list(itertools.islice(rows, _BATCH // width + 1)):
         numbers.extend(record.line for record in batch)
-        if len(numbers) * width > most:
-            raise too_many_cells("it")
-        part = Cells.of_texts(pa.array([cell for record in batch for cell in record.cells]), width)
-        parts.append(Cells(part.codes, pc.replace_substring_regex(part.texts, "^'(.*)'$", r"\1")))
-    return Cells.joined(parts, axis=0), numbers
+        parts.append(pa.array([cell for record in batch for cell in record.cells], pa.large_string()))
+    return pa.concat_arrays(parts), np.asarray(numbers)
+
+
+def _split(body: pa.Array, start: int, separator: str, width: int) -> tuple[pa.Array, Array] | None:
+    """The same, several times as fast, if the lines have no quotes and all have this width."""
+    if separator == " " or pc.any(pc.match_substring(body, '"')).as_py():
+        return None
+    filled = np.flatnonzero(pc.not_equal(pc.utf8_trim(body, f"{separator} \t"), ""))
+    rows = pc.split_pattern(body.take(filled), separator)
+    if (np.asarray(rows.value_lengths()) != width).any():
+        return None
+    return pc.utf8_trim_whitespace(rows.flatten()), filled + start + 1
+
+
+def _cells(lines: list[str], start: int, separator: str, width: int) -> tuple[Cells, Array]:
+    """With the line of each row. A text in single quotes, as Weka writes it, loses them."""
+    if sum(map(bool, lines[start:])) * width > most_cells():
+        raise too_many_cells("it")
+    quickly = _split(pa.array(lines[start:], pa.large_string()), start, separator, width)
+    texts, numbers = quickly or _parsed(_rows(lines, start, separator, width), width)
+    if pc.any(pc.starts_with(texts, "'")).as_py():
+        texts = pc.replace_substring_regex(texts, "^'(.*)'$", r"\1")
+    return Cells.of_texts(texts, width), numbers
 
 
 def _given_separator(name: str) -> str:
@@ -207,7 +228,7 @@ def read_delimited(text: str, source: str, options: Options) -> Table:
     if has_header and not others:
         raise InputError("it has a header, and no rows", "file")
     top = others[0].line if has_header else first.line
-    cells, numbers = _cells(_rows(lines, top - 1, separator, width), width)
+    cells, numbers = _cells(lines, top - 1, separator, width)
 
     def where(row: int) -> str:
         return f"{source}, line {numbers[row]}"
