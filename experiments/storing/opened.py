@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 from ..fingerprint import current_digest, digest
 from ..reading import plugins
-from ..reading._mentioned import mentioned_paths, path_defaults
+from ..reading._mentioned import may_be_written, mentioned_paths, path_defaults
 from ..reading.watching import Reads
 from ..runs import Run
 
@@ -26,10 +26,11 @@ def _starting_folders(run: Run) -> list[str]:
 
 
 def named_folders(run: Run) -> Reads:
-    """The folders that the plug-ins' parameters name. They count even if no file is seen to be opened."""
+    """The folders of input that the plug-ins' parameters name. They count even if no file is seen to open."""
     found = Reads()
     for part in run.plugins:
         values = path_defaults(plugins.load(part.name)) | part.arguments
+        values = {key: value for key, value in values.items() if not may_be_written(key)}
         paths = (path for *_, path in mentioned_paths(values, plugins.split(part.name)[0]))
         found.files |= {path: current_digest(path) for path in paths if path.is_dir()}
     return found

@@ -150,6 +150,14 @@ def test_a_database_that_the_plugin_writes_to_is_no_input(cli):
         assert f"{reused} reused" in cli("run", write("project/c.yaml", CONFIG), "--out", "out").stderr
 
 
+def test_nor_is_a_folder_for_its_output(cli):
+    source = PLUGIN.format(top="import uuid", building="Path(log_dir, uuid.uuid4().hex).touch()", floor=1)
+    write("project/mine.py", source.replace("seed=0", "seed=0, log_dir='logs'"))
+    Path("logs").mkdir()
+    for reused in (0, 2):
+        assert f"{reused} reused" in cli("run", write("project/c.yaml", CONFIG), "--out", "out").stderr
+
+
 LAZY = """\
 from fomrun.algorithms import Iterate, Method
 
