@@ -21,6 +21,7 @@ from typing import Any
 from ..fingerprint import current_digest, is_numerical_source, state_of
 
 _SYSTEM_FOLDERS = ("/dev", "/etc", "/proc", "/sys")
+_RAM_DISK = "/dev/shm/"  # where users keep data, although it lies in a system folder
 _CACHE_SUFFIXES = (".pyc", ".nbi", ".nbc")  # Python's and Numba's compiled code
 _OWN_NAME = re.compile(r"fomrun(\.|_plugin_|$)")
 _WRITING = os.O_WRONLY | os.O_TRUNC | os.O_CREAT
@@ -83,6 +84,7 @@ def _library_folders() -> tuple[str, ...]:
 
 def _is_users(path: str) -> bool:
     is_among_libraries = os.path.join(path, "").startswith(_library_folders())
+    is_among_libraries = is_among_libraries and not path.startswith(_RAM_DISK)
     is_among_libraries = is_among_libraries or "site-packages" in Path(path).parts
     return path in _installed_from_folders() if is_among_libraries else not path.endswith(_CACHE_SUFFIXES)
 

@@ -1,8 +1,10 @@
 """A stored run comes back only while all that it read is unchanged, and only if it is whole."""
 
 import json
+import os
 import random
 import shutil
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -156,6 +158,19 @@ def test_nor_is_a_folder_for_its_output(cli):
     Path("logs").mkdir()
     for reused in (0, 2):
         assert f"{reused} reused" in cli("run", write("project/c.yaml", CONFIG), "--out", "out").stderr
+
+
+@pytest.mark.skipif(not os.access("/dev/shm", os.W_OK), reason="needs Linux's RAM disk")
+def test_data_on_the_ram_disk_counts(cli):
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        file = Path(folder, "floor.txt")
+        write(
+            "project/mine.py", PLUGIN.format(top="", building=f"s = float(open('{file}').read())", floor="s")
+        )
+        for value in (1, 100):
+            file.write_text(str(value))
+            cli("run", write("project/c.yaml", CONFIG), "--out", "out")
+    assert floors() == [100, 100]
 
 
 LAZY = """\
