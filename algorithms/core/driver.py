@@ -85,9 +85,8 @@ def _own_facts(run: Run, verdict: Verdict) -> dict[str, Any]:
         "saddles_left": run.restarts,
         "least_squares_multipliers": has_multipliers and referee.uses_best_multipliers,
     }
-    return {"ended_feasible": bool(latest.is_feasible())} | {
-        name: fact for name, fact in found.items() if fact
-    }
+    noteworthy = {name: fact for name, fact in found.items() if fact}
+    return {"ended_feasible": bool(latest.is_feasible())} | noteworthy
 
 
 def _result(run: Run, verdict: Verdict, facts: dict[str, Any]) -> Result:

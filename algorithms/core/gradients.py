@@ -26,9 +26,8 @@ _CLEARLY_RANDOM = 1e-4  # share by which two evaluations may differ, if the user
 
 def _is_the_users(problem: Problem) -> bool:
     stated = problem.original if isinstance(problem, Estimated) else problem
-    return isinstance(stated, CallableProblem | SmoothSplit) or not type(stated).__module__.startswith(
-        "fomrun."
-    )
+    is_built_in = type(stated).__module__.startswith("fomrun.")
+    return isinstance(stated, CallableProblem | SmoothSplit) or not is_built_in
 
 
 def require_sound_gradients(problem: Problem, is_checked: bool, end: Array | None = None) -> None:

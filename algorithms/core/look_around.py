@@ -9,7 +9,7 @@ import numpy as np
 from ...problems.core.base import Evaluation, Iterate, Problem, Structure
 from ...problems.core.linalg import Array, norm, row_maxima, scaled_columns
 from ...problems.core.ranges import scaled_rows
-from ...problems.core.regularizers import Box, domain_of, least_subgradient
+from ...problems.core.regularizers import box_of, domain_of, least_subgradient
 from .neighbours import evaluation_at, neighbours
 from .surveying import jacobian_at
 
@@ -66,7 +66,7 @@ def _descended(problem: Problem, centre: Evaluation, nearby: list[Evaluation], m
             lowest, least = at, value - level
         return (value - level) / unit, gradient * reach / unit
 
-    box = domain if isinstance(domain := domain_of(problem.h), Box) else Box()
+    box = box_of(problem.h)
     bounds = Bounds(np.maximum((box.lower - x) / reach, -1.0), np.minimum((box.upper - x) / reach, 1.0))
     with suppress(StopIteration):
         minimize(scaled, (lowest.x - x) / reach, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-9)
@@ -113,7 +113,7 @@ class _Surroundings:
         from scipy.sparse.linalg import lsmr
 
         h = self.problem.h
-        box = domain if isinstance(domain := domain_of(h), Box) else Box()
+        box = box_of(h)
         for _ in range(_REPAIRS):
             if at is None or np.all(np.abs(_violations(at)) <= self.allowed):
                 return at
@@ -144,11 +144,10 @@ def lower_point(problem: Problem, centre: Evaluation, point: Iterate, residual: 
     around = _Surroundings(problem, centre, point, residual)
     if not around.nearby:
         return None
-    found: Evaluation | None = _descended(problem, centre, around.nearby, around.merit)
-    assert found is not None
-    if not around.merit(found)[0] < around.merit(centre)[0]:
+    lowest = _descended(problem, centre, around.nearby, around.merit)
+    if not around.merit(lowest)[0] < around.merit(centre)[0]:
         return None
-    if (found := around.repaired(found)) is None or not around.fall_to(found) > 0:
+    if (found := around.repaired(lowest)) is None or not around.fall_to(found) > 0:
         return None
     way = found.x - centre.x
     for multiple in _FURTHER:  # so near a saddle, the slope may still pass for none

@@ -8,9 +8,8 @@ from ...problems.core.base import Problem, Structure
 from ...problems.core.parameters import InputError, Parameters
 from ...problems.core.reformulations import as_stated
 
-USUAL_TOL = (
-    1e-3  # what a run without `tol` asks of its residuals in ordinary units, besides the unit-free test
-)
+# What a run without `tol` asks of its residuals in ordinary units, besides the unit-free test
+USUAL_TOL = 1e-3
 FINEST_TOL = 1e-9  # what a method is asked for when the run has tol = 0
 _USUAL_ITERATIONS = 10_000
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problems.core.linalg import Array, Matrix, row_maxima, scaled_columns
-from ...problems.core.regularizers import Box, Regularizer, domain_of, least_subgradient
+from ...problems.core.regularizers import Regularizer, box_of, least_subgradient
 
 EPSILON = float(np.finfo(float).eps)
 
-_ERRORS_ALLOWED = 3.0  # multiples of a difference's error bound that count as zero
+ERRORS_ALLOWED = 3.0  # multiples of a difference's error bound that count as zero
 _ROUNDINGS = 20.0  # of a constraint's terms, that count as zero
 _SOLVE_ROUNDING = 1e-13
 _NO_GAIN = 1e-21  # a decrease below this share of the objective's variation is rounding error
@@ -63,7 +63,7 @@ class Survey:
     @property
     def influence(self) -> Array:
         """How much the objective changes across each variable's unit, as far as that is resolved."""
-        resolved = np.abs(self.slope) > _ERRORS_ALLOWED * self.error
+        resolved = np.abs(self.slope) > ERRORS_ALLOWED * self.error
         return np.abs(self.slope) * resolved * self.units + np.abs(self.curvature) * self.units**2
 
     def row_variation(self, lengths: Array) -> Array:
@@ -79,9 +79,13 @@ class Survey:
         rounding = np.minimum(rounding, np.maximum(_ROUNDINGS * EPSILON * self.most_terms, tol))
         return np.maximum(tol * np.minimum(self._variation, self.most_variation), rounding)
 
+    @property
+    def violations(self) -> Array:
+        """Negative for an inequality that has room."""
+        return np.concatenate([np.abs(self.values[: self.n]), self.values[self.n :]])
+
     def is_feasible(self, tol: float, floor: Floor) -> bool:
-        violation = np.concatenate([np.abs(self.values[: self.n]), self.values[self.n :]])
-        return bool(np.all(violation <= np.maximum(self.allowed_violation(tol), floor.violation)))
+        return bool(np.all(self.violations <= np.maximum(self.allowed_violation(tol), floor.violation)))
 
     def references(self, multipliers: Array) -> tuple[Array, Array]:
         """What each entry of the Lagrangian's gradient is compared with, and the Lagrangian's curvature.
@@ -110,9 +114,9 @@ class Survey:
         """The variables along which the Lagrangian still clearly falls."""
         gradient = least_subgradient(h, self.x, self.slope + multipliers @ self.J)
         references, curvature = self.references(multipliers)
-        allowed = tol * references + _ERRORS_ALLOWED * (self.error + np.abs(multipliers) @ abs(self.J_error))
+        allowed = tol * references + ERRORS_ALLOWED * (self.error + np.abs(multipliers) @ abs(self.J_error))
         allowed += self._rounding_of(multipliers) @ abs(self.J)
-        box = domain if isinstance(domain := domain_of(h), Box) else Box()
+        box = box_of(h)
         gaps = np.where(gradient > 0, self.x - box.lower, box.upper - self.x)
         held = gaps <= np.maximum(tol * self.sizes, floor.gap)
         gain = max(_NO_GAIN * (references * self.sizes).max(), floor.gain)

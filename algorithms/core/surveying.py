@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problems.core.base import Evaluation, Problem
 from ...problems.core.linalg import Array, Matrix, norm
-from ...problems.core.regularizers import Box, Regularizer, domain_of, least_subgradient
+from ...problems.core.regularizers import Regularizer, box_of, least_subgradient
 from .neighbours import evaluation_at
 from .survey import Floor, Survey
 
@@ -69,7 +69,7 @@ def _newton_step(problem: Problem, survey: Survey, multipliers: Array, force: Ar
     y, z = np.split(multipliers, [survey.n])
     gradient = survey.slope + multipliers @ survey.J
     is_free = (least_subgradient(h, x, gradient) != 0) | (gradient == 0)
-    box = domain if isinstance(domain := domain_of(h), Box) else Box()
+    box = box_of(h)
     steps = np.minimum(_DIFFERENCE * sizes, (box.upper - box.lower) / 2) * is_free
     inside = np.minimum(np.maximum(x, box.lower + steps), box.upper - steps)
     if not np.array_equal(inside, x):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...problems.core.linalg import Array
-from ..core.survey import Floor, Survey
+from ..core.survey import ERRORS_ALLOWED, Floor, Survey
 from ..qnalm.method import SMALL
 from .differences import EPSILON
 from .options import DEFAULT_TOL
@@ -23,7 +23,6 @@ _NO_FLOOR = Floor()
 _VIOLATION = 1e-5
 _OF_TERMS = 2e-8  # a violation may be larger by this share of its constraint's terms
 _STATIONARITY = 1e-4  # over max(1, |grad f|_inf)
-_ERRORS_ALLOWED = 3.0  # multiples of a difference's error bound
 _ROUNDINGS = 20.0  # of x, by which the gradient may be off
 
 
@@ -55,19 +54,18 @@ class Certifier:
         """As far as rounding and noise let it. Nothing here grows with the multipliers."""
         box, x, n = self.surveyor.domain.box, survey.x, survey.n
         looser = max(1.0, self.tol / DEFAULT_TOL)
-        violations = np.concatenate([np.abs(survey.values[:n]), survey.values[n:]])
         allowed = looser * _VIOLATION + _OF_TERMS * (abs(survey.J) @ np.abs(x)) + 2.0 * survey.value_noise
         gradient = survey.slope + multipliers @ survey.J
         gaps = np.where(gradient > 0, x - box.lower, box.upper - x)
         curvature = np.abs(survey.curvature)
-        unresolved = _ERRORS_ALLOWED * survey.error + _ROUNDINGS * EPSILON * curvature * np.abs(x)
+        unresolved = ERRORS_ALLOWED * survey.error + _ROUNDINGS * EPSILON * curvature * np.abs(x)
         unresolved += np.sqrt(2.0 * curvature * floor.gain)
         errors = [
             (np.abs(gradient) - unresolved) * np.minimum(gaps, 1.0),
             np.abs(multipliers * survey.values)[n:],
         ]
         limit = looser * _STATIONARITY * max(1.0, np.abs(survey.slope).max())
-        return bool(np.all(violations <= allowed) and np.all(np.concatenate(errors) <= limit))
+        return bool(np.all(survey.violations <= allowed) and np.all(np.concatenate(errors) <= limit))
 
     def _certificate(self, survey: Survey, multipliers: Array, tol: float, floor: Floor) -> Array | None:
         if not survey.is_feasible(tol, floor) or self.is_flat(survey):

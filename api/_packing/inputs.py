@@ -83,6 +83,7 @@ class Inputs:
         self.records = records
         self.folders: dict[Path, str] = {}
         self._recorded = dict(self._recorded_paths())
+        self._dependencies = {pair for record in records for pair in record.get("dependencies", {}).items()}
         self._homes: dict[str, _Home] = {}  # by the plug-in's name in the summary
         self._found: dict[Path, InputFile] = {}
         self._names: set[str] = set()
@@ -188,9 +189,8 @@ class Inputs:
 
     def _require_unchanged(self, component: Component) -> None:
         """Against the digests that the runs recorded. A second file of one name has a number there."""
-        recorded = [pair for record in self.records for pair in record.get("dependencies", {}).items()]
         for name, found in (pair for files in component.files for pair in files.digests.items()):
-            digests = {kept for key, kept in recorded if key == name or key.startswith(f"{name} (")}
+            digests = {kept for key, kept in self._dependencies if key == name or key.startswith(f"{name} (")}
             if digests and found not in digests:
                 raise InputError(f"{name} {_CHANGED}")
 

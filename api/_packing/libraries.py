@@ -1,13 +1,12 @@
 """The versions of the libraries that an archive pins."""
 
-import ast
 import re
-from collections.abc import Iterator
 from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
+from ..experiments.reading.plugins import named_imports
 from ..experiments.reading.watching import origin_of
 from ..experiments.storing.summary import Experiment
 from .wheel import distribution
@@ -23,21 +22,11 @@ class Pins(NamedTuple):
     unpublished: list[str]
 
 
-def _imported(plugin: Path) -> Iterator[str]:
-    for node in ast.walk(ast.parse(plugin.read_bytes())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield node.module.partition(".")[0]
-
-
 def _needed(plugins: list[Path]) -> list[str]:
     """The distributions that fomrun always needs, and those that the plug-ins import."""
     required = [line for line in distribution().requires or () if "extra ==" not in line]
     names = [found[0] for line in required if (found := _REQUIRED_NAME.match(line))]
-    modules = {module for plugin in plugins if plugin.suffix == ".py" for module in _imported(plugin)} - {
-        "fomrun"
-    }
+    modules = {module for plugin in plugins for module in named_imports(plugin)}
     providers = metadata.packages_distributions() if modules else {}
     for module in sorted(modules):
         names += [*providers.get(module, ()), *_COMPANIONS.get(module, ())]

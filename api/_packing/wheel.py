@@ -9,9 +9,8 @@ from pathlib import Path
 
 from ..experiments.fingerprint import source_digests
 
-OWN_FILES = Path(__file__).with_name(
-    "own_files.txt"
-)  # by their places in the package; `make files` writes it
+# The package's files, by their places in it. `make files` writes this list.
+OWN_FILES = Path(__file__).with_name("own_files.txt")
 
 _SUBPACKAGES = ("algorithms", "cli", "configs", "experiments", "problems", "reports")
 _REGISTRIES = ("fomrun.algorithms.registry", "fomrun.problems.__init__")

@@ -24,26 +24,26 @@ def path_defaults(maker: Callable[..., Any]) -> dict[str, Any]:
 
 def without_defaults(values: Mapping[str, Any], maker: Callable[..., Any]) -> dict[str, Any]:
     """The values that only a config can have given."""
-    defaults = {p.name: list(texts_in(p.default)) for p in inspect.signature(maker).parameters.values()}
+    defaults = {p.name: list(_texts(p.default)) for p in inspect.signature(maker).parameters.values()}
     return {
         key: value
         for key, value in values.items()
-        if not (texts := list(texts_in(value))) or texts != defaults.get(key)
+        if not (texts := list(_texts(value))) or texts != defaults.get(key)
     }
 
 
-def texts_in(value: Any) -> Iterator[str]:
+def _texts(value: Any) -> Iterator[str]:
     if isinstance(value, str | Path):
         yield str(value)
     elif isinstance(value, list | tuple | dict):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from texts_in(item)
+            yield from _texts(item)
 
 
 def mentioned_paths(values: Mapping[str, Any], plugin: Path) -> Iterator[tuple[str, str, Path]]:
     """The parameter, the text in it, and a file or a folder that this names."""
     for parameter, value in values.items():
-        for text in dict.fromkeys(texts_in(value)):
+        for text in dict.fromkeys(_texts(value)):
             places = (os.path.abspath(base / os.path.expanduser(text)) for base in (Path(), plugin.parent))
             for place in dict.fromkeys(places) if text and "\0" not in text else ():
                 if os.path.exists(place):

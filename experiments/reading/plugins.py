@@ -1,5 +1,6 @@
 """A user's own problem or method, named in a config as `my_file.py:make`."""
 
+import ast
 import importlib
 import inspect
 import itertools
@@ -49,6 +50,14 @@ def split(name: str) -> tuple[Path, str]:
     if not file.endswith(".py"):
         raise InputError(f'name the function or class too, as in "{Path(name).name}:make"', "name")
     return Path(file), attribute
+
+
+def named_imports(module: Path) -> list[str]:
+    """The top-level names that its import statements give, also inside functions, without fomrun."""
+    nodes = list(ast.walk(ast.parse(module.read_bytes()))) if module.suffix == ".py" else []
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
+    return sorted({name.partition(".")[0] for name in names} - {"fomrun"})
 
 
 def describe(error: BaseException, file: Path) -> str:

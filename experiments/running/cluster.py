@@ -1,6 +1,5 @@
 """Runs on a Dask cluster that shares no file system with the command."""
 
-import ast
 import hashlib
 import itertools
 import operator
@@ -14,6 +13,7 @@ from typing import Any
 from ...problems.core.extras import require
 from ...problems.core.parameters import InputError
 from ..fingerprint import digest
+from ..reading.plugins import named_imports
 from ..runs import Input, Run
 from ..storing.store import Store
 from . import remote
@@ -74,10 +74,7 @@ def _with_importable(modules: list[Path], folder: Path) -> list[Path]:
     """With the folder's modules that any import statement names. A worker cannot ask for one later."""
     found = list(modules)
     for path in found:
-        nodes = list(ast.walk(ast.parse(path.read_bytes()))) if path.suffix == ".py" else []
-        names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
-        names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
-        for top in sorted({name.partition(".")[0] for name in names} - {"fomrun"}):
+        for top in named_imports(path):
             named = [folder / f"{top}.py", *sorted((folder / top).rglob("*.py"))]
             found += [each for each in named if each.is_file() and each not in found]
     return found
@@ -109,10 +106,8 @@ def execute(
             if (key := digest(files.digests)) not in uploads:
                 paths = _with_importable(files.paths, files.folder) if is_code else files.paths
                 content = {path.relative_to(files.folder).as_posix(): path.read_bytes() for path in paths}
-                sent = [
-                    digest([[name, hashlib.sha256(data).hexdigest()] for name, data in content.items()]),
-                    content,
-                ]
+                checksums = {name: hashlib.sha256(data).hexdigest() for name, data in content.items()}
+                sent = [digest(checksums), content]
                 uploads[key] = client.submit(tuple, sent, key=f"fomrun-input-{key}-{client.id}")
             return uploads[key]
 

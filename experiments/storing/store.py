@@ -213,7 +213,9 @@ class Store:
             record["run_id"] += "-error"
         target = self.runs / record["run_id"]
         self.runs.mkdir(exist_ok=True)
-        self._versions = None
+        if self._versions is not None:
+            run_id = target.name.partition("-")[0]
+            self._versions[run_id] = list(dict.fromkeys([target.name, *self._versions.get(run_id, [])]))
         if target.exists():
             target.rename(replaced := staged.with_suffix(".replaced"))
             staged.rename(target)

@@ -194,7 +194,7 @@ def _split(body: pa.Array, start: int, separator: str, width: int) -> tuple[pa.A
 def _cells(lines: list[str], start: int, separator: str, width: int) -> tuple[Cells, Array]:
     """With the line of each row. A text in single quotes, as Weka writes it, loses them."""
     if sum(map(bool, lines[start:])) * width > most_cells():
-        raise too_many_cells("it")
+        raise too_many_cells()
     quickly = _split(pa.array(lines[start:], pa.large_string()), start, separator, width)
     texts, numbers = quickly or _parsed(_rows(lines, start, separator, width), width)
     if pc.any(pc.starts_with(texts, "'")).as_py():

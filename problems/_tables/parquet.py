@@ -38,7 +38,7 @@ def read_parquet(content: bytes, source: str, named: Collection[str]) -> Table:
     if not rows or not kinds:
         raise InputError("it is empty", "file")
     if rows * len(kinds) > most_cells():
-        raise too_many_cells("it")
+        raise too_many_cells()
     groups = map(file.metadata.row_group, range(file.num_row_groups))
     require_room_for(sum(group.total_byte_size for group in groups), ARRAY_EXPANSION)
 

@@ -22,7 +22,7 @@ def _rows(sheet: Any) -> list[list[Any]]:
         rows.append(list(values[:length]))
         width = max(width, length)
         if length and len(rows) * width > most:
-            raise too_many_cells("it")
+            raise too_many_cells()
     return rows
 
 

@@ -37,9 +37,8 @@ class Cells(NamedTuple):
         encoded = values if pa.types.is_dictionary(values.type) else values.dictionary_encode()
         different = encoded.dictionary
         if pa.types.is_floating(different.type):
-            different = pa.array(
-                different.cast(pa.float64()).to_numpy(False), from_pandas=True
-            )  # NaN is null
+            doubles = different.cast(pa.float64()).to_numpy(zero_copy_only=False)
+            different = pa.array(doubles, from_pandas=True)  # which makes NaN a null
         texts = pa.concat_arrays([different.cast(pa.large_string()), pa.array([""], pa.large_string())])
         codes = encoded.indices.cast(pa.int32()).fill_null(len(different)).to_numpy()
         own = cls.of_texts(texts, 1)
@@ -114,7 +113,5 @@ def most_cells() -> int:
     return int(memory_limit() // _BYTES_A_CELL)
 
 
-def too_many_cells(source: str) -> InputError:
-    return InputError(
-        f"{source} has over {most_cells():,} cells, the most that fit in the memory here", "file"
-    )
+def too_many_cells() -> InputError:
+    return InputError(f"it has over {most_cells():,} cells, the most that fit in the memory here", "file")

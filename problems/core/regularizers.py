@@ -324,11 +324,17 @@ def domain_of(h: Regularizer) -> Regularizer:
     return h if h.is_indicator else Box()
 
 
+def box_of(h: Regularizer) -> Box:
+    """The bounds that h puts on each variable. There are none if its domain is no box."""
+    domain = domain_of(h)
+    return domain if isinstance(domain, Box) else Box()
+
+
 def require_size(h: Regularizer, d: int) -> None:
-    if isinstance(box := domain_of(h), Box):
-        size = max(box.lower.size, box.upper.size)
-        if size not in (1, d):
-            raise InputError(f"the box has {size} bounds for {d} variables")
+    box = box_of(h)
+    size = max(box.lower.size, box.upper.size)
+    if size not in (1, d):
+        raise InputError(f"the box has {size} bounds for {d} variables")
 
 
 def least_subgradient(h: Regularizer, x: Array, gradient: Array) -> Array:
