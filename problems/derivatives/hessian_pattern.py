@@ -91,10 +91,11 @@ class PatternSearch:
 
     def pattern(self, guess: Matrix, most: int) -> Matrix | None:
         """None if it has about `most` entries a row, or more. Only rows where `guess` fails are split."""
-        found, is_wrong = self._tested(guess, most)
+        most_tests = _SPLIT * most
+        found, is_wrong = self._tested(guess, most_tests)
         if not is_wrong.any():
             return symmetric_pattern(found)
-        rest = self._searched(np.flatnonzero(is_wrong), _SPLIT * most)
+        rest = self._searched(np.flatnonzero(is_wrong), most_tests)
         if rest is None:
             return None
         right = sparse.diags_array(1.0 * ~is_wrong)

@@ -130,31 +130,52 @@ class JacobianColouring:
         return _filled(self.pattern, data)
 
 
-class HessianColouring:
-    """A symmetric matrix from its products with one vector for each colour of its columns.
+def colour_symmetrically(pattern: Matrix) -> Array:
+    """Greedily, a colour for each column of a symmetric CSR array, the longest first. An empty one gets -1.
 
-    A long column has a colour of its own, and gives its row too. `colours` is -1 for an empty column.
+    Two columns of one colour may share a row, if that row's own column has a lower colour: both entries are
+    then read from there. This is the direct method of Powell and Toint, "On the estimation of sparse Hessian
+    matrices".
     """
+    d = pattern.shape[0]
+    taken = [0] * d  # for each row, the colours that it can take no more of, as bits
+    read = [-1] * d  # and those that are read from it: all, until its column has a colour
+    indices, starts, colours = pattern.indices.tolist(), pattern.indptr.tolist(), [-1] * d
+    lengths = np.diff(pattern.indptr)
+    for column in np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths)].tolist():
+        rows, forbidden = indices[starts[column] : starts[column + 1]], 0
+        for row in rows:
+            forbidden |= taken[row]
+        free = ~forbidden & (forbidden + 1)
+        read[column] = 2 * free - 1
+        taken[column] &= read[column]
+        for row in rows:
+            taken[row] |= free & read[row]
+        colours[column] = free.bit_length() - 1
+    return np.array(colours, dtype=int)
+
+
+class HessianColouring:
+    """A symmetric matrix from its products with one vector for each colour of its columns."""
 
     def __init__(self, pattern: Matrix) -> None:
-        self.pattern, rows, columns = pattern, rows_of(pattern), pattern.indices
-        apart = long_lines(np.diff(pattern.indptr))
-        self.colours = colour_rows(
-            _without_columns(sparse.csr_array(_without_columns(pattern, apart).T), apart)
-        )
-        self.colours[apart] = self.colours.max(initial=-1) + 1 + np.arange(apart.sum())
+        self.pattern = pattern
+        self.colours = colour_symmetrically(pattern)
         self.cost = int(self.colours.max(initial=-1)) + 1
-        mirrored = apart[rows] & ~apart[columns]
-        self._moved, self._read = np.where(mirrored, rows, columns), np.where(mirrored, columns, rows)
-        self._transposed = np.lexsort((rows, columns))
+        self._rows = rows_of(pattern)
+        self._transposed = np.lexsort((self._rows, pattern.indices))
+        # An entry's place in the table of the products. It can be read there if it shares that with no other.
+        self._places = self.colours[pattern.indices] * pattern.shape[0] + self._rows
+        self._is_alone = np.bincount(self._places)[self._places] == 1
 
     def __call__(self, products: Iterable[Array], steps: Array) -> Matrix:
         """Product k is with the vector that has `steps` in the columns of colour k, and is 0 elsewhere."""
-        table, moved = np.array(list(products)).reshape(self.cost, len(steps)), steps[self._moved]
-        data = table[self.colours[self._moved], self._read] / np.where(moved != 0, moved, np.inf)
+        table = np.array(list(products)).ravel()
+        moved = steps[self.pattern.indices] * self._is_alone
         # Of an entry and its mirror image, the one with the longer step has less rounding error.
         lengths = np.abs(moved) + np.abs(moved[self._transposed])
-        weighted = data * np.abs(moved) / np.where(lengths > 0, lengths, 1.0)
+        weighted = np.where(moved != 0, table[self._places], 0.0) * np.sign(moved)
+        weighted /= np.where(lengths > 0, lengths, 1.0)
         return _filled(self.pattern, weighted + weighted[self._transposed])
 
     def differenced(self, change: Callable[[Array], Array], steps: Array) -> Matrix:

@@ -14,7 +14,7 @@ from ..damping import powell_damped
 from .form import Form, Point
 
 # Of a difference, over the variable's size; where the gradients are themselves differences, it is longer.
-_STEP = 1e-6
+_STEP = 1e-8
 _NOISY_STEP = 1e-4
 _LEAST_SIZE = 1e-100
 # A Hessian is kept while it predicts the change of the gradient to this share, as a constant one does.
