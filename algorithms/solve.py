@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ..problems.core import Iterate, Problem
+from ..problems.core import Iterate, Problem, Structure
 from ..problems.support.parameters import InputError
 from .core.fit import run_anyway
 from .core.method import Method
@@ -24,6 +24,8 @@ from .registry import METHODS, fitting, make_method, require_fit
 def _default(problem: Problem) -> str:
     """The first that fits as the problem is stated. A baseline fits nearly anything, and needs its step
     tuned."""
+    if Structure.SPLIT in problem.structure:  # it is smooth in its split variables
+        return "qnalm"
     fit = [name for name in fitting(problem, as_stated=True) if not issubclass(METHODS[name], Baseline)]
     return fit[0] if fit else "qnalm"
 
@@ -55,8 +57,8 @@ def solve(
 
     Args:
         problem: What to solve.
-        method: A name, or a `Method` object. By default the first that fits: `qnalm` on a smooth problem, and
-            `bfgs_sqp` on a nonsmooth one.
+        method: A name, or a `Method` object. By default the first that fits: `qnalm` on a smooth or split
+            problem, and `bfgs_sqp` on a nonsmooth one.
         tol: The tolerance on every residual. It is absolute, unless `relative` is set. Without it, the test
             of a solution does not depend on the units of the objective or the constraints.
         max_iter: The most outer iterations. It is 10000 if no budget is given.

@@ -25,6 +25,29 @@ def _iterate(point: PenaltyPoint, multipliers: Array, is_candidate: bool = False
     return Iterate(point.x, y, z, is_candidate=is_candidate)
 
 
+def descend(problem: Oracle, x0: Array, memory: int | None = None) -> Iterator[Iterate]:
+    """Each step's point, and the best point as a candidate whenever the steps come to rest."""
+    evaluate = Evaluator(problem)
+    if (start := evaluate(x0)) is None:
+        return
+    descent = Descent(evaluate, start, memory or (None if problem.d <= _MOST_DENSE else _PAIRS))
+    progress = Progress(descent)
+    rng = np.random.default_rng(0)  # so that a run depends on its instance alone
+    while not progress.has_stalled:
+        if (fall := descent.step()) is not None:
+            progress.note_step(fall)
+            yield _iterate(descent.point, descent.multipliers)
+        else:
+            progress.note_failure()
+        if progress.is_at_rest:
+            yield _iterate(progress.best, progress.multipliers, is_candidate=True)
+            progress.note_refusal()
+        if fall is None:
+            nudge = _NUDGE * descent.sizes * rng.standard_normal(problem.d)
+            descent.restart(evaluate(progress.best.x + nudge) or progress.best, _REACH)
+    yield _iterate(progress.best, progress.multipliers)
+
+
 class BFGSSQP(Method):
     """Quasi-Newton steps on an exact penalty, for nonsmooth problems; needs no constants."""
 
@@ -43,22 +66,4 @@ class BFGSSQP(Method):
     )
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
-        evaluate = Evaluator(problem)
-        if (start := evaluate(problem.x0)) is None:
-            return
-        descent = Descent(evaluate, start, self.memory or (None if problem.d <= _MOST_DENSE else _PAIRS))
-        progress = Progress(descent)
-        rng = np.random.default_rng(0)  # so that a run depends on its instance alone
-        while not progress.has_stalled:
-            if (fall := descent.step()) is not None:
-                progress.note_step(fall)
-                yield _iterate(descent.point, descent.multipliers)
-            else:
-                progress.note_failure()
-            if progress.is_at_rest:
-                yield _iterate(progress.best, progress.multipliers, is_candidate=True)
-                progress.note_refusal()
-            if fall is None:
-                nudge = _NUDGE * descent.sizes * rng.standard_normal(problem.d)
-                descent.restart(evaluate(progress.best.x + nudge) or progress.best, _REACH)
-        yield _iterate(progress.best, progress.multipliers)
+        return descend(problem, problem.x0, self.memory)

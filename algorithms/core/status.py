@@ -27,3 +27,5 @@ class Status(StrEnum):
 
 BUDGETS = (Status.MAX_ITER, Status.MAX_GRAD, Status.MAX_EPOCHS, Status.MAX_TIME)
 RAN_AWAY = (Status.UNBOUNDED, Status.DIVERGED)
+
+KINK = "met_a_kink"  # the fact by which a method says that a problem is not as smooth as was declared

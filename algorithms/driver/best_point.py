@@ -35,6 +35,10 @@ class BestPoint:
             self.solution = finding
         if self.closest is None or _distance(row) <= _distance(self.closest.row):
             self.closest = finding
+        # The method has ranked its own points more strictly: a lower one may owe that to its violation.
+        is_as_low = row["objective"] <= self._lowest + _CLEARLY_LOWER * abs(self._lowest)
+        if finding.iterate.is_candidate and is_as_low and finding.is_feasible():
+            self.feasible, self._lowest = finding, row["objective"]
         lowest = min(self._lowest, row["objective"])
         limit = lowest + _AS_LOW * abs(lowest)
         if row["objective"] > limit or not finding.is_feasible():

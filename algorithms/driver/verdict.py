@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.status import BUDGETS, Status
+from ..core.status import BUDGETS, KINK, Status
 from ..core.stop import FINEST_TOL
 from ..core.violation import least_violation_weights
 from .judge.judgement import has_diverged, has_plunged, is_unbounded
@@ -15,6 +15,10 @@ _SOLVED_IN_ANY_UNITS = "the point is feasible and stationary, in any units of th
 _SHORT_STEP = "the last step is as short as the paper's test asks; the column moreau has the true measure"
 _AT_A_SADDLE = "the method stays at a stationary point, although a feasible point that was found is lower"
 _AT_A_RIDGE = "the method stays at an infeasible point, although a point nearby violates the constraints less"
+_AT_A_KINK = (
+    "a function has a kink near the point, so the test for smooth problems cannot accept it. "
+    "Declare the problem with smooth=False"
+)
 
 
 class Verdict(NamedTuple):
@@ -58,6 +62,8 @@ def _after_a_stall(run: LiveRun) -> Verdict:
         return _diverged(run)
     if has_plunged(latest.row, run.first.row, has_stalled=True) and _is_unbounded(run):
         return _plain(Status.UNBOUNDED)
+    if run.facts.get(KINK):
+        return Verdict(Status.STALLED, _AT_A_KINK)
     if run.is_at_a_saddle:
         return Verdict(Status.STALLED, _AT_A_SADDLE)
     weights = None if latest.is_feasible() else least_violation_weights(problem.h, latest.at, latest.point)
@@ -71,6 +77,7 @@ def _after_a_stall(run: LiveRun) -> Verdict:
 def _after_a_budget(run: LiveRun, status: Status) -> Verdict:
     goal = 0.0 if run.stop.tol == 0 else run.meter.tol
     left = _AT_A_SADDLE if run.is_at_a_saddle else run.trend.what_is_left(goal)
+    left = _AT_A_KINK if run.facts.get(KINK) else left
     return Verdict(status, f"{status.message}; {left}") if left else _plain(status)
 
 

@@ -8,12 +8,24 @@ from typing import Literal
 
 from pydantic import Field
 
-from ...problems.core import Iterate, Problem, Structure
+from ...problems.core import Array, Iterate, Problem, Structure
+from ..bfgs_sqp.method import descend
 from ..core.method import Method, Span
 from ..core.oracle import Oracle
+from ..core.status import KINK
+from .kinks import KinkWatch
 from .objective_variable import model_of
 from .plans import PLANS, kind_of
+from .signed_parts import SignedParts, has_signed_parts
 from .stages import Stages
+
+
+def _along_kinks(problem: Oracle, x: Array) -> Iterator[Iterate]:
+    """The steps of bfgs_sqp, until they first come to rest. No smooth test could accept a later point."""
+    for iterate in descend(problem, x):
+        yield replace(iterate, facts={"stage": "along_kinks", KINK: True})
+        if iterate.is_candidate:
+            return
 
 
 class QNALM(Method):
@@ -39,12 +51,26 @@ class QNALM(Method):
         return {*self.needs, Structure.BOX} if self.steps in ("sqp", "newton") else set(self.needs)
 
     def iterates(self, problem: Oracle) -> Iterator[Iterate]:
-        model = model_of(problem)
-        stages = Stages(model, self.memory, self.beta0)
+        stages = _stages(self, problem)
+        model, standing = stages.problem, stages.standing
+        kinks = KinkWatch(model)
         for stage in PLANS[kind_of(stages) if self.steps == "auto" else self.steps]:
-            if stages.standing.is_done:
+            if standing.is_done:
                 break
-            if stage.when(stages):
-                for visit in stages.standing.record(stage.visits(stages)):
-                    yield replace(model.iterate(visit), facts={"stage": stage.visits.__name__})
+            if not stage.when(stages):
+                continue
+            for visit in standing.record(stage.visits(stages)):
+                yield (latest := replace(model.iterate(visit), facts={"stage": stage.visits.__name__}))
+                if self.steps == "auto" and kinks.is_held_up(visit, standing.least_residual):
+                    yield from _along_kinks(problem, latest.x)
+                    return
         yield from map(model.iterate, stages.ending())
+
+
+def _stages(method: QNALM, problem: Oracle) -> Stages:
+    """Signed parts pay where they allow SQP steps, or cheap Newton steps with a whole Hessian."""
+    if has_signed_parts(problem.h) and method.steps == "auto" and not method.beta0:
+        stages = Stages(SignedParts(problem), method.memory, method.beta0)
+        if kind_of(stages) != "large" or (stages.is_sparse and not stages.interior.is_costly):
+            return stages
+    return Stages(model_of(problem), method.memory, method.beta0)

@@ -36,8 +36,8 @@ class Standing:
         self.guard = RunawayGuard(problem, first)
         self.least_violation: Visit | None = None
         self.has_run_off = False
-        self._least_residual = first.residual(problem.h)
-        self._rank = self._rank_of(first, self._least_residual)
+        self.least_residual = first.residual(problem.h)
+        self._rank = self._rank_of(first, self.least_residual)
 
     def _rank_of(self, visit: Visit, residual: float) -> _Rank:
         violation = visit.at.infeasibility()
@@ -52,8 +52,8 @@ class Standing:
             residual = visit.residual(self._problem.h)
             if (rank := self._rank_of(visit, residual)) <= self._rank:
                 self.best, self._rank = visit, rank
-            if residual <= self._least_residual:
-                self.nearest, self._least_residual = visit, residual
+            if residual <= self.least_residual:
+                self.nearest, self.least_residual = visit, residual
             yield visit
 
     def note_least_violation(self, visit: Visit) -> None:

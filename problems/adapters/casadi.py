@@ -18,7 +18,7 @@ from ..core.undefined_start import defined_start
 from ..derivatives.sparsity import Selection, long_lines, numbered
 from ..support.extras import require
 from ..support.parameters import InputError
-from .casadi_kinks import OPAQUE, kinked_entries, kinks_in
+from .casadi_kinks import OPAQUE, kink_note, kinked_entries, kinks_in
 from .casadi_opti import unpacked
 
 _SMALL = 40_000  # entries of a Jacobian that is given dense
@@ -268,6 +268,7 @@ def from_casadi(
     lbg: Any = None,
     ubg: Any = None,
     p: Any = None,
+    smooth: bool = True,
 ) -> Problem:
     """min f subject to lbx <= x <= ubx and lbg <= g <= ubg, from what `casadi.nlpsol` and its call take.
 
@@ -282,14 +283,14 @@ def from_casadi(
         lbg: The lower limits of g.
         ubg: The upper limits of g.
         p: The values of the parameters.
+        smooth: False says that the functions have kinks, so that the gradients are only subgradients.
     """
     ca = require("casadi", "casadi", "from_casadi")
     if isinstance(nlp, ca.Opti):
         program, own = unpacked(ca, nlp)
         given = {"x0": x0, "lbx": lbx, "ubx": ubx, "lbg": lbg, "ubg": ubg, "p": p}
-        return from_casadi(
-            program, **own | {name: value for name, value in given.items() if value is not None}
-        )
+        own |= {name: value for name, value in given.items() if value is not None}
+        return from_casadi(program, **own, smooth=smooth)
     function = _function(ca, nlp)
     d, count = function.numel_in(0), function.numel_in(1)
     if p is None and count:
@@ -307,6 +308,8 @@ def from_casadi(
         raise InputError("x0 has infinite entries")
     f = f if f.numel() else type(x).zeros(1)
     problem = CasadiProblem(ca, x, f, g, start, box, _limits(("lbg", "ubg"), (lbg, ubg), g.numel()))
-    if kinks := sorted(problem.kinks - {OPAQUE}):
-        problem.notes.append(f"the program uses {', '.join(kinks)}, but is treated as smooth")
+    if not smooth:
+        problem.declares -= {Structure.SMOOTH, Structure.HESSIAN}
+    elif kinks := problem.kinks - {OPAQUE}:
+        problem.notes.append(kink_note("the program", kinks))
     return problem

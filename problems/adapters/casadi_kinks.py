@@ -59,3 +59,7 @@ def kinked_entries(ca: Any, x: Any, expression: Any) -> Array:
         for place in results:
             is_kinked[place] = verdict
     return entries
+
+
+def kink_note(model: str, kinks: set[str]) -> str:
+    return f"{model} uses {', '.join(sorted(kinks))}, but is treated as smooth unless you set smooth to false"

@@ -167,7 +167,8 @@ def spectral_norm(A: Matrix) -> float:
         from scipy.sparse.linalg import svds
 
         start = np.random.default_rng(0).standard_normal(min(A.shape))
-        return 1.001 * float(svds(A, 1, v0=start, tol=1e-4, return_singular_vectors=False)[0])
+        # SciPy squares the tolerance. A finer one takes minutes where the largest values cluster.
+        return 1.001 * float(svds(A, 1, v0=start, tol=1e-2, return_singular_vectors=False)[0])
     return math.sqrt(eigenvalue_range(A @ A.T if A.shape[0] <= A.shape[1] else A.T @ A)[1])
 
 

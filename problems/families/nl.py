@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from ..adapters.casadi import CasadiProblem, from_casadi
+from ..adapters.casadi_kinks import kink_note
 from ..core import Problem
 from ..core.generator import Generator
 from ..readers import nl as reader
@@ -47,19 +48,21 @@ class NL(Generator):
     name = "nl"
 
     file: Path = Field(description=".nl, as text or binary, gzipped or not")
+    smooth: bool = Field(True, description="false if its functions have kinks, as abs and max do")
 
     def build(self, rng: np.random.Generator) -> Problem:
         ca = require("casadi", "casadi", "nl")
         try:
             program = reader.read(ca, _content(self.file))
-            problem = from_casadi(program.nlp, program.x0, **program.limits)
+            problem = from_casadi(program.nlp, program.x0, **program.limits, smooth=self.smooth)
         except InputError as error:
             raise InputError(f"{self.file.name}: {error}", "file") from None
         assert isinstance(problem, CasadiProblem)
         rows = len(program.limits["lbg"])  # the objective's name may follow theirs
         problem.variable_names = _names(self.file, ".col", (problem.d,), program.notes)
         problem.row_names = _names(self.file, ".row", (rows, rows + 1), program.notes)
-        # The reader names the kinks in the file's own terms.
+        if self.smooth and program.kinks:  # the reader names them in the file's own terms
+            program.notes.append(kink_note("it", program.kinks))
         problem.notes = [f"{self.file.name}: {note}" for note in program.notes]
         return problem
 

@@ -1,7 +1,7 @@
 """AMPL's .nl files, after Gay, "Writing .nl files". Whatever a file holds is honoured, or refused by name."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,8 @@ class Program:
     nlp: dict[str, Any]
     x0: Array
     limits: dict[str, Array]
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
+    kinks: set[str]  # the nonsmooth operators that it uses
 
 
 class _Header:
@@ -179,9 +180,7 @@ class _Segments:
         notes = [f"{what}: not used" for what in dict.fromkeys(self.ignored)]
         if self.maximises:
             notes.append("the objective is maximised, so its negative is minimised and reported")
-        if self.expressions.kinks:
-            notes.append(f"it uses {', '.join(sorted(self.expressions.kinks))}, but is treated as smooth")
-        return Program(nlp, self.x0, limits, notes)
+        return Program(nlp, self.x0, limits, notes, self.expressions.kinks)
 
 
 def read(ca: Any, content: bytes) -> Program:

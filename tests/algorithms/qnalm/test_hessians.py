@@ -145,3 +145,24 @@ def test_a_hessian_that_a_user_declares_is_used(form):
 def test_a_hessian_of_another_shape_is_refused():
     with pytest.raises(InputError, match=r"lagrangian_hessian returned the shape \(2,\); expected \(2, 2\)"):
         solve(Ring(np.diag))
+
+
+def test_the_pattern_of_a_network_with_hubs_is_found():
+    """Each row sums the flows to a node's neighbours, as a power grid's do. Their guess has many colours."""
+    rng, n = np.random.default_rng(0), 3000
+    heads = np.concatenate([np.repeat(np.arange(60), 18), rng.integers(0, n, n)])
+    tails = (heads + rng.integers(1, n, len(heads))) % n
+    lines = np.arange(len(heads))
+    ends = [sparse.csr_array((np.ones(len(lines)), (lines, end)), (len(lines), n)) for end in (heads, tails)]
+    D = ends[0] - ends[1]
+    problem = from_callables(
+        np.sum,
+        np.ones_like,
+        np.zeros(n),
+        equality=lambda x: np.sin(D @ x) @ D,
+        equality_jacobian=lambda x: D.T @ sparse.diags_array(np.cos(D @ x)) @ D,
+    )
+    oracle = oracle_of(problem)
+    colouring = Newton(oracle, oracle.evaluate(problem.x0)).colouring
+    assert (colouring.pattern != pattern_of(D.T @ D)).nnz < 0.01 * colouring.pattern.nnz
+    assert oracle.n_grad < 200

@@ -145,3 +145,10 @@ def test_a_users_patterns_are_checked():
         check_gradients(users(jacobian_pattern=J.T))
     with pytest.raises(InputError, match="hessian_pattern must be a SciPy sparse matrix"):
         users(hessian_pattern="banded")
+
+
+def test_symmetry_saves_colours_on_many_hubs():
+    """A column at a time, a hub would take a colour for each of its nine neighbours."""
+    star = np.eye(10)
+    star[0] = star[:, 0] = 1
+    assert HessianColouring(pattern_of(np.kron(np.eye(100), star))).cost == 2
