@@ -15,7 +15,7 @@ _WOLFE = 0.5
 _TRIALS = 40
 _SHRINKAGE = (0.1, 0.5)  # the least and the greatest share of a step that was too long
 _GROWTH = 2.0  # of one that was too short, at first: the factor grows with the length
-_ASTRAY = 1e-3  # a violation, over its row's slope, beyond which a step is not lengthened
+_ASTRAY = 0.1  # a violation, over its row's slope, beyond which a step is not lengthened
 _NARROW = 0.01  # a bracket within this share of its ends has no use for more trials
 
 

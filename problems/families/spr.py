@@ -64,7 +64,8 @@ class PhaseRetrieval(Problem):
             return gradient
 
         f = float(np.abs(misfit).sum()) / len(image)
-        return Evaluation(x, f, EMPTY, np.array([SPARSITY.value(x) - self.p]), pullback)
+        g = np.array([SPARSITY.value(x) - self.p])
+        return Evaluation(x, f, EMPTY, g, pullback, lambda: SPARSITY.subgradient(x)[None])
 
     def residuals(self, at: Evaluation, iterate: Iterate, previous: Array | None) -> Residuals:
         """The step measure, with complementarity in the Fritz-John scaling z / (1 + z)."""
