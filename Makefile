@@ -43,7 +43,7 @@ lint: .venv/.with-dev
 
 # ONLY="kernels sweeps" picks some of the benchmarks. QP=FOLDER gives `qps` its files, and NL=FOLDER `models`.
 bench: .venv/.with-bench
-	$(BIN)/python -m benchmarks $(ONLY) $(if $(QP),--qp "$(QP)") $(if $(NL),--nl "$(NL)")
+	$(BIN)/python -m benchmarks $(ONLY) $(if $(QP),--qp "$(QP)") $(if $(NL),--nl "$(NL)") $(if $(GRANSO),--granso "$(GRANSO)")
 
 # The list of fomrun's own files, which are all that `fomrun pack` puts in its wheel
 files:

@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME ...] [--qp FOLDER] [--nl FOLDER]`. Run it on an otherwise idle machine.
+"""`python -m benchmarks [NAME ...] [--qp FOLDER] [--nl FOLDER] [--granso FOLDER]`, on an idle machine.
 
 Each section writes its rows to results/benchmarks as it ends, and the docs' figures are then written anew.
 """
@@ -12,9 +12,10 @@ from pathlib import Path
 
 NAMES = (
     *("models", "large_set", "control", "qps", "test_set", "through_scipy", "shootout"),
+    *("nonsmooth", "nonsmooth_large", "phase_retrieval"),
     *("tuning", "growth", "judge", "sparsity", "reading", "kernels", "learning", "sweeps", "explore"),
 )
-_VARIABLES = {"qps": "QP", "models": "NL"}  # of `make bench`, for the sections that need a folder
+_VARIABLES = {"qps": "QP", "models": "NL", "nonsmooth": "GRANSO"}  # of `make bench`: a section's folder
 
 
 def _run(name: str, folder: Path | None) -> int:
@@ -38,7 +39,7 @@ def _run(name: str, folder: Path | None) -> int:
     return sum(not target.met for target in targets)
 
 
-def main(names: list[str], qp_folder: Path | None = None, nl_folder: Path | None = None) -> int:
+def main(names: list[str], **folders: Path | None) -> int:
     if unknown := set(names) - set(NAMES):
         print(f"unknown benchmark {', '.join(unknown)}; the choices are: {', '.join(NAMES)}", file=sys.stderr)
         return 2
@@ -48,7 +49,7 @@ def main(names: list[str], qp_folder: Path | None = None, nl_folder: Path | None
     missed = 0
     for name in names or NAMES:
         print(f"\n== {name}", flush=True)
-        missed += _run(name, {"qps": qp_folder, "models": nl_folder}.get(name))
+        missed += _run(name, folders.get(name))
     print(f"\n{missed} targets missed")
     return int(missed > 0)
 
@@ -58,5 +59,6 @@ if __name__ == "__main__":
     parser.add_argument("names", nargs="*")
     parser.add_argument("--qp", type=Path, help="a folder of quadratic programs, with objectives.csv")
     parser.add_argument("--nl", type=Path, help="a folder of .nl files")
+    parser.add_argument("--granso", type=Path, help="a virtual environment with PyGRANSO")
     arguments = parser.parse_args()
-    sys.exit(main(arguments.names, arguments.qp, arguments.nl))
+    sys.exit(main(arguments.names, qps=arguments.qp, models=arguments.nl, nonsmooth=arguments.granso))

@@ -1,7 +1,6 @@
 """The cost of the measure `moreau` against the number of variables, beside a very cheap method."""
 
 import itertools
-import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -10,7 +9,7 @@ import numpy as np
 from fomrun.algorithms import solve
 from fomrun.problems import L1, Problem, from_callables
 
-from .target import Target, best_of, seconds
+from .target import Target, best_of, peak_bytes, seconds
 
 SIZES = (100, 1000, 10_000)
 _STEPS = 1000
@@ -52,19 +51,11 @@ _CASES: dict[str, tuple[Callable[[int], Problem], str]] = {
 }
 
 
-def _peak_bytes(action: Callable[[], object]) -> float:
-    tracemalloc.start()
-    action()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
 def measure() -> Iterator[Target]:
     for what, (make, method) in _CASES.items():
         calls = [partial(solve, make(d), method, max_iter=_STEPS) for d in SIZES]
         times = best_of(2, *(partial(seconds, call) for call in calls))
-        megabytes = [_peak_bytes(call) / 1e6 for call in calls]
+        megabytes = [peak_bytes(call) / 1e6 for call in calls]
         for cost, unit, values in (("time", "s", times), ("memory", "MB", megabytes)):
             for (small, first), (large, second) in itertools.pairwise(zip(SIZES, values)):
                 name = f"{what}: {cost} at d = {large:,} over d = {small:,}"

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -51,6 +52,14 @@ def seconds(action: Callable[[], object], calls: int = 1) -> float:
 def best_of(rounds: int, *timings: Callable[[], float]) -> list[float]:
     """The least value of each timing. They take turns, so that a slow spell affects them alike."""
     return [min(values) for values in zip(*([timing() for timing in timings] for _ in range(rounds)))]
+
+
+def peak_bytes(action: Callable[[], object]) -> float:
+    tracemalloc.start()
+    action()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
 def peak_megabytes(*command: str) -> float:

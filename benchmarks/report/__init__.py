@@ -7,7 +7,7 @@ import pandas as pd
 
 from .. import stored
 from ..target import Target
-from . import costs, solvers
+from . import costs, nonsmooth, solvers
 from .summary import Summary
 
 _SUMMARIES: dict[str, Callable[[pd.DataFrame], Summary]] = {
@@ -19,6 +19,8 @@ _SUMMARIES: dict[str, Callable[[pd.DataFrame], Summary]] = {
     "qps_small": solvers.qps,
     "qps_large": solvers.qps,
     "shootout": solvers.shootout,
+    "nonsmooth": nonsmooth.family,
+    "phase_retrieval": nonsmooth.phase_retrieval,
     "tuning": solvers.tuning,
     "growth": partial(costs.growth, time_limit=3, memory_limit=1.2),  # the larger problem leaves the caches
     "sparsity": partial(costs.growth, time_limit=2, memory_limit=1.5),

@@ -1,0 +1,53 @@
+"""`bfgs_sqp` on large problems: the growth of a step's cost, and its time beside DPALM's on `robust_nls`."""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+
+from fomrun import solve
+from fomrun.problems import Problem, nonsmooth, robust_nls
+
+from .target import Target, best_of, peak_bytes, seconds
+
+_SIZES = (1000, 10_000, 100_000)
+_GROWING = ("chained_cb3_2", "brown_2_bounds", "chained_lq_ellipses")
+_STEPS = 50
+_MOST_GROWTH = 15.0  # for ten times the variables
+_SEEDS = range(3)
+_AS_IN_THE_PAPER = {"beta0": 1, "nu": 1e-3, "tol": 1e-2, "by_step": True, "max_iter": 100_000}
+
+
+def _step_seconds(problem: Problem) -> float:
+    last = solve(problem, max_iter=_STEPS).last
+    return last["time"] / last["iter"]
+
+
+def _growth(name: str) -> Iterator[Target]:
+    problems = [nonsmooth(id=name, d=d) for d in _SIZES]
+    times = [1e3 * _step_seconds(problem) for problem in problems]
+    megabytes = [peak_bytes(partial(_step_seconds, problem)) / 1e6 for problem in problems]
+    for cost, unit, values in (("a step's time", "ms", times), ("memory", "MB", megabytes)):
+        for (small, first), (large, second) in itertools.pairwise(zip(_SIZES, values)):
+            what = f"{name}: {cost} at d = {large:,} over d = {small:,}"
+            yield Target(
+                what, second / first, _MOST_GROWTH, f"{second:.3g} {unit} against {first:.3g} {unit}"
+            )
+
+
+def _against_dpalm(d: int) -> Iterator[Target]:
+    problems = [robust_nls(d=d, seed=seed) for seed in _SEEDS]
+    converged = sum(solve(problem).status == "converged" for problem in problems)
+    yield Target(f"robust_nls, d = {d:,}: converged by default", converged, len(problems), at_least=True)
+    calls = (solve, partial(solve, method="dpalm", **_AS_IN_THE_PAPER))
+    ours, theirs = best_of(
+        1, *(partial(seconds, lambda call=call: list(map(call, problems))) for call in calls)
+    )
+    detail = f"{ours:.3g} s against {theirs:.3g} s"
+    yield Target(f"robust_nls, d = {d:,}: the whole call's time over DPALM's", ours / theirs, 1, detail)
+
+
+def measure() -> Iterator[Target]:
+    for name in _GROWING:
+        yield from _growth(name)
+    for d in (100, 1000):
+        yield from _against_dpalm(d)
