@@ -3,6 +3,7 @@
 from ..problems.core import Iterate, Structure
 from .core.method import Method, Span
 from .core.oracle import Oracle
+from .core.sampling import Batch
 from .core.stop import Stop
 from .driver.result import Result
 from .registry import METHODS
@@ -11,6 +12,7 @@ from .solve import solve
 
 __all__ = [
     "METHODS",
+    "Batch",
     "Iterate",
     "Method",
     "Oracle",

@@ -28,6 +28,7 @@ from .methods.prox_ialm import ProxIALM
 from .methods.prox_linear import ProxLinear
 from .methods.ssg import SSG
 from .methods.ssl_alm import SSLALM
+from .methods.stochastic_sqp import StochasticSQP
 from .qnalm.method import QNALM
 
 # `solve` takes the first that fits as its default.
@@ -59,6 +60,7 @@ METHODS: dict[str, type[Method]] = {
         SSG,
         SSLALM,
         PenaltyMethod,
+        StochasticSQP,
     )
 }
 

@@ -39,6 +39,8 @@ def solve(
     max_grad: int | None = None,
     max_time: float | None = None,
     max_epochs: float | None = None,
+    objective: float | None = None,
+    log_every: int | None = None,
     relative: bool = False,
     to_budget: bool = False,
     by_step: bool = False,
@@ -65,12 +67,14 @@ def solve(
         max_grad: The most gradients, inner steps included.
         max_time: The most seconds in the method.
         max_epochs: The most passes over the data, for a problem that has data.
+        objective: End at a feasible point with at most this objective, with the status `target`.
+        log_every: Judge and log only every so many steps, and the last.
         relative: Hold the dual residual and the complementarity to `tol` times max(1, |grad f|).
         to_budget: Go on after `tol` is met.
         by_step: On a nonsmooth problem, accept the papers' own test, which is a short step.
         check_gradients: False runs although a gradient disagrees with its function. The result says so.
         anyway: Run the method although the problem is not as smooth or as convex as it assumes.
-        seed: That of the method's random numbers and minibatches.
+        seed: That of the method's random numbers, its minibatches and any noise.
         start: An array in place of the problem's x0, or an earlier `Result`, whose multipliers are used too.
         verbose: Print a line for each iteration, and at the end why the run stopped.
         callback: Called as `callback(row, iterate)` for each row of the log, off the clock.
@@ -81,6 +85,7 @@ def solve(
     """
     budgets = {"max_iter": max_iter, "max_grad": max_grad, "max_time": max_time, "max_epochs": max_epochs}
     test = {"tol": tol, "relative": relative, "to_budget": to_budget, "by_step": by_step}
+    test |= {"objective": objective, "log_every": log_every}
     stop = Stop.parse(test | budgets, "solve")
     if not isinstance(method, Method):
         method = make_method(method or _default(problem), parameters)

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from fomrun.algorithms import solve
-from fomrun.problems import Problem, neyman_pearson
+from fomrun.algorithms import Iterate, Method, Oracle, solve
+from fomrun.problems import Problem, cutest, neyman_pearson, noisy
 from fomrun.problems.core.linalg import Array
 from fomrun.problems.readers.datasets import DataUnavailable
 
@@ -23,6 +23,8 @@ from .target import Target, best_of, micro, peak_megabytes, seconds
 BATCH, STEP, LIMIT, L2 = 64, 0.1, 0.3, 1e-3
 _STEPS = 5000  # about 20 epochs of a9a
 _ROUNDS = 5
+_KEPT = 0.9  # of the momentum
+_NOISY, _DEVIATION, _SHORT_STEP = "HS77", 0.1, 1e-5
 _WIDE = (20, 10_000)  # rows and columns
 _ROWS = (100_000, 1_000_000)
 
@@ -45,6 +47,66 @@ def _bare(positive: Array, negative: Array) -> float:
         b -= STEP * (slopes_P.sum() + slopes_N.sum())
         multiplier = max(multiplier + STEP * (np.logaddexp(0, of_N).mean() - LIMIT), 0.0)
     return (time.process_time() - began) / _STEPS
+
+
+class _TwoPoints(Method):
+    """Recursive momentum on the objective, under a fixed multiplier."""
+
+    def iterates(self, problem: Oracle) -> Iterator[Iterate]:
+        x = last = problem.x0
+        z, estimate = np.ones(1), np.zeros(len(x))
+        while True:
+            batch = problem.draw(BATCH)
+            before = problem.sample(last, batch).gradient(z=z)
+            estimate = problem.sample(x, batch).gradient(z=z) + _KEPT * (estimate - before)
+            last, x = x, x - STEP * estimate
+            yield Iterate(x)
+
+
+def _two_points_bare(positive: Array, negative: Array) -> float:
+    rng, began = np.random.default_rng(0), time.process_time()
+
+    def gradient(x: Array, P: Array, N: Array) -> Array:
+        w, b = x[:-1], x[-1]
+        slopes_P, slopes_N = -expit(-(P @ w + b)) / BATCH, expit(N @ w + b) / BATCH
+        return np.append(slopes_P @ P + slopes_N @ N + L2 * w, slopes_P.sum() + slopes_N.sum())
+
+    x = last = estimate = np.zeros(positive.shape[1] + 1)
+    for _ in range(_STEPS):
+        P, N = (X[rng.integers(len(X), size=BATCH)] for X in (positive, negative))
+        estimate = gradient(x, P, N) + _KEPT * (estimate - gradient(last, P, N))
+        last, x = x, x - STEP * estimate
+    return (time.process_time() - began) / _STEPS
+
+
+class _Descent(Method):
+    def iterates(self, problem: Oracle) -> Iterator[Iterate]:
+        x = problem.x0
+        while True:
+            x = x - _SHORT_STEP * problem.sample(x, None).gradient()
+            yield Iterate(x)
+
+
+def _step_of(method: Method, problem: Problem) -> float:
+    return solve(problem, method, max_iter=_STEPS, tol=0, log_every=_STEPS).last["cpu_time"] / _STEPS
+
+
+def _with_noise() -> Iterator[Target]:
+    problem, rng = cutest(id=_NOISY), np.random.default_rng(0)
+
+    def bare() -> float:
+        x, began = problem.x0, time.process_time()
+        for _ in range(_STEPS):
+            x = x - _SHORT_STEP * (problem.evaluate(x).gradient() + _DEVIATION * rng.standard_normal(len(x)))
+        return (time.process_time() - began) / _STEPS
+
+    step, least = best_of(_ROUNDS, partial(_step_of, _Descent(), noisy(problem, _DEVIATION**2)), bare)
+    yield Target(
+        f"a step with noise on {_NOISY} over its evaluation and its draw",
+        step / least,
+        1.5,
+        micro(step, least),
+    )
 
 
 def _cooper(positive: Array, negative: Array) -> float:
@@ -77,6 +139,10 @@ def _on_a9a() -> Iterator[Target]:
     classes = [rows.X[group].toarray() for group in rows.groups]
     step, bare = best_of(_ROUNDS, lambda: _ours(problem)[0], lambda: _bare(*classes))
     yield Target("a step on a9a over a bare NumPy loop's", step / bare, 1.5, micro(step, bare))
+    step, bare = best_of(
+        _ROUNDS, partial(_step_of, _TwoPoints(), problem), partial(_two_points_bare, *classes)
+    )
+    yield Target("the same with one batch at two points", step / bare, 1.5, micro(step, bare))
     alone, whole = min(_ours(problem) for _ in range(_ROUNDS))
     yield Target("a whole run over its steps", whole / alone, 2, micro(whole, alone))
     if importlib.util.find_spec("cooper") is None:
@@ -140,6 +206,7 @@ def measure() -> Iterator[Target]:
         yield from _on_a9a()
     except DataUnavailable as reason:
         print(f"a9a is left out: {reason}")
+    yield from _with_noise()
     with tempfile.TemporaryDirectory() as folder:
         yield from _growth(Path(folder))
         yield from _shapes(Path(folder))

@@ -3,18 +3,19 @@
 import itertools
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from fomrun import solve
 from fomrun.problems import Problem, nonsmooth, robust_nls
 
-from .target import Target, best_of, peak_bytes, seconds
+from .target import Target, peak_bytes, seconds
 
 _SIZES = (1000, 10_000, 100_000)
 _GROWING = ("chained_cb3_2", "brown_2_bounds", "chained_lq_ellipses")
 _STEPS = 50
 _MOST_GROWTH = 15.0  # for ten times the variables
 _SEEDS = range(3)
-_AS_IN_THE_PAPER = {"beta0": 1, "nu": 1e-3, "tol": 1e-2, "by_step": True, "max_iter": 100_000}
+_AS_IN_THE_PAPER: dict[str, Any] = {"beta0": 1, "nu": 1e-3, "tol": 1e-2, "by_step": True, "max_iter": 100_000}
 
 
 def _step_seconds(problem: Problem) -> float:
@@ -38,10 +39,8 @@ def _against_dpalm(d: int) -> Iterator[Target]:
     problems = [robust_nls(d=d, seed=seed) for seed in _SEEDS]
     converged = sum(solve(problem).status == "converged" for problem in problems)
     yield Target(f"robust_nls, d = {d:,}: converged by default", converged, len(problems), at_least=True)
-    calls = (solve, partial(solve, method="dpalm", **_AS_IN_THE_PAPER))
-    ours, theirs = best_of(
-        1, *(partial(seconds, lambda call=call: list(map(call, problems))) for call in calls)
-    )
+    ours = seconds(lambda: [solve(problem) for problem in problems])
+    theirs = seconds(lambda: [solve(problem, "dpalm", **_AS_IN_THE_PAPER) for problem in problems])
     detail = f"{ours:.3g} s against {theirs:.3g} s"
     yield Target(f"robust_nls, d = {d:,}: the whole call's time over DPALM's", ours / theirs, 1, detail)
 

@@ -4,7 +4,13 @@ from typing import Any
 
 import numpy as np
 
-_IPOPT = {"print_level": 0, "sb": "yes", "tol": 1e-11, "bound_relax_factor": 0.0, "mu_init": 1e-4}
+_IPOPT: dict[str, Any] = {
+    "print_level": 0,
+    "sb": "yes",
+    "tol": 1e-11,
+    "bound_relax_factor": 0.0,
+    "mu_init": 1e-4,
+}
 
 
 def true_measure(problem: Any, x: Any) -> float:

@@ -13,7 +13,13 @@ methods:
 stop: {tol: 1e-3, max_grad: 5000}
 sweep:
   problem.id: ["*"]
-tune: {search: adaptive, candidates: 8, keep: [bfgs_sqp-default]}
+tune:
+  search: adaptive
+  candidates: 8
+  keep: [bfgs_sqp-default]
+  # Wider than its own ranges, which are for minibatches
+  methods.penalty.eta: [1e-4, 1]
+  methods.penalty.beta: [0.1, 100]
 quick: {sweep.problem.id: [cb2, mad2, mad5, evd52], stop.max_grad: 300, tune.candidates: 2}
 report:
   title: Nonsmooth test problems, tuned alike

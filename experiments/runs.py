@@ -11,6 +11,7 @@ from ..algorithms.core.method import Method
 from ..algorithms.registry import METHODS, make_method
 from ..problems import PROBLEMS
 from ..problems.adapters.estimated import estimated, has_affine_equalities
+from ..problems.adapters.noisy import noisy
 from ..problems.core import Problem, Structure
 from ..problems.core.generator import Generator
 from .fingerprint import digest, source_digests
@@ -125,6 +126,10 @@ def with_constants(problem: Component, instance: Problem) -> Problem:
     return estimated(instance, assume_convex_constraints=assumed)
 
 
+def with_noise(instance: Problem, noise: dict[str, Any] | None) -> Problem:
+    return noisy(instance, **noise) if noise else instance
+
+
 def build_problem(problem: Component, seed: int) -> Problem:
     if plugins.is_plugin(problem.name):
         return with_constants(problem, plugins.make_problem(problem.name, problem.plugin_arguments(), seed))
@@ -147,6 +152,7 @@ def sources_of(problem: Component, method: Component) -> dict[str, str]:
     return source_digests(
         family.__module__ if family else "fomrun.problems.__init__",
         kind.__module__ if kind else "fomrun.algorithms.__init__",
+        noisy.__module__,
         *([estimated.__module__] if problem.parameters.get(ESTIMATE) else []),
     )
 
@@ -158,6 +164,12 @@ class Run:
     seed: int
     stop: dict[str, Any]
     sources: dict[str, str]
+    noise: dict[str, Any] | None = None
+
+    @property
+    def settings(self) -> dict[str, dict[str, Any]]:
+        """The sections of a config that are the same for each method, but for the problem's."""
+        return {"stop": self.stop} | ({"noise": self.noise} if self.noise else {})
 
     @cached_property
     def instance(self) -> str:
@@ -191,8 +203,8 @@ class Run:
 
     @cached_property
     def id(self) -> str:
-        return digest([self.instance, self.method.identity(), self.stop, self.sources])
+        return digest([self.instance, self.method.identity(), self.settings, self.sources])
 
     def resolved(self) -> dict[str, Any]:
         problem, method = self.problem.resolved(), self.method.resolved()
-        return {"problem": problem, "method": method, "seed": self.seed, "stop": self.stop}
+        return {"problem": problem, "method": method, "seed": self.seed, **self.settings}

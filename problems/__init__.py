@@ -5,6 +5,7 @@ from .adapters.casadi import from_casadi
 from .adapters.estimated import estimated
 from .adapters.from_arrays import quadratic_program, split_problem
 from .adapters.jax import from_jax
+from .adapters.noisy import noisy
 from .adapters.torch import from_torch
 from .core import Evaluation, Iterate, Problem, Structure
 from .core.composite import CompositeProblem
@@ -17,6 +18,7 @@ from .families.cutest import CUTEst, cutest
 from .families.fairness import Fairness, fairness
 from .families.l1qp import L1QP, l1qp
 from .families.lcqp import LCQP, lcqp
+from .families.learning.read_data import read_data
 from .families.mnpc import MNPC, mnpc
 from .families.neyman_pearson import BinaryNeymanPearson, neyman_pearson
 from .families.nl import NL, nl
@@ -86,10 +88,12 @@ __all__ = [
     "mnpc",
     "neyman_pearson",
     "nl",
+    "noisy",
     "nonsmooth",
     "qcqp",
     "qp",
     "quadratic_program",
+    "read_data",
     "robust_nls",
     "roc_fairness",
     "saddle",

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ...problems.core import Problem
 from ...problems.core.restating import as_stated
@@ -24,6 +24,14 @@ class BudgetSpent(BaseException):
         self.status = status
 
 
+class Samples(NamedTuple):
+    """The rows that an evaluation touches. One that both parts read counts once in `total`."""
+
+    total: int
+    objective: int
+    constraints: int
+
+
 class Meter:
     """`heartbeat` gets `n_grad` now and then inside inner loops, and `gauge` has it always."""
 
@@ -35,12 +43,16 @@ class Meter:
         heartbeat: Callable[[int], None] | None = None,
     ) -> None:
         stop.check(problem)
-        means = as_stated(problem).fomrun_extras.means
+        extras = as_stated(problem).fomrun_extras
+        means = self._means = extras.means
+        self.has_noise = extras.gradient_noise is not None
         self.training_rows = means.rows if means else 0
         self.steps = 0
         self.n_grad = 0
         self.n_oracle = 0
         self.samples = 0  # that were drawn in minibatches
+        self._objective_samples = 0
+        self._constraint_samples = 0
         self.time = 0.0
         self.cpu_time = 0.0
         self.facts: dict[str, Any] = {}  # on what was paid for, such as an estimate of the constants
@@ -60,6 +72,11 @@ class Meter:
     def gradients_left(self) -> float:
         return self._max_grad - self.n_grad
 
+    @property
+    def is_stochastic(self) -> bool:
+        """Whether the method has had gradients that are not exact."""
+        return self.samples > 0 or self.has_noise
+
     def costs(self) -> dict[str, float]:
         """As log columns. A call on all the data is an epoch."""
         spent = {
@@ -68,8 +85,12 @@ class Meter:
             "time": self.time,
             "cpu_time": self.cpu_time,
         }
-        if self.training_rows:
+        if means := self._means:
             spent["epochs"] = self.n_oracle + self.samples / self.training_rows
+            spent["objective_samples"] = self._objective_samples + self.n_oracle * means.rows_for("objective")
+            spent["constraint_samples"] = self._constraint_samples + self.n_oracle * means.rows_for(
+                "constraints"
+            )
         return spent
 
     def _pay(self, gradients: int) -> None:
@@ -95,9 +116,9 @@ class Meter:
         self.n_oracle += calls
         self._slots[N_ORACLE] = self.n_oracle
 
-    def spend_samples(self, count: int) -> None:
+    def spend_samples(self, touched: Samples) -> None:
         """Each epoch that they begin counts as a gradient."""
-        samples, rows = self.samples + count, self.training_rows
+        samples, rows = self.samples + touched.total, self.training_rows
         begun = math.ceil(samples / rows) - math.ceil(self.samples / rows)
         if self.n_oracle + samples / rows > self._max_epochs:
             raise BudgetSpent(Status.MAX_EPOCHS)
@@ -105,6 +126,8 @@ class Meter:
             raise BudgetSpent(Status.MAX_GRAD)
         self._pay(begun)
         self.samples = samples
+        self._objective_samples += touched.objective
+        self._constraint_samples += touched.constraints
         self._most_calls = self._max_epochs - samples / rows - 1
 
     def add_time(self, wall: float, cpu: float) -> None:

@@ -1,19 +1,18 @@
 """A method's access to its problem. It reports each evaluation to the run's meter."""
 
-import time
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 
-from ...problems.core import Array, Evaluation, Matrix, Problem, Structure
+from ...problems.core import Array, Evaluation, Matrix, Problem
 from ...problems.core.evaluation import Coloured
 from ...problems.core.means import Wanted
 from ...problems.core.restating import as_stated
-from ...problems.support.parameters import InputError
-from .meter import Meter
-from .minibatches import draws
+from .latest_point import LatestPoint
+from .meter import Meter, Samples
+from .sampling import Batch, Sampler
 from .stop import Stop
 from .warm_start import warm_start
 
@@ -25,64 +24,6 @@ _METHOD_STREAM = 0x666F6D
 
 def _no_gradient(weight: float, y: Array | None, z: Array | None) -> NoReturn:
     raise RuntimeError("`values` gives no gradients; call `evaluate`, which counts them")
-
-
-class _LatestPoint:
-    """The latest evaluation, which the method and the driver share. The method pays for it at most once."""
-
-    def __init__(self, problem: Problem, meter: Meter) -> None:
-        self._problem = problem
-        self._meter = meter
-        self._key = b""
-        self._at: Evaluation
-        self._unpaid: tuple[float, float] | None = None  # the seconds of an evaluation that the driver made
-        self._lacks_gradient = False  # whether it has been counted as a call without a gradient
-        self._is_trusted = True  # whether the driver may judge by it
-
-    def _replace(self, at: Evaluation, key: bytes) -> None:
-        self._at, self._key, self._is_trusted = at, key, True
-
-    def _count(self, gradients: int) -> Evaluation:
-        self._meter.count_calls()
-        self._unpaid, self._lacks_gradient = None, not gradients
-        return self._at
-
-    def paid(self, x: Array, gradients: int) -> Evaluation:
-        key = np.asarray(x, dtype=float).tobytes()
-        if key != self._key:
-            self._meter.spend(gradients)
-            # A read-only copy: the method may go on to change its own x in place.
-            self._replace(self._problem.evaluate(np.frombuffer(key)), key)
-            return self._count(gradients)
-        if self._unpaid:
-            self._meter.spend(gradients)
-            self._meter.add_time(*self._unpaid)
-            return self._count(gradients)
-        if self._lacks_gradient and gradients:
-            self._meter.spend()
-            self._lacks_gradient = False
-        return self._at
-
-    def adopted(self, at: Evaluation, gradients: int, is_trusted: bool) -> Evaluation:
-        if at.x.tobytes() == self._key:
-            return self.paid(at.x, gradients)
-        self._meter.spend(gradients)
-        self._replace(at, at.x.tobytes())
-        self._is_trusted = is_trusted
-        return self._count(gradients)
-
-    def observed(self, x: Array) -> Evaluation:
-        key = np.asarray(x, dtype=float).tobytes()
-        if key != self._key:
-            wall, cpu = time.perf_counter(), time.process_time()
-            self._replace(self._problem.evaluate(np.frombuffer(key)), key)
-            self._unpaid = (time.perf_counter() - wall, time.process_time() - cpu)
-        elif not self._is_trusted:
-            self._replace(self._problem.evaluate(np.frombuffer(key)), key)
-        return self._at
-
-    def forget(self) -> None:
-        self._key = b""
 
 
 class Oracle:
@@ -97,6 +38,7 @@ class Oracle:
         h: The `Regularizer`.
         tol: The accuracy that the run asks for, from which inner tolerances derive. If the user gave no
             `tol`, it falls as the run goes on, so read it anew for each subproblem.
+        n_samples: The number of training rows. It is 0 for a problem without data.
         rng: Random numbers that the run's seed decides, independent of the instance's.
     """
 
@@ -106,9 +48,9 @@ class Oracle:
         self.h = problem.h
         self.__seed = seed
         self.__meter = meter or Meter(problem, stop)
-        self.__latest = _LatestPoint(problem, self.__meter)
+        self.__latest = LatestPoint(problem, self.__meter)
         self.__widened: Coloured | None = None  # in place of a pattern that proved too narrow
-        self.__draws: dict[int, Iterator[Array]] = {}  # by their size
+        self.__sampler = Sampler(problem, self.__meter, self.__latest, seed)
         self.spend = self.__meter.spend
         self.time_left = self.__meter.time_left
         self.warm_start = warm_start(problem)  # None unless y0 and z0 belong to x0
@@ -138,8 +80,12 @@ class Oracle:
         return self.__meter.n_oracle
 
     @property
-    def has_drawn_batches(self) -> bool:
-        return self.__meter.samples > 0
+    def n_samples(self) -> int:
+        return self.__meter.training_rows
+
+    @property
+    def is_stochastic(self) -> bool:
+        return self.__meter.is_stochastic
 
     def __pay_for_estimate(self, name: str) -> None:
         """A run that uses an estimated constant is marked, and charged the estimate's gradients once."""
@@ -162,39 +108,33 @@ class Oracle:
         Args:
             x: The point.
         """
-        return self.__latest.paid(x, 1)
+        return self.with_noise(self.__latest.paid(x, 1))
 
-    def __start_drawing(self, x: Array, size: int) -> Iterator[Array]:
-        if (means := self.problem.fomrun_extras.means) is None:
-            raise InputError(f"a method with a batch needs {Structure.DATA.value}", "batch")
-        if not isinstance(size, int | np.integer) or size < 1:
-            raise InputError(
-                f"a batch must be a whole number of samples, at least 1; it is {size!r}", "batch"
-            )
-        # A library may compile for each shape.
-        at = means.estimate(x, next(draws(means, size, self.__seed)), "all")
-        at.gradient(np.zeros(len(at.c)), np.zeros(len(at.g)))
-        return draws(means, size, self.__seed)
+    def with_noise(self, at: Evaluation) -> Evaluation:
+        """An exact evaluation as the method may see it."""
+        return self.__sampler.perturbed(at) if self.__sampler.noise else at
 
-    def sample(self, x: Array, batch: int | None, of: Wanted = "all") -> Evaluation:
-        """The functions at x, each of their means on `batch` fresh samples; without `batch`, on all the data.
+    def draw(self, size: int, of: Wanted | None = None) -> Batch:
+        """A fresh `Batch`, which `sample` can use at several points. Only its uses are counted.
 
-        With `of`, only the objective or only the constraints are drawn for. The samples count in `epochs`,
-        and each epoch that they have begun counts in `n_grad`.
+        Args:
+            size: The number of samples for each mean over data, or of draws of the noise to average.
+            of: "objective" or "constraints" makes `sample` evaluate those alone.
+        """
+        return self.__sampler.draw(size, of)
+
+    def sample(self, x: Array, batch: Batch | int | None, of: Wanted | None = None) -> Evaluation:
+        """The functions at x, on a batch. Without one, they are on all the data, with one draw of any noise.
+
+        The samples count in `epochs`, and each epoch that they have begun counts in `n_grad`. Without data,
+        each draw of the noise counts as a gradient.
 
         Args:
             x: The point.
-            batch: The number of samples to draw for each mean.
-            of: "objective" or "constraints" draws for those alone.
+            batch: What `draw` returned, or the size of a fresh batch.
+            of: "objective" or "constraints" evaluates and counts those alone.
         """
-        if batch is None:
-            return self.__latest.paid(x, 1)
-        if batch not in self.__draws:
-            self.__draws[batch] = self.untimed(lambda: self.__start_drawing(x, batch))
-        means = self.problem.fomrun_extras.means
-        assert means is not None
-        self.__meter.spend_samples(batch * len(means.groups[means.groups_for(of)]))
-        return means.estimate(np.array(x, dtype=float), next(self.__draws[batch]), of)
+        return self.__sampler.sample(x, batch, of)
 
     def values(self, x: Array) -> Evaluation:
         """f, c and g without their gradients. The call counts in `n_oracle` alone.
@@ -205,8 +145,16 @@ class Oracle:
         at = self.__latest.paid(x, 0)
         return Evaluation(at.x, at.f, at.c, at.g, _no_gradient)
 
+    def __pay_for_products(self, at: Evaluation, products: int) -> None:
+        if at.samples is None:
+            self.spend(products)
+        else:
+            self.__meter.spend_samples(Samples(products * at.samples, 0, products * at.samples))
+
     def jacobian(self, at: Evaluation) -> Matrix:
         """[Jc; Jg]. It is free where the problem gives its rows, and else counts a gradient for each product.
+
+        On a batch, a product counts the samples of the constraints.
 
         Args:
             at: An evaluation that this oracle returned.
@@ -215,12 +163,12 @@ class Oracle:
             return at.rows()
         rows = len(at.c) + len(at.g)
         colouring = self.__widened or self.untimed(at.colouring)  # the first call finds the pattern
-        self.spend(colouring.cost if colouring else rows)
+        self.__pay_for_products(at, colouring.cost if colouring else rows)
         if colouring is None:
             return at.constraint_jacobian()
         J = colouring.jacobian(at)
         if colouring.widened and not self.untimed(lambda: at.has_jacobian(J)):
-            self.spend(rows)
+            self.__pay_for_products(at, rows)
             J = at.sparse_rows()
             self.__widened = self.untimed(partial(colouring.widened, J))
             facts = self.__meter.facts

@@ -20,6 +20,7 @@ from ...problems.core.means import Wanted
 from ...problems.core.regularizers import Regularizer
 from .method import Method
 from .oracle import Oracle
+from .sampling import Batch
 from .stop import Stop
 
 T = TypeVar("T")
@@ -27,7 +28,7 @@ T = TypeVar("T")
 _IMMUTABLE = (int, float, complex, str, bytes, frozenset, range, np.generic, Enum, type, ModuleType, Stop)
 # What the oracle keeps for the method, or does with the method's own objects
 _THE_METHODS_OWN = frozenset(
-    {"rng", "spend", "count_call", "time_left", "batches", "model", "untimed", "compiled"}
+    {"rng", "draw", "spend", "count_call", "time_left", "batches", "model", "untimed", "compiled"}
 )
 
 
@@ -126,9 +127,9 @@ class _SealedOracle(_Sealed):
     def evaluate(self, x: Array) -> Evaluation:
         return own_evaluation(self._original.evaluate(x))
 
-    def sample(self, x: Array, batch: int | None, of: Wanted = "all") -> Evaluation:
+    def sample(self, x: Array, batch: Batch | int | None, of: Wanted | None = None) -> Evaluation:
         at: Evaluation = self._original.sample(x, batch, of)
-        return own_evaluation(at) if batch is None else at  # an estimate is not shared
+        return own_evaluation(at) if at.samples is None else at  # an estimate is not shared
 
     def adopt(self, at: Evaluation, gradients: int = 1) -> Evaluation:
         return own_evaluation(self._original.adopt(at, gradients, is_trusted=False))

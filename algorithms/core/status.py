@@ -15,6 +15,7 @@ class Status(StrEnum):
         return member
 
     CONVERGED = "converged", "every residual is within the tolerance"
+    TARGET = "target", "a feasible point has reached the target of the objective"
     MAX_ITER = "max_iter", "the limit on outer iterations was reached"
     MAX_GRAD = "max_grad", "the limit on gradients was reached"
     MAX_EPOCHS = "max_epochs", "the limit on epochs was reached"
@@ -25,6 +26,7 @@ class Status(StrEnum):
     DIVERGED = "diverged", "the iterates grew without bound or became NaN"
 
 
+SOLVED = (Status.CONVERGED, Status.TARGET)
 BUDGETS = (Status.MAX_ITER, Status.MAX_GRAD, Status.MAX_EPOCHS, Status.MAX_TIME)
 RAN_AWAY = (Status.UNBOUNDED, Status.DIVERGED)
 

@@ -1,10 +1,11 @@
 """When a run ends: its tolerance and its budgets."""
 
 import math
+from typing import Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from ...problems.core import Problem, Structure
+from ...problems.core import Problem
 from ...problems.core.restating import as_stated
 from ...problems.support.parameters import InputError, Parameters
 
@@ -26,9 +27,17 @@ class Stop(Parameters):
     max_grad: int | None = Field(None, ge=1, description="gradients, inner steps included")
     max_time: float | None = Field(None, gt=0, description="seconds in the method")
     max_epochs: float | None = Field(None, gt=0, description="samples touched, over the training rows")
+    objective: float | None = Field(None, description="end at a feasible point with at most this objective")
+    log_every: int | None = Field(None, ge=1, description="judge and log only every so many steps")
     relative: bool = Field(False, description="dres and compslack are held to tol max(1, |grad f|_inf)")
     to_budget: bool = Field(False, description="go on at tol, which then sets only the subproblems' accuracy")
     by_step: bool = Field(False, description="on a nonsmooth problem, accept the papers' test: a short step")
+
+    @model_validator(mode="after")
+    def _sees_each_step(self) -> Self:
+        if self.by_step and (self.log_every or 1) > 1:
+            raise ValueError("by_step measures every step, so it cannot go with log_every")
+        return self
 
     @property
     def runs_to_budget(self) -> bool:
@@ -41,5 +50,5 @@ class Stop(Parameters):
         return math.inf if self.max_grad or self.max_time or self.max_epochs else _USUAL_ITERATIONS
 
     def check(self, problem: Problem) -> None:
-        if self.max_epochs and Structure.DATA not in as_stated(problem).structure:
+        if self.max_epochs and as_stated(problem).fomrun_extras.means is None:
             raise InputError("max_epochs needs a problem whose functions are means over data; use max_grad")

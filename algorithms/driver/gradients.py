@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...problems.adapters.callables import CallableProblem
-from ...problems.adapters.estimated import Estimated
+from ...problems.adapters.wrapped import unwrapped
 from ...problems.core import Array, Problem
 from ...problems.core.split import SmoothSplit
 from ...problems.derivatives.gradient_check import (
@@ -24,7 +24,7 @@ _CLEARLY_RANDOM = 1e-4  # share by which two evaluations may differ, if the user
 
 
 def _is_the_users(problem: Problem) -> bool:
-    stated = problem.original if isinstance(problem, Estimated) else problem
+    stated = unwrapped(problem)
     is_built_in = type(stated).__module__.startswith("fomrun.")
     return isinstance(stated, CallableProblem | SmoothSplit) or not is_built_in
 

@@ -98,7 +98,7 @@ class LiveRun:
             self.oracle, self.meter, self.method, _first_iterate(self.oracle), self._is_sparing
         )
         self._iterates = self._method_iterates()
-        self._steps = MeasuredSteps(self._iterates, self.meter, self.stop.iterations)
+        self._steps = MeasuredSteps(self._iterates, self.meter, self.stop)
 
     def _method_iterates(self) -> Generator[Iterate, None, None]:
         """Also where `iterates` is no generator, its work is done on the clock."""

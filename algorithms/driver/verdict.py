@@ -43,6 +43,17 @@ def _has_diverged(run: LiveRun) -> bool:
     return has_diverged(run.latest.row, x, run.first.row, run.first.iterate.x)
 
 
+def _has_reached_the_target(run: LiveRun) -> bool:
+    """An infinite `dres` marks a point outside the bounds."""
+    target, row = run.stop.objective, run.latest.row
+    return (
+        target is not None
+        and row["objective"] <= target
+        and row["dres"] != np.inf
+        and run.latest.is_feasible()
+    )
+
+
 def _diverged(run: LiveRun) -> Verdict:
     is_stuck_at_the_start = bool(run.start.note) and not run.has_been_defined
     return Verdict(Status.DIVERGED, run.start.note) if is_stuck_at_the_start else _plain(Status.DIVERGED)
@@ -88,6 +99,8 @@ def decide(run: LiveRun, interruption: Status | None) -> Verdict | None:
     """
     if _has_diverged(run):
         return _plain(Status.UNBOUNDED) if _is_unbounded(run) else _diverged(run)
+    if _has_reached_the_target(run):
+        return _plain(Status.TARGET)
     if run.is_solved:
         return _converged(run)
     if has_plunged(run.latest.row, run.first.row) and _is_unbounded(run):

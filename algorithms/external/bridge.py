@@ -80,7 +80,7 @@ class Bridge:
             self._differentiated.add(key)
         if key not in self._points:
             problem.values(x)
-            self._points[key] = problem.observe(x)
+            self._points[key] = problem.with_noise(problem.observe(x))
             if len(self._points) > _REMEMBERED:
                 del self._points[oldest := next(iter(self._points))]
                 self._differentiated.discard(oldest)

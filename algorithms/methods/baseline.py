@@ -9,6 +9,7 @@ from typing import Literal
 from pydantic import Field
 
 from ...problems.core import Iterate
+from ...problems.core.means import Wanted
 from ..core.batched import Batched
 from ..core.oracle import Oracle
 
@@ -36,9 +37,14 @@ class Baseline(Batched):
         return _averaged(self.steps(problem), problem) if self.average else self.steps(problem)
 
 
+def part(method: Baseline, problem: Oracle, of: Wanted) -> Wanted:
+    """With exact gradients one evaluation serves both parts, and costs less than they do apart."""
+    return of if method.batch or problem.is_stochastic else "all"
+
+
 def _averaged(steps: Iterator[Iterate], problem: Oracle) -> Iterator[Iterate]:
     """Without multipliers, so that a minibatch run is judged with the best ones for the mean."""
     x = problem.x0
     for k, step in enumerate(steps, 1):
         x = x + (_POWER + 1) / (k + _POWER) * (step.x - x)
-        yield Iterate(x) if problem.has_drawn_batches else Iterate(x, step.y, step.z)
+        yield Iterate(x) if problem.is_stochastic else Iterate(x, step.y, step.z)

@@ -7,7 +7,7 @@ from typing import cast
 
 from pydantic import Field
 
-from ...problems.core import Iterate, Structure
+from ...problems.core import Array, Evaluation, Iterate, Structure
 from ...problems.core.linalg import EMPTY
 from ...problems.core.reformulations import SplitVariables
 from ...problems.core.split import SplitForm
@@ -50,9 +50,13 @@ class PALM(Method):
             partial(split.penalised_hessian, c, weight) if quadratic and forms_hessian(problem) else None
         )
         slopes = SharedHessian(problem, hessian, problem.count_call)
+
+        def evaluate(v: Array) -> Evaluation:
+            return problem.with_noise(split.evaluate(v))
+
         point, multipliers = split.x0, first_multipliers(problem)
         while True:
-            phi = AugmentedLagrangian(split.evaluate, multipliers, EMPTY, c, point, weight)
+            phi = AugmentedLagrangian(evaluate, multipliers, EMPTY, c, point, weight)
             point = minimise(slopes(phi.gradient, point), point, self.inner_tol or problem.tol / 10)
             multipliers = multipliers + c * (split.A @ point - split.b)
             yield split.restore(Iterate(point, multipliers))

@@ -17,7 +17,7 @@ class PenaltyMethod(Baseline):
 
     name = "penalty"
     title = "Penalty"
-    tunable = {"eta": Span(1e-4, 1), "beta": Span(0.1, 100)}
+    tunable = {"eta": Span(1e-3, 1), "beta": Span(0.3, 30)}
 
     beta: float = Field(10.0, gt=0, description="the penalty")
     form: Literal["l1", "quadratic"] = Field("l1", description="quadratic is beta/2 (|c|^2 + |g+|^2)")

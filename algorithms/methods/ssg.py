@@ -9,7 +9,7 @@ from pydantic import Field
 from ...problems.core import Iterate, Structure
 from ..core.method import Span
 from ..core.oracle import Oracle
-from .baseline import Baseline
+from .baseline import Baseline, part
 
 
 class SSG(Baseline):
@@ -25,13 +25,14 @@ class SSG(Baseline):
     polyak: bool = Field(False, description="take Polyak's step on the constraint")
 
     def steps(self, problem: Oracle) -> Iterator[Iterate]:
+        objective, constraints = part(self, problem, "objective"), part(self, problem, "constraints")
         x, units = problem.x0, np.eye(len(problem.z0))
         for factor in self.factors():
-            if not len(units) or problem.sample(x, self.batch, "constraints").g.max() <= self.eps:
-                direction = problem.sample(x, self.batch, "objective").gradient()
+            if not len(units) or problem.sample(x, self.batch, constraints).g.max() <= self.eps:
+                direction = problem.sample(x, self.batch, objective).gradient()
                 step = factor * self.eta
             else:
-                at = problem.sample(x, self.batch, "constraints")
+                at = problem.sample(x, self.batch, constraints)
                 direction = at.gradient(z=units[at.g.argmax()], weight=0.0)
                 step = factor * (self.eta_constraint or self.eta)
                 if self.polyak and direction.any():

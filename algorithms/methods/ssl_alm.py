@@ -9,7 +9,7 @@ from pydantic import Field
 from ...problems.core import Iterate, Structure, norm
 from ..core.method import Span
 from ..core.oracle import Oracle
-from .baseline import Baseline
+from .baseline import Baseline, part
 
 
 class SSLALM(Baseline):
@@ -27,15 +27,16 @@ class SSLALM(Baseline):
     bound: float = Field(100.0, gt=0, description="multipliers of this norm are reset to 0")
 
     def steps(self, problem: Oracle) -> Iterator[Iterate]:
+        constraints = part(self, problem, "constraints")
         x, n = problem.x0, len(problem.y0)
         slack = np.zeros(len(problem.z0))
         if problem.warm_start:
-            slack = np.maximum(-problem.sample(x, self.batch, "constraints").g, 0.0)
+            slack = np.maximum(-problem.sample(x, self.batch, constraints).g, 0.0)
         centre, slack_centre = x, slack
         multipliers = np.concatenate([problem.y0, problem.z0])
         for factor in self.factors():
             first = problem.sample(x, self.batch)
-            second = problem.sample(x, self.batch, "constraints")  # independent, so the product is unbiased
+            second = problem.sample(x, self.batch, constraints)  # independent, so the product is unbiased
             multipliers = multipliers + factor * self.eta_dual * np.concatenate([first.c, first.g + slack])
             if norm(multipliers) >= self.bound:
                 multipliers = np.zeros(len(multipliers))

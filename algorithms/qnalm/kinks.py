@@ -21,6 +21,7 @@ _SHARE = 0.25
 _REACH = 1e-3  # how far the test looks
 _SHARP = {False: 1e-11, True: 1e-5}  # the width of a jump, for exact gradients and for differences
 _LEVEL = 1e-3  # a slope within this share of the first has passed through 0
+_POLE = 1e3  # and one beyond this multiple of it is on its way to infinity
 _ROUNDING = 1e-6  # a residual below this share of the gradient may be noise
 
 
@@ -31,7 +32,7 @@ def has_a_jump(slope_at: Callable[[float], float], first: float, width: float) -
     """
     low, high, below, above = 0.0, 1.0, first, slope_at(1.0)
     interpolates = True  # in turn with bisection; it finds a smooth slope's zero at once
-    while below < _LEVEL * first and -_LEVEL * first < above < math.inf:
+    while _POLE * first < below < _LEVEL * first and -_LEVEL * first < above < math.inf:
         if high - low <= width:
             return low > 0
         share = below / (below - above) if interpolates else 0.5
@@ -86,7 +87,7 @@ class KinkWatch:
         if residual <= self._goal:
             self._goal = residual / 2
             self._wait()
-        if self._steps < _STEPS or self._problem.n_grad < self._due:
+        if self._problem.has_random_gradients or self._steps < _STEPS or self._problem.n_grad < self._due:
             return False
         self._wait()
         return is_before_a_kink(self._problem, visit)

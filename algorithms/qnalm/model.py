@@ -36,6 +36,7 @@ class Model:
         self.z0: Array = oracle.z0
         self.structure: frozenset[Structure] = oracle.structure
         self.noise: float = oracle.problem.fomrun_extras.noise
+        self.has_random_gradients: bool = oracle.is_stochastic
         self.curvature_hint: Array | None = oracle.curvature_hint
         self.derives_patterns: bool = oracle.derives_patterns
         is_declared = Structure.HESSIAN in self.structure

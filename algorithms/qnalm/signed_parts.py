@@ -3,6 +3,8 @@
 A split or composite problem has such variables. With bounds alone, it can take SQP and Newton steps.
 """
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
@@ -25,7 +27,8 @@ class SignedParts(Model):
 
     def __init__(self, oracle: Oracle) -> None:
         super().__init__(oracle)
-        head, norm, self._x_count = oracle.h.head, oracle.h.tail, oracle.h.d
+        h: Any = oracle.h
+        head, norm, self._x_count = h.head, h.tail, h.d
         x, u = np.split(self.x0, [self._x_count])
         self._count = len(u)
         self._prices = np.concatenate([0 * x, np.tile(np.broadcast_to(norm.weight, len(u)), 2)])

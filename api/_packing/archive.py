@@ -42,22 +42,22 @@ def _comparable(value: Any) -> Any:
     return float(value) if isinstance(value, int | float) else str(value)
 
 
-def _signature(problem: Section, method: Section, stop: Section, seed: int) -> str:
+def _signature(problem: Section, method: Section, stop: Section, noise: Section, seed: int) -> str:
     problem = {key: value for key, value in problem.items() if key != "data_dir"}
-    return digest(_comparable([problem, method, stop, seed]))
+    return digest(_comparable([problem, method, stop, noise, seed]))
 
 
 def _require_same_runs(config: Section, experiment: Experiment) -> None:
     """Read the rebuilt config as a command would, and compare its runs with the recorded ones."""
     recorded = {
-        _signature(point["problem"], method, stop_as_run(point["stop"]), seed)
+        _signature(point["problem"], method, stop_as_run(point["stop"]), point.get("noise", {}), seed)
         for point in experiment.manifest["points"]
         for method in point["methods"]
         for seed in point["seeds"]
     }
     swept = load(experiment.manifest["name"], sweep=True, values=config)
     rebuilt = {
-        _signature(tree["problem"], method, tree["stop"], seed)
+        _signature(tree["problem"], method, tree["stop"], tree["noise"], seed)
         for tree in swept.points(lambda key, section, name: None)
         for method in tree["methods"]
         for seed in seed_list(tree["seeds"], "seeds")

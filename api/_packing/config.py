@@ -8,6 +8,9 @@ from ..experiments.runs import ON_BY_DEFAULT, SWITCHES
 from ..experiments.storing.recorded import Section, stop_as_run
 from ..experiments.storing.summary import Experiment
 
+_OF_A_POINT = ("problem", "stop", "noise")
+_DOTTED = tuple(f"{section}." for section in _OF_A_POINT)
+
 
 def _distinct(values: list[Any]) -> list[Any]:
     return list({repr(value): value for value in values}.values())
@@ -22,7 +25,7 @@ def _given(section: Section) -> Section:
 def _sections_of(axis: str, point: Section, methods: list[Section]) -> list[Section]:
     """Those that a dotted key points into."""
     part, _, name = axis.partition(".")
-    if part in ("problem", "stop"):
+    if part in _OF_A_POINT:
         return [point[part]]
     label = name.rpartition(".")[0]
     own = [method for method in methods if method["label"] == label]
@@ -60,6 +63,7 @@ def _method_list(point: Section) -> list[Section]:
 def _cases_at(point: Section, base: Section, place: Section, axes: list[str]) -> Iterator[Section]:
     """What differs from the base at one grid point, and then for each swept variant of a method."""
     changes = _changes("stop", base["stop"], point["stop"], axes)
+    changes |= _changes("noise", base["noise"], point["noise"], axes)
     if "problem" not in axes:
         changes |= _changes("problem", base["problem"], point["problem"], axes)
     if point["seeds"] != base["seeds"]:
@@ -81,9 +85,9 @@ def _cases_at(point: Section, base: Section, place: Section, axes: list[str]) ->
 def _sweep(points: list[Section], axes: list[str]) -> Section:
     sweep = {}
     for axis in axes:
-        if axis in ("problem", "stop"):
+        if axis in _OF_A_POINT:
             sweep[axis] = _distinct([_given(point[axis]) for point in points])
-        elif axis.startswith(("problem.", "stop.", "method.", "methods.")):
+        elif axis.startswith((*_DOTTED, "method.", "methods.")):
             values = [value for point in points for value in _values_of(axis, point, point["methods"])]
             sweep[axis] = _distinct(values)
     return {axis: values for axis, values in sweep.items() if values}
@@ -91,8 +95,8 @@ def _sweep(points: list[Section], axes: list[str]) -> Section:
 
 def _place(point: Section, axes: list[str]) -> Section:
     """The condition of a case that holds at this grid point alone."""
-    keys = [axis for axis in axes if axis.startswith(("problem.", "stop."))]
-    for whole in (axis for axis in axes if axis in ("problem", "stop")):
+    keys = [axis for axis in axes if axis.startswith(_DOTTED)]
+    for whole in (axis for axis in axes if axis in _OF_A_POINT):
         keys += [f"{whole}.{name}" for name in _given(point[whole])]
     return _when(keys, point, [])
 
@@ -106,7 +110,10 @@ def _report(experiment: Experiment) -> Section:
 
 def config_of(experiment: Experiment) -> Section:
     """Its paths are those of the summary: relative to the config, or bare."""
-    points = [point | {"stop": stop_as_run(point["stop"])} for point in experiment.manifest["points"]]
+    points = [
+        {"noise": {}} | point | {"stop": stop_as_run(point["stop"])}
+        for point in experiment.manifest["points"]
+    ]
     axes = experiment.manifest["axes"]
     base = points[0]
     config: Section = {"problem": _given(base["problem"])}
@@ -116,6 +123,7 @@ def config_of(experiment: Experiment) -> Section:
     config |= {"methods": _method_list(base), "seeds": base["seeds"], "stop": _given(base["stop"])}
     cases = [case for point in points for case in _cases_at(point, base, _place(point, axes), axes)]
     rest = {
+        "noise": base["noise"],
         "sweep": _sweep(points, axes),
         "cases": [case for case in cases if case["set"]],
         "report": _report(experiment),

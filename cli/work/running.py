@@ -27,7 +27,7 @@ def _list_runs(plan: Plan, store: Store, force: bool) -> None:
     done = {} if force else sweep.stored(plan, store)
     settings = [
         {f"problem.{key}": value for key, value in run.problem.resolved().items()}
-        | {f"stop.{key}": value for key, value in run.stop.items()}
+        | {f"{part}.{key}": value for part, section in run.settings.items() for key, value in section.items()}
         | {f"methods.{label}.{key}": value for key, value in run.method.parameters.items()}
         for label, run in plan.entries
     ]

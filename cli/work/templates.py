@@ -13,6 +13,7 @@ _TEMPLATES = {
     "problem": ("my_problem.py", "my_problem.yaml"),
     "method": ("my_method.py", "my_method.yaml"),
     "plugin": ("my_problem.py", "my_method.py", "my_experiment.yaml"),
+    "storm": ("storm.py", "storm.yaml"),
     "jax": ("my_jax_problem.py", "my_jax_problem.yaml"),
     "torch": ("my_torch_problem.py", "my_torch_problem.yaml"),
 }

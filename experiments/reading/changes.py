@@ -45,7 +45,7 @@ def flatten(changes: Tree) -> list[tuple[Text, Any]]:
     """`problem: {d: 5}` among changes means `problem.d: 5`."""
     flat = []
     for key, value in changes.items():
-        if key in ("problem", "stop", "sweep", "tune") and isinstance(value, dict):
+        if key in ("problem", "stop", "noise", "sweep", "tune") and isinstance(value, dict):
             flat += [(Text(f"{key}.{inner}", inner.origin), item) for inner, item in value.items()]
         else:
             flat.append((key, value))

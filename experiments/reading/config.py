@@ -22,8 +22,11 @@ MAX_RUNS = 100_000
 Defaults: TypeAlias = Callable[[Text, Tree, Text], Any]
 
 _WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-_SECTIONS = ("problem", "methods", "seeds", "stop", "report", "tune", *SWITCHES)
-_KEYS = (*_SECTIONS, "method", "sweep", "cases", "quick")
+_SECTIONS = ("problem", "methods", "seeds", "stop", "noise", "report", "tune", *SWITCHES)
+_EXAMPLES = {"stop": "{tol: 1e-3}", "noise": "{variance: 1e-2}"}
+_LOG_EVERY = "log_every"  # is short for stop.log_every
+_TOP = (*_SECTIONS, "method", _LOG_EVERY)  # the keys without a dot that a change may set
+_KEYS = (*_TOP, "sweep", "cases", "quick")
 
 
 def shipped() -> dict[str, Path]:
@@ -85,7 +88,7 @@ def _section(key: Text, value: Any) -> Any:
         return named(value)
     if key in ("method", "methods"):
         return [named(item) for item in (value if isinstance(value, list) and value else [value])]
-    return value if key == "seeds" else dict(mapping(value, key, "{tol: 1e-3}" if key == "stop" else "{}"))
+    return value if key == "seeds" else dict(mapping(value, key, _EXAMPLES.get(key, "{}")))
 
 
 @dataclass
@@ -106,9 +109,17 @@ class Config:
 
     def targets(self, tree: Tree, key: Text) -> tuple[list[Tree], Text]:
         """The mappings that a dotted key points into, and the parameter's name there."""
+        if key == _LOG_EVERY:
+            return [tree["stop"]], key
         section, _, name = key.partition(".")
         if section not in (*_SECTIONS, "method") or section in ("seeds", *SWITCHES) or not name:
-            keys = ["seeds", "methods", "problem.<parameter>", "methods.<label>.<parameter>"]
+            keys = [
+                "seeds",
+                "methods",
+                "noise.variance",
+                "problem.<parameter>",
+                "methods.<label>.<parameter>",
+            ]
             keys += [f"{part}.{inner}" for part in ("problem", "stop") for inner in tree[part]]
             raise ConfigError(key, f'unknown key "{key}"; {suggest(key, keys)}')
         if section == "method":
@@ -248,10 +259,10 @@ def load(
         raise ConfigError(top, f"the config has no `{'methods' if 'problem' in tree else 'problem'}`")
 
     base: Tree = {Text("seeds", top): Text("1", top), Text("stop", top): {}, Text("report", top): {}}
-    base[Text("tune", top)] = {}
+    base |= {Text("noise", top): {}, Text("tune", top): {}}
     config = Config(path, base, {}, _cases(tree), [], quick)
-    for key in tree:
-        if key in (*_SECTIONS, "method"):
+    for key in sorted(tree, key=lambda key: key == _LOG_EVERY):  # which goes into `stop`
+        if key in _TOP:
             config._assign(base, key, tree[key])
     axes = dict(flatten(mapping(tree.get("sweep"), key_of(tree, "sweep"), "{problem.rho: [0.1, 1]}")))
     reduced = flatten(mapping(tree.get("quick"), key_of(tree, "quick"), "{problem.d: 100}"))

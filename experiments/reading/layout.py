@@ -1,18 +1,23 @@
 """The `report` section of a config: which tables and figures to draw. It has no bearing on any run."""
 
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from pydantic import Field, field_validator
 
-from ...problems.support.parameters import Parameters
-from .style import NARROWEST, WIDEST, Style, inches
+from ...problems.support.parameters import Parameters, number
+from .style import NARROWEST, WIDEST, Style, inches, settable
 
 _FILE_NAME = r"^[A-Za-z0-9][A-Za-z0-9_-]{0,80}$"
+
+_Lines: TypeAlias = tuple[float, ...]
+_Limits: TypeAlias = tuple[float | None, float | None]
 
 
 class _Item(Parameters):
     name: str = Field(pattern=_FILE_NAME, description="the file name")
     title: str = Field("", description="the caption")
+    iterate: Literal["last", "best"] = Field("last", description="the row of each log that is shown")
+    feasible: float | None = Field(None, ge=0, description="the pres of a best iterate; by default tol")
 
     @field_validator(
         "columns",
@@ -34,8 +39,9 @@ class _Item(Parameters):
 class TableLayout(_Item):
     """Statistics over seeds, for each grid point and method."""
 
-    kind: Literal["statistics", "classes", "pairs", "solved", "problems"] = Field(
-        "statistics", description="or mnpc's classes, pairs of methods, solved counts, or one row a problem"
+    kind: Literal["statistics", "classes", "pairs", "solved", "problems", "quartiles"] = Field(
+        "statistics",
+        description="or mnpc's classes, pairs of methods, solved counts, a row a problem, or quartiles",
     )
     columns: tuple[str, ...] = Field((), description="log columns; by default residuals, time and counts")
     statistics: tuple[Literal["median", "mean", "var", "sd", "mean_sd"], ...] = Field(
@@ -53,10 +59,11 @@ class TableLayout(_Item):
 class FigureLayout(_Item):
     """Panels of `y` against `x`: a row for each y unless `rows` names a swept key."""
 
-    kind: Literal["curves", "final", "profile", "data_profile", "rate", "scad", "scad_sets"] = Field(
-        "curves", description="final: last values against a swept key; rate: their power law"
+    kind: Literal["curves", "final", "box", "profile", "data_profile", "rate", "scad", "scad_sets"] = Field(
+        "curves",
+        description="final: last values against a swept key; box: those pooled; rate: their power law",
     )
-    x: str = Field("n_grad", description="a log column; for `final`, a swept key; for `profile`, the cost")
+    x: str = Field("n_grad", description="a log column; for `final` and `box`, a swept key; or a cost")
     y: tuple[str, ...] = Field((), description="log columns; by default the residuals")
     rows: str | None = Field(None, description="a swept key that makes the rows of panels")
     split: str | None = Field(None, description="a swept key that makes one file for each of its values")
@@ -73,8 +80,38 @@ class FigureLayout(_Item):
         False, description="rate: y is a mean over x iterations; fit that since the last x"
     )
     width: float | None = Field(None, ge=NARROWEST, le=WIDEST, description="in place of the style's width")
+    # Each of the next three holds for every panel, or names the y for which it holds.
+    lines: _Lines | dict[str, _Lines] = Field((), description="the heights of reference lines")
+    ylim: _Limits | dict[str, _Limits] | None = Field(None, description="the ends of the y axis")
+    ylabel: str | dict[str, str] | None = Field(None, description="the name of the y axis")
+    xlabel: str | None = Field(None, description="the name of the x axis")
 
     _in_inches = field_validator("width", mode="before")(inches)
+
+    @field_validator("xlabel", "ylabel")
+    @classmethod
+    def _can_be_set(cls, name: Any) -> Any:
+        return {y: settable(each) for y, each in name.items()} if isinstance(name, dict) else settable(name)
+
+    @field_validator("lines", mode="before")
+    @classmethod
+    def _heights(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {column: cls._heights(heights) for column, heights in value.items()}
+        return [number(height) for height in (value if isinstance(value, list | tuple) else [value])]
+
+    @field_validator("ylim", mode="before")
+    @classmethod
+    def _ends(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {column: cls._ends(ends) for column, ends in value.items()}
+        if value is None:
+            return None
+        ends = [number(end) for end in value] if isinstance(value, list | tuple) else []
+        given = [end for end in ends if isinstance(end, int | float)]
+        if len(ends) != 2 or len(given) + ends.count(None) != 2 or given != sorted(set(given)):
+            raise ValueError("must be [low, high], where null leaves an end to the data")
+        return ends
 
 
 class Layout(Parameters):

@@ -18,6 +18,7 @@ from ...algorithms.core.stop import Stop
 from ...algorithms.registry import make_method
 from ...problems import PROBLEMS
 from ...problems.core.generator import Generator, Unloadable, is_pattern
+from ...problems.core.noise import Noise
 from ...problems.support.parameters import InputError, Parameters, canonical, suggest
 from ..fingerprint import digest, file_digest
 from ..runs import ANYWAY, CARRIERS, FIXED_SEED, Component, Input, Mention, Run, sources_of
@@ -99,6 +100,11 @@ def _values(section: Tree, *skipped: str) -> dict[str, Any]:
 def parse_section(kind: type[P], section: Tree, owner: str, fallback: Any, *skipped: str) -> P:
     with located(section, fallback):
         return kind.parse(_values(section, *skipped), owner)
+
+
+def noise_of(tree: Tree) -> dict[str, Any] | None:
+    section = tree["noise"]
+    return parse_section(Noise, section, "noise", key_of(tree, "noise")).model_dump() if section else None
 
 
 def _layout(section: Tree, fallback: Any) -> Layout:
@@ -212,8 +218,10 @@ class Resolver:
 
     def default(self, key: Text, section: Tree, name: Text) -> Any:
         """The value that a case's `when` compares with, where the config leaves it unwritten."""
-        if key.startswith("stop."):
+        if key.startswith("stop.") or key == "log_every":
             known = Stop().model_dump()
+        elif key.startswith("noise."):
+            known = {"variance": None, "correlated": False}
         else:
             with located(section, key):
                 known = (self.problem if key.startswith("problem.") else self.method)(section).parameters
@@ -231,8 +239,8 @@ class _Point(NamedTuple):
     seed: int
 
 
-def _pair(problem: Component, method: Component) -> str:
-    return digest([problem.identity(), method.identity()])
+def _pair(problem: Component, method: Component, has_noise: bool) -> str:
+    return digest([problem.identity(), method.identity(), has_noise])
 
 
 def _check(points: list[_Point], preflight: Preflight) -> dict[str, str]:
@@ -247,7 +255,7 @@ def _check(points: list[_Point], preflight: Preflight) -> dict[str, str]:
         unloaded = None
         try:
             with located(point.tree["problem"], key_of(point.tree, "problem")):
-                preflight.problem(point.problem, point.seed)
+                preflight.problem(point.problem, point.seed, noise_of(point.tree))
         except ConfigError as error:
             if not isinstance(error.__cause__, Unloadable):
                 raise
@@ -263,7 +271,8 @@ def _check(points: list[_Point], preflight: Preflight) -> dict[str, str]:
                 if not isinstance(error.__cause__, Misfit | Unloadable):
                     raise
                 refusals.setdefault(label, error)
-                skipped[_pair(point.problem, method)] = str(error.__cause__).partition(". Methods that")[0]
+                pair = _pair(point.problem, method, bool(point.tree["noise"]))
+                skipped[pair] = str(error.__cause__).partition(". Methods that")[0]
     if idle := [label for label in refusals if label not in running]:
         raise refusals[idle[0]]
     return skipped
@@ -290,6 +299,7 @@ def make_plan(config: Config, *, local: bool = True) -> Plan:
             plan.layout = _layout(tree["report"], key_of(tree, "report"))
             _require_styled_labels(tree["report"], config.labels)
         stop = parse_section(Stop, tree["stop"], "stop", key_of(tree, "stop"))
+        noise = noise_of(tree)
         seeds = seed_list(tree["seeds"], key_of(tree, "seeds"))
         with located(tree["problem"], key_of(tree, "problem")):
             problem = resolver.problem(tree["problem"])
@@ -305,14 +315,14 @@ def make_plan(config: Config, *, local: bool = True) -> Plan:
         points.append(_Point(tree, problem, methods, stop, seeds[0]))
         for seed in seeds:
             for label, (_, method) in methods.items():
-                run = Run(problem, method, seed, stop.model_dump(), sources_of(problem, method))
+                run = Run(problem, method, seed, stop.model_dump(), sources_of(problem, method), noise)
                 entries[label, run.id] = run
 
     # Instances are built only after everything cheaper to check has passed.
     skipped = _check(points, preflight)
     plan.entries = [(label, run) for (label, _), run in entries.items()]
     for _, run in plan.entries if skipped else []:
-        if reason := skipped.get(_pair(run.problem, run.method)):
+        if reason := skipped.get(_pair(run.problem, run.method, bool(run.noise))):
             plan.skipped[run.id] = reason
     plan.notes, plan.memory = [*preflight.notes, *_skip_notes(plan)], preflight.memory
     return plan

@@ -3,20 +3,30 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from ...algorithms.core.sealed import shown_to
 from ...algorithms.core.stop import Stop
 from ...algorithms.driver.gradients import require_sound_gradients
 from ...algorithms.registry import require_fit
 from ...problems import check_gradients
-from ...problems.core import Problem, Structure
+from ...problems.core import Problem
 from ...problems.core.generator import Unloadable
 from ...problems.core.restating import described
 from ...problems.support.extras import MissingExtra
 from ...problems.support.memory import total_memory
 from ...problems.support.parameters import InputError
 from ..fingerprint import digest
-from ..runs import FIXED_SEED, UNCHECKED, Component, build_method, build_problem, generator_of, with_constants
+from ..runs import (
+    FIXED_SEED,
+    UNCHECKED,
+    Component,
+    build_method,
+    build_problem,
+    generator_of,
+    with_constants,
+    with_noise,
+)
 from ..user_code import plugins
 from ..user_code.probe import ANY_MACHINE, SAME_MACHINE, are_alike, probe
 from ..user_code.watching import watched
@@ -84,11 +94,13 @@ class Preflight:
         self.notes: dict[str, None] = {}
         self._current: Component | None = None
         self._instance: Problem | None = None
+        self._noise: dict[str, Any] | None = None
         self._true_constants = True
         self._set_up: set[str] = set()
         self._built_twice: set[str] = set()
 
-    def problem(self, component: Component, seed: int) -> None:
+    def problem(self, component: Component, seed: int, noise: dict[str, Any] | None = None) -> None:
+        self._noise = noise
         if component == self._current and self._instance:
             return
         self._current, self._instance, self._true_constants = component, None, True
@@ -122,7 +134,7 @@ class Preflight:
     @property
     def has_data(self) -> bool:
         """Whether the latest problem's functions are means over data."""
-        return self._instance is not None and Structure.DATA in self._instance.structure
+        return self._instance is not None and self._instance.fomrun_extras.means is not None
 
     def method(self, component: Component, stop: Stop) -> None:
         assert self._instance is not None and self._current is not None
@@ -131,10 +143,11 @@ class Preflight:
             if (key := digest(component.identity())) not in self._set_up:
                 method.check_setup()
                 self._set_up.add(key)
-            stop.check(self._instance)
-            form = require_fit(method, self._instance, self._current.title)
-            if form is not self._instance:
-                how = described(form, self._instance)
+            instance = with_noise(self._instance, self._noise)
+            stop.check(instance)
+            form = require_fit(method, instance, self._current.title)
+            if form is not instance:
+                how = described(form, instance)
                 self.notes[f"{component.short_name} runs on {self._current.short_name} {how}"] = None
             if self._true_constants:  # otherwise the run itself checks
                 method.check(shown_to(method, form))

@@ -25,6 +25,18 @@ def inches(length: Any) -> Any:
     return float(found[1]) * _INCHES[found[2]] if found else length
 
 
+def settable(name: str | None) -> str | None:
+    """A user's name for something in a figure, in which $...$ is mathematics."""
+    if name and "$" in name:
+        from matplotlib.mathtext import MathTextParser
+
+        try:
+            MathTextParser("path").parse(name)
+        except ValueError:
+            raise ValueError("Matplotlib cannot set its mathematics") from None
+    return name
+
+
 class MethodStyle(Parameters):
     name: str | None = Field(None, description="what figures and tables call it; $...$ is mathematics")
     colour: str | None = Field(
@@ -40,17 +52,7 @@ class MethodStyle(Parameters):
     def _named(cls, line: Any) -> Any:
         return _LINES.get(line, line) if isinstance(line, str) else line
 
-    @field_validator("name")
-    @classmethod
-    def _can_be_set(cls, name: str | None) -> str | None:
-        if name and "$" in name:
-            from matplotlib.mathtext import MathTextParser
-
-            try:
-                MathTextParser("path").parse(name)
-            except ValueError:
-                raise ValueError("Matplotlib cannot set its mathematics") from None
-        return name
+    _can_be_set = field_validator("name")(settable)
 
     @field_validator("colour")
     @classmethod

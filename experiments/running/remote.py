@@ -37,7 +37,7 @@ def describe(run: Run) -> str:
         return {"values": values, "inputs": inputs, "mentions": mentions}
 
     parts = {"problem": component(run.problem), "method": component(run.method)}
-    return json.dumps(parts | {"seed": run.seed, "stop": run.stop, "sources": run.sources})
+    return json.dumps(parts | {"seed": run.seed, "sources": run.sources} | run.settings)
 
 
 @cache

@@ -28,7 +28,7 @@ from ...algorithms.registry import require_fit
 from ...problems.core import Iterate, Problem
 from ..fingerprint import current_digest
 from ..machine import environment
-from ..runs import UNCHECKED, Run, build_method, build_problem, sources_of
+from ..runs import UNCHECKED, Run, build_method, build_problem, sources_of, with_noise
 from ..storing import opened
 from ..storing.log_writer import LogWriter
 from ..storing.opened import Opened
@@ -157,7 +157,8 @@ class _Recorder:
 
 def _solve(run: Run, recorder: _Recorder, keep: int) -> tuple[Result, dict[str, Opened]]:
     _require_planned_inputs(run)
-    problem, _, values = _instance(run, keep)
+    instance, _, values = _instance(run, keep)
+    problem = with_noise(instance, run.noise)
     method = build_method(run.method, run.seed)
     collected = [plugins.plugin_of(part.name).reads for part in run.plugins]
     if recorder.journal:

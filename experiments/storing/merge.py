@@ -56,6 +56,7 @@ def _joined(experiments: list[Experiment]) -> tuple[pd.DataFrame, list[str]]:
     runs = runs.drop_duplicates(["run_id", "label"]).reset_index(drop=True)
     keys = ["problem.name"] if runs["problem"].nunique() > 1 else []
     keys += [*_varying(runs, "problem."), *_varying(runs, "stop.tol")]
+    keys += [name for name in runs if name.startswith("noise.") and runs[name].nunique(dropna=False) > 1]
     for name in (name for name in runs if name.startswith("problem.") and name not in keys):
         # A parameter that only the later release knows has the one value that the earlier one implied.
         runs[name] = runs.groupby("problem")[name].transform("first")

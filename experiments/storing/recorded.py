@@ -83,6 +83,7 @@ class Recorded:
     method: Section
     stop: Section
     point: str
+    noise: Section | None = None
 
     @property
     def label(self) -> str:
@@ -133,7 +134,7 @@ class Recorded:
             build_method(method, seed).check_setup()
             unlimited = {"max_time": _ENDLESS} if self.stop.get("max_time") else {}
             stop = Stop.parse(stop_as_run(self.stop) | unlimited, "stop")
-        return Run(problem, method, seed, stop.model_dump(), sources_of(problem, method))
+        return Run(problem, method, seed, stop.model_dump(), sources_of(problem, method), self.noise)
 
 
 def _comparable(value: Any) -> Any:
@@ -161,13 +162,14 @@ def recorded_runs(experiment: Experiment, note: Callable[[str], None]) -> list[R
     for point in experiment.manifest["points"]:
         for method in point["methods"]:
             sections = {"problem": point["problem"], "method": method, "stop": point["stop"]}
+            sections |= {"noise": point["noise"]} if "noise" in point else {}
             known[_key(sections)] = sections
     summary, found = experiment.summary, []
     axes = [key for key in experiment.manifest["axes"] if key in summary]
     if timed := int((summary["status"] == "max_time").sum()):
         note(f"{experiment.folder}: {timed} runs ended on the clock, and cannot be repeated")
     for row in summary[~summary["status"].isin(_NOT_REPEATABLE)].to_dict("records"):
-        own: dict[str, Section] = {"problem": {}, "method": {"name": row["method"]}, "stop": {}}
+        own: dict[str, Section] = {"problem": {}, "method": {"name": row["method"]}, "stop": {}, "noise": {}}
         for column, value in row.items():
             part, _, name = column.partition(".")
             if name and part in own:

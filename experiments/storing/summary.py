@@ -57,7 +57,7 @@ def _row(label: str, run: Run, record: Record, paths: dict[str, str]) -> dict[st
     row |= {name: value for name, value in extra.items() if name not in row}
     for prefix, values in (
         ("problem", problem),
-        ("stop", run.stop),
+        *run.settings.items(),
         ("method", method),
         (f"methods.{label}", method),
     ):
@@ -105,7 +105,7 @@ def write(store: Store, plan: Plan, records: dict[str, Record], extra: Record | 
     paths = _shown_paths((run for _, run in plan.entries), base)
     points: dict[str, dict[str, Any]] = {}
     for label, run in plan.entries:
-        point: dict[str, Any] = {"problem": _shown(run.problem, paths), "stop": run.stop}
+        point: dict[str, Any] = {"problem": _shown(run.problem, paths), **run.settings}
         point = points.setdefault(digest(point), point | {"seeds": {}, "methods": {}})
         point["seeds"][run.seed] = None
         method = {"label": label, **_shown(run.method, paths)}

@@ -28,6 +28,8 @@ _LATER_SHARE = 3 / 16
 _LATER_WEIGHT = 0.5
 # Where runs blow up, the best setting is usually next to that. Gaps elsewhere count for this share.
 _SETTLED_WEIGHT = 0.25
+# A final value is often best at the brink of infeasibility. A gap that holds it counts so many times.
+_BRINK_WEIGHT = 10.0
 # In decades: a gap that is not worth halving, and the longest step outward.
 _NARROW = 0.05
 _LONGEST_STEP = 2.0
@@ -147,6 +149,15 @@ class AdaptiveSearch(Search):
         is_settled = name in self.calm or (name == self.first and sign * self.wild < 0)
         return weight * (_SETTLED_WEIGHT if is_settled else 1.0) / self._stride(name)
 
+    def _is_past_the_brink(self, best: Candidate, name: str, value: float) -> bool:
+        """Whether this value of a parameter did better than the best one, but ended infeasible."""
+        if self.by in COSTS or (ours := best.rank(self.by)).is_void:
+            return False
+        whole = (c for c in self.candidates if c.values[name] == value and len(c.trials) == len(best.trials))
+        ranks = [candidate.rank(self.by) for candidate in whole]
+        clearly_lower = ours.total - _LEVEL * abs(ours.total)
+        return bool(ranks) and all(rank.is_void and rank.total < clearly_lower for rank in ranks)
+
     def _beside(self, best: Candidate, name: str) -> Iterator[tuple[float, Values]]:
         """A change to each side of the best value, with the weighted width of the gap that it is in."""
         value, seen = best.values[name], self._seen(name)
@@ -162,6 +173,7 @@ class AdaptiveSearch(Search):
                 gap, following = math.inf, value * 10 ** (sign * step)
             if gap > _NARROW:
                 others = self.calm if name == self.first and sign == self.wild else {}
+                gap *= _BRINK_WEIGHT if near and self._is_past_the_brink(best, name, near[0]) else 1.0
                 yield gap * self._weight(name, sign), others | {name: self._rounded(name, following)}
 
     def _proposals(self, best: Candidate) -> Iterator[Values]:

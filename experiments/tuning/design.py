@@ -15,7 +15,7 @@ from ...problems.core.generator import Unloadable
 from ...problems.support.parameters import InputError, Parameters, number, suggest
 from ..reading import patterns
 from ..reading.config import MAX_RUNS, Config, Tree, key_of, label_of, seed_list
-from ..reading.plan import Resolver, located, parse_section
+from ..reading.plan import Resolver, located, noise_of, parse_section
 from ..reading.preflight import Preflight, depends_on_seed
 from ..reading.yaml_reader import ConfigError, Text
 from ..runs import Component, build_method
@@ -35,12 +35,15 @@ _DOTTED = ("method.", "methods.", "problem.", "stop.")
 class TuneOptions(Parameters):
     """The keys of a `tune` block, beside `seeds` and those with a dot."""
 
-    by: str = Field("n_grad", description="a cost, or a log column whose final value is to be best")
+    by: str | None = Field(
+        None, description="a cost or a final value; by default n_grad, or epochs with data"
+    )
     search: Literal["grid", "adaptive"] = Field(
         "grid", description="adaptive places each trial by the earlier ones"
     )
     candidates: int | None = Field(None, ge=2, le=10_000, description="that each method gets")
     keep: tuple[str, ...] = Field((), description="labels of methods that are not tuned")
+    iterate: Literal["last", "best"] = Field("last", description="the row of a trial's log that `by` reads")
     cut_off: bool = Field(True, description="stop a candidate once it cannot win")
     feasible: float | None = Field(
         None, ge=0, description="a final value counts only where pres is at most this; by default tol"
@@ -207,7 +210,7 @@ class _Designer:
         candidate = Candidate((len(search.candidates),), values, self.resolver.method(section))
         try:
             candidate = self._candidate(section, candidate.place, values)
-            self.preflight.problem(*search.instances[0])
+            self.preflight.problem(*search.instances[0], search.noise)
             self.preflight.method(candidate.method, search.stop)
         except InputError as error:
             candidate.refusal = str(error)
@@ -234,7 +237,7 @@ class _Designer:
         """Give the search the instances that its method fits, and mark the candidates that it refuses."""
         for problem in problems:
             try:
-                self.preflight.problem(problem, seeds[0])
+                self.preflight.problem(problem, seeds[0], search.noise)
             except Unloadable:
                 continue
             except InputError as error:
@@ -253,9 +256,14 @@ class _Designer:
         tree, notes = trees[0], self.design.notes
         options, pinned = _options(tree, self.config.labels), _pinned(self.config, tree)
         stop = parse_section(Stop, self._changed(tree, "stop"), "stop", key_of(tree, "stop"))
-        if options.by in COSTS and stop.runs_to_budget:
+        by, noise = options.by or "n_grad", noise_of(tree)
+        if by in COSTS and options.iterate == "best":
+            raise ConfigError(
+                key_of(tree, "tune"), "iterate: best needs a log column, as in tune: {by: dres}"
+            )
+        if by in COSTS and stop.runs_to_budget and stop.objective is None:
             how = "to_budget" if stop.to_budget else "tol 0"
-            message = f"with {how} every run spends its budget, so {options.by} cannot rank them"
+            message = f"with {how} every run spends its budget, so {by} cannot rank them"
             raise ConfigError(key_of(tree, "tune"), f"{message}; name a log column, as in tune: {{by: dres}}")
         written = {
             label: {name: values for name, values in axes.items() if (label, name) not in pinned}
@@ -278,25 +286,26 @@ class _Designer:
             axes = given or offered(tunable, count, _whole(method))
             # Without a seed's effect on the instance, only a method that may be stochastic needs several.
             is_stochastic = (
-                plugins.is_plugin(method.name) or method.parameters.get("batch") or "batch" in axes
+                noise or plugins.is_plugin(method.name) or method.parameters.get("batch") or "batch" in axes
             )
             seeds = _seeds(tree)[: None if sample == HELD_OUT_SEEDS or is_stochastic else 1]
             if (count if is_adaptive else size(axes)) * len(seeds) * len(problems) > MAX_RUNS:
                 raise ConfigError(
                     key_of(tree, "tune"), f"tuning {label} takes over the limit of {MAX_RUNS:,} runs"
                 )
-            search = Search(
-                point, label, axes, [], [], stop, options.by, _start(axes, method), options.cut_off
-            )
-            search.feasible = options.feasible
+            search = Search(point, label, axes, [], [], stop, by, _start(axes, method), options.cut_off)
+            search.feasible, search.noise = options.feasible, noise
+            search.reads_best = options.iterate == "best"
             if is_adaptive:
                 ranges = tunable or {name: first_range(values) for name, values in given.items()}
                 search = self._adaptive(search, section, ranges, count)
             else:
                 search.candidates = self._grid(section, axes)
             self._admit(search, tree, problems, seeds)
-            if options.by.startswith("test_") and self.preflight.has_data:
-                message = f"tuning may not read {options.by}: the test rows are for the report alone"
+            if options.by is None and self.preflight.has_data:
+                search.by = "epochs"
+            if by.startswith("test_") and self.preflight.has_data:
+                message = f"tuning may not read {by}: the test rows are for the report alone"
                 raise ConfigError(key_of(tree, "tune"), f"{message}. Use a column of the validation rows")
             if search.instances:
                 yield search

@@ -11,19 +11,28 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
+from ...algorithms.core.status import RAN_AWAY, SOLVED
 from ...algorithms.core.stop import Stop
 from ...algorithms.driver.judge.judgement import worst
 from ...problems.support.columns import is_greater_better
 from ...problems.support.parameters import InputError
 from ..runs import Component, Run, sources_of
+from ..storing.best_iterate import violation_limit
 from ..storing.store import Record
 
 Trials: TypeAlias = Generator[Run, Record, None]  # yields a run, and is sent its record
 
 # These only grow, and count only on convergence.
 COSTS = ("n_grad", "n_oracle", "epochs", "iter", "time", "cpu_time")
-_BUDGETS = {"n_grad": "max_grad", "iter": "max_iter", "time": "max_time", "cpu_time": "max_time"}
+_BUDGETS = {
+    "n_grad": "max_grad",
+    "epochs": "max_epochs",
+    "iter": "max_iter",
+    "time": "max_time",
+    "cpu_time": "max_time",
+}
 _WALL_MARGIN = 2.0  # max_time is on the wall clock, which may run ahead of the CPU's
+_ROUNDING = 1 + 1e-9  # so that a candidate may spend as many epochs as the best one
 
 
 def _sign(column: str) -> int:
@@ -37,6 +46,7 @@ class Trial:
     record: Record
     cut_off: bool  # by the search's budget, which was below the config's
     feasible: float | None = None  # the violation that a feasible end may have; by default the run's tol
+    is_at_best: bool = False  # whether the record's `last` is the best iterate, however the run went on
 
     @property
     def is_feasible(self) -> bool:
@@ -52,7 +62,7 @@ class Trial:
 
     @property
     def converged(self) -> bool:
-        return bool(self.record["status"] == "converged")
+        return bool(self.record["status"] in SOLVED)
 
     @property
     def raised(self) -> bool:
@@ -65,7 +75,7 @@ class Trial:
 
     def log_residual(self) -> float:
         """How far from converged it ended."""
-        if self.record["status"] in ("error", "diverged", "unbounded"):
+        if self.raised or (self.record["status"] in RAN_AWAY and not self.is_at_best):
             return math.inf
         residual = worst({name: float(value) for name, value in self.record["last"].items()})
         return math.inf if math.isnan(residual) else math.log(max(residual, 1e-300))
@@ -129,6 +139,8 @@ class Search:
     cut_off: bool = True
     best: Candidate | None = None
     feasible: float | None = field(default=None, kw_only=True)  # as in Trial
+    noise: dict[str, Any] | None = field(default=None, kw_only=True)
+    reads_best: bool = field(default=False, kw_only=True)  # the best iterate of a trial, and not its last
 
     @property
     def size(self) -> int:
@@ -142,10 +154,11 @@ class Search:
             return self.stop, ""
         if self.stop.iterations < math.inf:  # the default limit must not lapse because another is set
             stop["max_iter"] = self.stop.iterations
-        limit = allowance * _WALL_MARGIN if key == "max_time" else int(allowance)
+        is_whole = key in ("max_grad", "max_iter")
+        limit = int(allowance) if is_whole else allowance * (_WALL_MARGIN if key == "max_time" else _ROUNDING)
         if limit >= (stop[key] or math.inf):
             return self.stop, ""
-        return Stop(**stop | {key: max(limit, 1e-6 if key == "max_time" else 1)}), key
+        return Stop(**stop | {key: max(limit, 1 if is_whole else 1e-6)}), key
 
     def _try(self, candidate: Candidate, allowed_failures: float, bound: float) -> Trials:
         """Its remaining instances, until it has failed too often or cost more than `bound`."""
@@ -154,14 +167,14 @@ class Search:
             if self.cut_off and (candidate.failures > allowed_failures or spent > bound):
                 return
             stop, early = self._limited(bound - spent if self.cut_off and bound < math.inf else math.inf)
-            run = Run(
-                problem, candidate.method, seed, stop.model_dump(), sources_of(problem, candidate.method)
-            )
+            sources = sources_of(problem, candidate.method)
+            run = Run(problem, candidate.method, seed, stop.model_dump(), sources, self.noise)
             record = yield run
             if record["status"] != "error" and self.by not in record["last"] and record["last"]["iter"]:
                 columns = ", ".join(record["last"])
                 raise InputError(f'tune: by is "{self.by}", but {self.label} logs only {columns}')
-            candidate.trials.append(Trial(run, record, record["status"] == early, self.feasible))
+            limit = violation_limit(stop.tol, self.feasible) if self.reads_best else self.feasible
+            candidate.trials.append(Trial(run, record, record["status"] == early, limit, self.reads_best))
 
     def _bound(self) -> float:
         """The total of `by` beyond which a candidate is out of the running."""

@@ -1,6 +1,6 @@
 """Carrying out the searches, and storing what they tried and chose."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,8 +15,9 @@ from ..reading.plan import Plan, make_plan
 from ..running.sweep import Observer, Workers, counted
 from ..runs import Run
 from ..storing import summary
+from ..storing.best_iterate import best_so_far, violation_limit
 from ..storing.ownership import Ledger
-from ..storing.parquet import write_table
+from ..storing.parquet import read_table, write_table
 from ..storing.staleness import require_unchanged
 from ..storing.store import WORKER_DIED, Record, Store, replace_file
 from .design import Design
@@ -73,13 +74,27 @@ class _Searches:
         return new
 
 
+def _at_best_iterates(each: Search, store: Store) -> Trials:
+    """Its trials, each with the best row of its log in place of the last."""
+    trials, limit = each.trials(), violation_limit(each.stop.tol, each.feasible)
+    with suppress(StopIteration):
+        run = next(trials)
+        while True:
+            record = yield run
+            if record["status"] != "error":
+                log = read_table(store.runs / record["run_id"] / "log.parquet")
+                best = best_so_far({name: log[name].to_numpy() for name in ("pres", "dres")}, limit)[-1]
+                record = record | {"last": log.iloc[best].to_dict()}
+            run = trials.send(record)
+
+
 def search(design: Design, store: Store, observer: Observer, workers: Workers, force: bool) -> None:
     """Afterwards each search has its `best`. The caller holds the store's lock."""
     most = sum(each.size * len(each.instances) for each in design.searches)
     observer.note(f"tuning: at most {counted(most)}")
     searches = _Searches(store, force)
     for each in design.searches:
-        searches.advance(each.trials())
+        searches.advance(_at_best_iterates(each, store) if each.reads_best else each.trials())
     if first := searches.take():
         observer.start(most - searches.reused)
         room = _MEMORY_SHARE * total_memory() // design.memory if design.memory else 1

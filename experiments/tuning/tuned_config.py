@@ -45,7 +45,7 @@ def _when(point: dict[Text, Any]) -> Tree:
     """A swept list of methods needs no condition: each choice names its method's label."""
     when: Tree = {}
     for key, value in point.items():
-        if key in ("problem", "stop"):
+        if key in ("problem", "stop", "noise"):
             section = value if isinstance(value, dict) else {"name": value}
             when |= {f"{key}.{name}": item for name, item in section.items()}
         elif key not in ("method", "methods") and not key.startswith(("tune", "report")):

@@ -1,14 +1,16 @@
 """Problems made from a user's own functions."""
 
+import copy
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from scipy import sparse
 
 from ..core import Array, Evaluation, Matrix, Problem, Structure
 from ..core.linalg import EMPTY, stack_rows
+from ..core.means import Wanted
 from ..core.patterns import pattern_of, symmetric_pattern
 from ..core.regularizers import Regularizer
 from ..derivatives.sparsity import given_pattern
@@ -30,6 +32,12 @@ def _constraints(name: str, pair: Pair | None, x: Array) -> tuple[Array, Matrix]
     if jacobian.shape != (len(values), len(x)):
         raise InputError(f"{name}_jacobian returned shape {jacobian.shape}; expected {(len(values), len(x))}")
     return values, jacobian
+
+
+def _left_out(count: int, d: int) -> Pair | None:
+    """Stands for so many constraints that are not evaluated."""
+    values, jacobian = np.full(count, np.nan), sparse.csr_array((count, d))
+    return (lambda x: values, lambda x: jacobian) if count else None
 
 
 class CallableProblem(Problem):
@@ -61,6 +69,20 @@ class CallableProblem(Problem):
     @property
     def lipschitz(self) -> float:
         return super().lipschitz if self.constants[1] is None else self.constants[1]
+
+    def only(self, wanted: Wanted) -> Self:
+        """A copy that calls only these functions."""
+        part = copy.copy(self)
+        if wanted == "constraints":
+            part.objective_and_gradient = lambda x: (np.nan, np.zeros(self.d))
+        elif wanted == "objective":
+            with np.errstate(all="ignore"):
+                counts = [
+                    np.size(pair[0](self.x0.copy())) if pair else 0
+                    for pair in (self.equality, self.inequality)
+                ]
+            part.equality, part.inequality = (_left_out(count, self.d) for count in counts)
+        return part
 
     def evaluate(self, x: Array) -> Evaluation:
         value, slope = self.objective_and_gradient(x.copy())
@@ -150,9 +172,10 @@ def from_callables(
         metrics: Given x, it returns further log columns as a dict.
     """
     if rows := own_data(data, groups):
-        objective, gradient = rows.bound(objective), rows.bound(gradient)
-        equality, equality_jacobian = rows.bound(equality), rows.bound(equality_jacobian)
-        inequality, inequality_jacobian = rows.bound(inequality), rows.bound(inequality_jacobian)
+        objective, equality, inequality = rows.bound_roles(objective, equality, inequality)
+        gradient, equality_jacobian, inequality_jacobian = rows.bound_roles(
+            gradient, equality_jacobian, inequality_jacobian
+        )
     both = objective if gradient is None else lambda x: (objective(x.copy()), gradient(x))
     shape = np.shape(x0) if is_matrix(x0) else None
     if shape:

@@ -1,15 +1,17 @@
 """Problems whose derivatives come from a library: one backward pass a weighting of the gradients."""
 
+import copy
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, Self, TypeAlias
 
 import numpy as np
 
 from ..core import Array, Evaluation, Matrix, Problem, Structure
 from ..core.evaluation import Coloured
 from ..core.linalg import stack_rows
+from ..core.means import Wanted
 from ..core.patterns import pattern_of
 from ..core.undefined_start import defined_start
 from ..derivatives.sparsity import JacobianColouring
@@ -57,6 +59,9 @@ class DifferentiatedProblem(CallableProblem):
     """`parameters(x)` gives a vector, such as a result's x, the form in which the start was given."""
 
     forward: Forward
+    roles: list[Function | None]  # the objective, the equality and the inequality
+    lengths: list[int]  # of their values
+    differentiate: Callable[[list[Function | None]], Forward]
     rows: int  # of the equality and the inequality
     # (x, v) -> the derivative of those along v, where the library has that
     pushforward: Callable[[Array, Array], Array] | None = None
@@ -84,6 +89,23 @@ class DifferentiatedProblem(CallableProblem):
         if self.rows <= FEW_ROWS or self.jacobian_pattern is None:
             return None
         return self.colouring(self.jacobian_pattern)
+
+    def only(self, wanted: Wanted) -> Self:
+        part = copy.copy(self)
+        if wanted == "all":
+            return part
+        kept = [(role == "objective") == (wanted == "objective") for role in ROLES]
+        forward = self.differentiate([each if is_kept else None for each, is_kept in zip(self.roles, kept)])
+
+        def padded(x: Array) -> tuple[list[Array], Callable[[list[Array]], Array]]:
+            found, backward = forward(x)
+            values = [
+                own if len(own) else np.full(length, np.nan) for own, length in zip(found, self.lengths)
+            ]
+            return values, lambda weights: backward([each[: len(own)] for each, own in zip(weights, found)])
+
+        part.forward = padded
+        return part
 
     def evaluate(self, x: Array) -> Evaluation:
         (f, c, g), backward = self.forward(x)
@@ -210,6 +232,8 @@ def build(
     problem.forward, problem.parameters = library.differentiate(functions), library.parameters
     problem.constants, problem.notes = plain.constants, list(library.notes)
     f, c, g = values = problem.forward(problem.x0)[0]
+    problem.roles, problem.lengths = functions, list(map(len, values))
+    problem.differentiate = library.differentiate
     problem.rows, problem.given_jacobian_pattern = len(c) + len(g), plain.given_jacobian_pattern
     if plain.hessian_pattern is not None:
         problem.hessian_pattern = plain.hessian_pattern

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -125,7 +126,7 @@ def from_jax(
     paths, form = jax.tree_util.tree_flatten_with_path(as_array_if_numbers(x0))
     leaves = [Leaf(f"x0{jax.tree_util.keystr(path)}", leaf, _numbers(jax, leaf)) for path, leaf in paths]
     functions, rows = [objective, equality, inequality], own_data(data, groups)
-    functions = list(map(rows.bound, functions)) if rows else functions
+    functions = rows.bound_roles(*functions) if rows else functions
 
     def problem_of(chosen: Leaves) -> Problem:
         library = _Jax(jax, form, chosen)
@@ -141,8 +142,10 @@ def from_jax(
         )
         on_batches = copy.copy(problem)
         if rows:
-            on_batches.forward = library.differentiate_on_batches(functions, rows)
-        return attach(problem, rows, metrics, on_batches.evaluate)
+            on_batches.pushforward = None  # which is compiled for all the data
+            on_batches.differentiate = partial(library.differentiate_on_batches, data=rows)
+            on_batches.forward = on_batches.differentiate(functions)
+        return attach(problem, rows, metrics, on_batches)
 
     with apart_from_float32_code(jax):
         return with_leaves(leaves, problem_of)

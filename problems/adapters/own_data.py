@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -66,7 +67,9 @@ class OwnData(Means):
         self._order = np.concatenate(parts)
         everything = self._picked(parts) if members else self._data
         self.current: ContextVar[Any] = ContextVar("rows", default=everything)
-        self.evaluate: Callable[[Array], Evaluation]  # on the current rows
+        self.part: Callable[[Wanted], Problem]  # which evaluates those functions on the current rows
+        self._functions: dict[Wanted, list[Any]] = {"objective": [], "constraints": []}
+        self._read: dict[Wanted, tuple[range, ...]] = {}
 
     def _picked(self, parts: Any) -> Any:
         picked = [_each_array(lambda array, rows=rows: array[rows], self._data) for rows in parts]  # type: ignore[misc]
@@ -80,12 +83,46 @@ class OwnData(Means):
         finally:
             self.current.reset(token)
 
-    def bound(self, function: Any) -> Any:
-        return function and (lambda x: function(x, self.current.get()))
+    def bound(self, function: Any, part: Wanted) -> Any:
+        """As a function of x alone."""
+        if not function:
+            return None
+        self._functions[part].append(function)
+        return lambda x: function(x, self.current.get())
+
+    def bound_roles(self, objective: Any, equality: Any, inequality: Any) -> list[Any]:
+        constraints = (self.bound(each, "constraints") for each in (equality, inequality))
+        return [self.bound(objective, "objective"), *constraints]
+
+    def _is_read(self, group: int, part: Wanted, start: Callable[[], Any]) -> bool:
+        """A function that reads a group's rows fails without them."""
+        rows = self.current.get() | {self._names[group]: object()} if self._names else object()
+        try:
+            with np.errstate(all="ignore"):
+                for function in self._functions[part]:
+                    function(start(), rows)
+        except Exception:
+            return True
+        return False
+
+    def find_groups_read(self, start: Callable[[], Any]) -> None:
+        """`start` gives a point in the form that the functions take."""
+        for part in self._functions:
+            self._read[part] = tuple(
+                rows for k, rows in enumerate(self.groups) if self._is_read(k, part, start)
+            )
+        self._read["all"] = tuple(dict.fromkeys(self._read["objective"] + self._read["constraints"]))
+
+    def groups_for(self, wanted: Wanted) -> tuple[range, ...]:
+        return self._read[wanted]
 
     def estimate(self, x: Array, batch: Array, wanted: Wanted) -> Evaluation:
+        problem = self.part(wanted)
         with self.using(self._picked(self._order[batch])):
-            return self.evaluate(x)
+            return problem.evaluate(x)
+
+    def exactly(self, x: Array, wanted: Wanted) -> Evaluation:
+        return self.part(wanted).evaluate(x)
 
 
 def own_data(data: Any, groups: Mapping[str, Any] | None) -> OwnData | None:
@@ -94,23 +131,21 @@ def own_data(data: Any, groups: Mapping[str, Any] | None) -> OwnData | None:
     return None if data is None else OwnData(data, groups)
 
 
-def attach(
-    problem: Problem,
-    data: OwnData | None,
-    metrics: Any,
-    evaluate: Callable[[Array], Evaluation] | None = None,
-) -> Problem:
-    """`metrics` is a function that gives a dict, or a dict of functions. `evaluate` is for batches."""
+def attach(problem: Any, data: OwnData | None, metrics: Any, on_batches: Any = None) -> Problem:
+    """`metrics` is a function that gives a dict, or a dict of functions.
+
+    The problem is a `CallableProblem`, and `on_batches` is a twin of it that takes any rows.
+    """
     if data:
-        data.evaluate = evaluate or problem.evaluate
+        data.part = cache((on_batches or problem).only)
+        data.find_groups_read(lambda: problem.parameters(problem.x0))
         set_extras(problem, means=data)
         vars(problem).pop("structure", None)
     if metrics is None:
         return problem
-    parameters = getattr(problem, "parameters", np.array)
 
     def measured(x: Array) -> dict[str, float]:
-        point = parameters(x)
+        point = problem.parameters(x)
         found = (
             {name: each(point) for name, each in metrics.items()}
             if isinstance(metrics, Mapping)

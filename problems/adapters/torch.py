@@ -222,7 +222,7 @@ def from_torch(
     make = _from_module if isinstance(x0, torch.nn.Module) else _from_tensors
     functions, rows = [objective, equality, inequality], own_data(data, groups)
     try:
-        problem = make(torch, x0, list(map(rows.bound, functions)) if rows else functions, declared)
+        problem = make(torch, x0, rows.bound_roles(*functions) if rows else functions, declared)
         return attach(problem, rows, metrics)
     except RuntimeError as error:
         if "float" not in str(error).lower():

@@ -40,7 +40,7 @@ class Evaluation:
         coloured: Without `rows`, it may know a way that takes fewer pullbacks than there are rows.
     """
 
-    __slots__ = ("c", "coloured", "f", "g", "pullback", "rows", "x")
+    __slots__ = ("c", "coloured", "f", "g", "pullback", "rows", "samples", "x")
 
     def __init__(
         self,
@@ -54,6 +54,7 @@ class Evaluation:
     ) -> None:
         self.x, self.f, self.c, self.g, self.pullback, self.rows = x, f, c, g, pullback, rows
         self.coloured = coloured
+        self.samples: int | None = None  # that its constraints touch, if it is not on all the data
 
     @classmethod
     def explicit(

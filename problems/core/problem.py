@@ -13,6 +13,7 @@ from .evaluation import Evaluation
 from .iterate import Iterate, Residuals
 from .linalg import EMPTY, Array, Matrix, norm, spectral_norm
 from .means import Means
+from .noise import Noise
 from .regularizers import Box, Regularizer
 from .structure import Structure
 
@@ -25,6 +26,7 @@ class Extras:
     differences_suffice: bool = False  # whether `qnalm` does better by them than by the declared Hessian
     warm_start: Iterate | None = None  # with the multipliers that `solve` was given
     means: Means | None = None
+    gradient_noise: Noise | None = None  # that a run's oracle adds
     metrics: Callable[[Array], Mapping[str, float]] | None = None  # further log columns of a point
 
 
@@ -117,7 +119,8 @@ class Problem(ABC):
             Structure.CONVEX_REGULARIZER: self.h.rho == 0,
             Structure.SIMPLE_SET: self.h.is_indicator,
             Structure.BOX: isinstance(self.h, Box),
-            Structure.DATA: self.fomrun_extras.means is not None,
+            Structure.NO_REGULARIZER: isinstance(self.h, Box) and self.h.is_free,
+            Structure.DATA: bool(self.fomrun_extras.means or self.fomrun_extras.gradient_noise),
         }
         return self.declares | {tag for tag, holds in follows.items() if holds}
 

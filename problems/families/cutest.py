@@ -22,7 +22,7 @@ from ..readers import s2mpj
 from ..readers.s2mpj_sizes import load_near
 from ..support.parameters import InputError, suggest
 
-_FILTERS = ("min_d", "max_d", "max_constraints", "constraints", "objective", "equalities")
+_FILTERS = ("min_d", "max_d", "max_constraints", "constraints", "objective", "equalities", "inequalities")
 _MINIATURE = 30  # variables
 _LARGEST_DENSE = 500  # variables up to which a quadratic objective's Hessian is kept dense
 # The kinds of the objective and the constraints, and the smoothness, in a class such as C-CQLR2-AN-3-1
@@ -149,6 +149,7 @@ class CUTEst(Generator):
     )
     objective: bool | None = Field(None, description="select: with an objective, or feasibility problems")
     equalities: bool | None = Field(None, description="select: with equality constraints, or without")
+    inequalities: bool | None = Field(None, description="select: with inequalities or bounds, or without")
 
     @field_validator("size", "constraints", mode="before")
     @classmethod
@@ -168,6 +169,7 @@ class CUTEst(Generator):
             and entry.kind in (self.constraints or [entry.kind])
             and self.objective in (None, entry.has_objective)
             and self.equalities in (None, entry.has_equalities)
+            and self.inequalities in (None, entry.has_inequalities)
             and bool(entry.sizes or not self.near_d)
         )
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -12,6 +12,7 @@ from ..core import Array
 from .learning.classifier import Classifier, Rows, Shape, Terms, mean_over
 from .learning.family import ClassifierFamily
 from .learning.losses import LOSSES, Loss
+from .learning.source import GroupedSource
 
 
 def _gap(values: Array, slopes: Array, groups: Sequence[slice]) -> Terms:
@@ -53,7 +54,7 @@ class _Parity(_LossGap):
         return _gap_shape(LOSSES["sigmoid"], moments)
 
 
-class Fairness(ClassifierFamily):
+class Fairness(GroupedSource, ClassifierFamily):
     """Fair classification of a table: the mean loss, with a limit on the gap between two groups."""
 
     name = "fairness"
@@ -62,8 +63,6 @@ class Fairness(ClassifierFamily):
     constraint: Literal["parity", "loss_gap"] = Field(
         "parity", description="the gap in the mean sigmoid of the score, or in the mean loss"
     )
-    group: int | str | None = Field(None, description="the groups' column, by name or from 1")
-    protected: float | str | None = Field(None, description="its value in the protected group")
 
     @model_validator(mode="after")
     def _file_has_a_group(self) -> Self:
@@ -73,11 +72,6 @@ class Fairness(ClassifierFamily):
 
     def _kind(self) -> type[Classifier]:
         return _Parity if self.constraint == "parity" else _LossGap
-
-    def _group_column(self, of_dataset: tuple[Any, ...]) -> tuple[Any, Any]:
-        if self.group is not None:
-            return self.group, self.protected
-        return of_dataset[0], of_dataset[1] if self.protected is None else self.protected
 
     def _groups(self, is_positive: Array, is_protected: Array) -> tuple[Array, tuple[slice, ...]]:
         count, rows = int(is_protected.sum()), len(is_protected)

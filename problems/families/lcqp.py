@@ -8,10 +8,11 @@ from pydantic import Field, model_validator
 
 from ..core.generator import Generator, require_room, with_default_rho
 from ..core.quadratic import QuadraticProgram
-from ..core.regularizers import L1, MCP, SCAD, Box, Regularizer
+from ..core.regularizers import Box, Regularizer
 from ..readers.arrays import Arrays
 from ..readers.quadratics import read_program
 from ..support.parameters import canonical
+from .penalties import PenaltyName, penalised
 from .sampling import feasible_start, gaussian_with_identity, weakly_convex
 
 
@@ -28,7 +29,7 @@ class LCQP(Generator):
         None, ge=0, description="weak convexity; spectral: 1; otherwise computed from the data"
     )
     bound: float = Field(5.0, gt=0, description="the box is [-bound, bound] (uniform: always [0, 1])")
-    regularizer: Literal["none", "l1", "scad", "mcp"] = Field("none", description="penalty beside the box")
+    regularizer: PenaltyName = Field("none", description="penalty beside the box")
     weight: float = Field(0.1, gt=0, description="the penalty's slope at 0")
     a: float = Field(3.7, gt=1, description="SCAD and MCP are flat beyond a * weight")
     random_y0: bool = Field(False, description="spectral: the first multipliers are uniform on [0, 1], not 0")
@@ -60,9 +61,7 @@ class LCQP(Generator):
         return self if self.file or self.d <= 200 else self.model_copy(update={"d": 20, "n": 2})
 
     def _penalised(self, box: Box) -> Regularizer:
-        if self.regularizer in ("scad", "mcp"):
-            return (SCAD if self.regularizer == "scad" else MCP)(self.weight, self.a, box)
-        return L1(self.weight, box) if self.regularizer == "l1" else box
+        return penalised(box, self.regularizer, self.weight, self.a)
 
     def build(self, rng: np.random.Generator) -> QuadraticProgram:
         d, n = self.d, self.n

@@ -37,6 +37,7 @@ class Entry(NamedTuple):
     sizes: tuple[tuple[int, int], ...] = ()
     leading: tuple[float, ...] = ()
     has_equalities: bool = False
+    has_inequalities: bool = False  # or bounds
 
 
 def _folder() -> Path:
@@ -54,7 +55,8 @@ def _listed(row: dict[str, str]) -> Entry:
     sizes = tuple((int(float(value)), int(d)) for value, d in zip(values.split(), row["dims"].split()))
     fixed = tuple(float(value) if "." in value else int(value) for value in leading)
     counts, has_objective = (int(row["dim"]), int(row["mcon"])), row["isfeasibility"] == "0"
-    return Entry(*counts, _KINDS[row["ptype"]], has_objective, sizes, fixed, row["m_eq"] != "0")
+    has_rows = (row["m_eq"] != "0", row["m_ub"] != "0" or row["mb"] != "0")
+    return Entry(*counts, _KINDS[row["ptype"]], has_objective, sizes, fixed, *has_rows)
 
 
 @cache

@@ -3,11 +3,27 @@
 import numpy as np
 import pandas as pd
 
-from ...algorithms.core.status import BUDGETS
+from ...algorithms.core.status import BUDGETS, SOLVED
+
+_COSTS = (
+    "iter",
+    "n_grad",
+    "n_oracle",
+    "epochs",
+    "objective_samples",
+    "constraint_samples",
+    "time",
+    "cpu_time",
+)
 
 
 def is_cost(column: str) -> bool:
-    return column in ("iter", "n_grad", "n_oracle", "epochs", "time", "cpu_time")
+    return column in _COSTS
+
+
+def is_solved(runs: pd.DataFrame) -> pd.Series:
+    """Which runs converged, or reached their target."""
+    return runs["status"].isin(SOLVED)
 
 
 def ended_on_budget(runs: pd.DataFrame) -> pd.Series:
@@ -17,7 +33,7 @@ def ended_on_budget(runs: pd.DataFrame) -> pd.Series:
 
 def costs(runs: pd.DataFrame, cost: str) -> pd.Series:
     """Infinite where a run did not converge. A run that needed nothing gets the least other cost."""
-    spent = runs[cost].astype(float).where(runs["status"] == "converged", np.inf)
+    spent = runs[cost].astype(float).where(is_solved(runs), np.inf)
     if not is_cost(cost):
         return spent
     is_real = cost in ("epochs", "time", "cpu_time")

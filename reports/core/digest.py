@@ -3,16 +3,19 @@
 With it a result folder can be read, and judged, after its per-run logs are left behind.
 """
 
+import copy
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from ...experiments.storing.best_iterate import best_so_far, violation_limit
 from ...experiments.storing.parquet import read_table, write_table
 from ...experiments.storing.store import replace_file
 from ...experiments.storing.summary import Experiment
 from ...problems.core import Array
+from ...problems.support.columns import LOG_COLUMNS
 from .view import View
 
 Log = dict[str, Array]
@@ -69,6 +72,23 @@ def _at(log: Log, column: str, n_grad: int, status: str) -> float:
     return float(values[-1]) if len(values) else np.nan
 
 
+def _at_best(column: str, feasible: float | None) -> str:
+    return f"{column}@best{'' if feasible is None else repr(feasible)}"
+
+
+def _best_rows(view: View, run: pd.Series) -> dict[str, float]:
+    """For each limit on `pres` under which a table or a figure takes the best iterate, that row."""
+    layout = view.experiment.layout
+    limits = {
+        each.feasible for each in (*(layout.tables or ()), *(layout.figures or ())) if each.iterate == "best"
+    }
+    limits |= {None} if view.shows_best_iterates else set()
+    if not limits or not (log := view.log(run["run_id"], tuple(run.index))):
+        return {}
+    rows = {limit: best_so_far(log, violation_limit(run.get("stop.tol"), limit))[-1] for limit in limits}
+    return {_at_best(name, limit): float(log[name][row]) for limit, row in rows.items() for name in log}
+
+
 def write(view: View) -> None:
     tables = view.experiment.layout.tables or ()
     wanted = [
@@ -83,7 +103,7 @@ def write(view: View) -> None:
             for name, (problem, column, value) in _FACTS.items()
             if run["problem"] in problem.split() and pd.notna(run.get(column))
         }
-        row = {"run_id": run["run_id"]}
+        row = {"run_id": run["run_id"], **_best_rows(view, run)}
         needed = (
             *(column for column, _ in [*wanted, *facts.values()]),
             "iter",
@@ -106,3 +126,15 @@ def joined(experiment: Experiment, runs: pd.DataFrame) -> pd.DataFrame:
     except (OSError, ValueError):
         return runs
     return runs.join(digest.set_index("run_id"), on="run_id")
+
+
+def at_best_iterates(view: View, feasible: float | None) -> View:
+    """A view in which each run's log columns are those of its best row. Its status stays."""
+    runs, suffix = joined(view.experiment, view.runs), _at_best("", feasible)
+    best = {name.removesuffix(suffix): runs[name] for name in runs if name.endswith(suffix)}
+    if not best:
+        view.note("the best iterates need the per-run logs; repeat the command that made these results")
+        best = dict.fromkeys(LOG_COLUMNS, np.nan)
+    changed = copy.copy(view)
+    changed.runs = view.runs.assign(**best)
+    return changed

@@ -24,6 +24,8 @@ COLUMNS = {
     "kkt": "KKT residual",
     "gamma0": "FJ multiplier γ₀",
     "constraint": "constraint g(x)",
+    "max_g": "largest inequality g(x)",
+    "noise.variance": "noise variance",
     "envelope": "envelope gradient",
     "gradient_map": "gradient map",
     "multiplier_gap": "multiplier change",

@@ -9,7 +9,7 @@ import pandas as pd
 from ...algorithms.driver.judge.judgement import worst
 from ...experiments.storing.parquet import read_table
 from ...problems.support.columns import is_greater_better
-from .costs import is_cost
+from .costs import is_cost, is_solved
 from .view import View, point_name
 
 MEASURES = {"unsolved": "instances not solved", "residual": "largest final residual"}
@@ -43,7 +43,7 @@ def _candidates(trials: pd.DataFrame, by: str, feasible: float | None = np.inf) 
     """
     chosen, rows = trials[trials["chosen"]][by].astype(float).to_numpy(), []
     for _, own in trials.groupby("candidate"):
-        spent, failed = own[by].astype(float).to_numpy(), (own["status"] != "converged") & ~own["cut_off"]
+        spent, failed = own[by].astype(float).to_numpy(), ~is_solved(own) & ~own["cut_off"]
         has_value = not failed.any() if is_cost(by) else _are_feasible(own, feasible)
         if own["status"].isin(["error", "diverged", "unbounded"]).any() or not has_value:
             value, state = np.nan, "failed"
@@ -52,7 +52,7 @@ def _candidates(trials: pd.DataFrame, by: str, feasible: float | None = np.inf) 
             state = "cut off" if own["cut_off"].any() else "measured"
         else:
             value, state = spent.mean(), "measured"
-        counts = {"unsolved": failed.sum(), "solved": (own["status"] == "converged").sum()}
+        counts = {"unsolved": failed.sum(), "solved": is_solved(own).sum()}
         reached = {"residual": _residual(own), "whole": len(own) >= len(chosen)}
         rows.append(own.iloc[0].to_dict() | {"value": value, "state": state} | counts | reached)
     return pd.DataFrame(rows)

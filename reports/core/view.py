@@ -12,6 +12,8 @@ from ...algorithms.driver.judge.judgement import STEP_MEASURES
 from ...experiments.reading.style import Style
 from ...experiments.storing.summary import Experiment
 from ...problems.core import Array
+from ...problems.support.parameters import suggest
+from .costs import is_solved
 from .names import Mathematical, label_name, spaced, with_symbols, with_variant
 
 OWN_METHODS = ("qnalm", "bfgs_sqp")  # this project's: in none of the papers' comparisons
@@ -70,7 +72,11 @@ class View:
         if _RECORDED_ONLY_WHEN_ON in runs:
             runs[_RECORDED_ONLY_WHEN_ON] = runs[_RECORDED_ONLY_WHEN_ON].astype("boolean").fillna(False)
         self.keys = [key for key in axes if key in runs and not key.startswith("method")]
-        rest = [name for name in runs if name.startswith(("problem.", "stop.")) and name not in self.keys]
+        rest = [
+            name
+            for name in runs
+            if name.startswith(("problem.", "stop.", "noise.")) and name not in self.keys
+        ]
         self.keys += _distinguishing(runs, [*self.keys, "label", "seed"], rest)
         swept = [f"method.{key.rpartition('.')[2]}" for key in axes if key.startswith("method")]
         settings = [
@@ -114,6 +120,28 @@ class View:
     def has_epochs(self) -> bool:
         """Whether its problems are means over data."""
         return "epochs" in self.runs and "training_rows" in self.runs
+
+    @cached_property
+    def cost(self) -> str:
+        """By which runs are compared. With data, `n_grad` is rounded up to whole epochs."""
+        ran = self.runs[self.runs["status"] != "error"]
+        return "epochs" if self.has_epochs and ran["epochs"].notna().all() else "n_grad"
+
+    @cached_property
+    def shows_best_iterates(self) -> bool:
+        """Whether counts of converged runs would say little: under noise, or on a test set without any."""
+        return "noise.variance" in self.runs or (self.is_test_set and not is_solved(self.runs).any())
+
+    def numeric(self, columns: Sequence[str]) -> list[str]:
+        """Those of a table's columns that the runs have."""
+        runs = self.runs
+        found = [name for name in columns if name in runs and pd.api.types.is_numeric_dtype(runs[name])]
+        for name in set(columns) - set(found):
+            logged = [column for column in runs if "." not in column]
+            self.note(
+                f'no run has the numeric column "{name}" that a table asks for; {suggest(name, logged)}'
+            )
+        return found
 
     @cached_property
     def shared_instances(self) -> int:

@@ -15,7 +15,7 @@ from ..figures.style import series_styles
 from .logs import SUBOPTIMALITY, thinned_logs
 
 _PIXELS = 2.0  # in a unit of Matplotlib's dashes
-_SETTINGS = ("problem.", "method.", "methods.", "stop.")
+_SETTINGS = ("problem.", "method.", "methods.", "stop.", "noise.")
 
 
 def _series(view: View) -> list[dict[str, Any]]:

@@ -35,5 +35,5 @@ function matcherOf(filter) {
 }
 
 function hasStatus(run, status) {
-  return status === NOT_CONVERGED ? run.status !== "converged" : !status || run.status === status;
+  return status === NOT_CONVERGED ? !isSolved(run) : !status || run.status === status;
 }

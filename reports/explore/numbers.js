@@ -4,6 +4,10 @@
 const DATA = JSON.parse(document.getElementById("data").textContent);
 const GRID_POINTS = 300;
 
+function isSolved(run) {
+  return run.status === "converged" || run.status === "target";
+}
+
 function lastValue(run, column) {
   const value = run.last[DATA.columns.indexOf(column)];
   return value === null || value === undefined ? NaN : Number(value);
@@ -72,7 +76,7 @@ function overSeeds(curves, axes) {
 
 // Infinite where a run did not converge. A run that needed nothing gets the least other cost.
 function costsOf(runs, cost) {
-  const spent = runs.map((run) => (run.status === "converged" ? lastValue(run, cost) : Infinity));
+  const spent = runs.map((run) => (isSolved(run) ? lastValue(run, cost) : Infinity));
   const least = spent.reduce((low, value) => (value > 0 ? Math.min(low, value) : low), 1);
   return spent.map((value) => Math.max(value, least));
 }

@@ -12,7 +12,7 @@ function pairsOf(runs, state) {
     .filter((run) => run.series === state.first && seconds.has(instance(run)))
     .map((run) => {
       const both = [run, seconds.get(instance(run))];
-      const [a, b] = both.map((each) => (each.status === "converged" ? lastValue(each, state.cost) : Infinity));
+      const [a, b] = both.map((each) => (isSolved(each) ? lastValue(each, state.cost) : Infinity));
       return { runs: both, costs: [a, b], outcome: a > b ? "loses" : a < b ? "wins" : "ties" };
     });
 }

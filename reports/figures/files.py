@@ -11,32 +11,44 @@ from PIL import Image
 
 from ...experiments.reading.layout import FigureLayout
 from ...problems.support.parameters import InputError, suggest
+from ..core.costs import is_solved
+from ..core.digest import at_best_iterates
 from ..core.view import View
 from .panel_grid import Page, pages, tuning_pages
-from .panels import SUBOPTIMALITY, Painter
+from .panels import SIGNED, SUBOPTIMALITY, Painter
 from .sheet import draw
 from .style import series_styles, settings_of
 
 _MOST_SERIES = 24
 DPI, _PRINT_DPI = 160, 300  # of a PNG file; one of a stated width is for print
-_FROM_THE_SUMMARY = ("rate", "profile", "data_profile")  # kinds that need no logs
+_FROM_THE_SUMMARY = ("rate", "profile", "data_profile", "box")  # kinds that need no logs
+
+
+def _curves(view: View) -> tuple[str, ...]:
+    """A stochastic run crosses its inequality again and again, which only the signed value shows."""
+    runs, columns = view.runs, view.residuals()
+    if SIGNED in runs and (view.has_epochs or "noise.variance" in runs):
+        has_equalities = ((runs["pres"] > 0) & ~(runs[SIGNED] > 0)).any()
+        columns = [SIGNED, *(["pres"] if has_equalities else []), "dres"]
+    return (*columns, SUBOPTIMALITY) if view.shared_instances else tuple(columns)
 
 
 def _layouts(view: View) -> list[FigureLayout]:
     layouts = view.experiment.layout.figures
+    instances = len(view.runs[view.instance].drop_duplicates())
     if layouts is not None:
         chosen = list(layouts)
-    elif view.is_test_set:
-        chosen = []
     else:
-        columns = (*view.residuals(), SUBOPTIMALITY) if view.shared_instances else tuple(view.residuals())
-        chosen = [FigureLayout(name="residuals", x="epochs" if view.has_epochs else "n_grad", y=columns)]
-    instances = len(view.runs[view.instance].drop_duplicates())
+        chosen = [] if view.is_test_set else [FigureLayout(name="residuals", x=view.cost, y=_curves(view))]
+        if view.shows_best_iterates and instances > 1:
+            title = "Residuals at the best iterate, over problems and seeds"
+            box = {"kind": "box", "x": "noise.variance", "y": ("pres", "dres"), "iterate": "best"}
+            chosen.insert(0, FigureLayout(name="best", title=title, **box))  # type: ignore[arg-type]
     comparable = view.shared_instances > 1 or (view.is_test_set and layouts is None)
     drawn = any(layout.kind in ("profile", "rate") or layout.name == "profiles" for layout in chosen)
-    if comparable and (view.runs["status"] == "converged").any() and layouts != () and not drawn:
+    if comparable and is_solved(view.runs).any() and layouts != () and not drawn:
         title = f"Performance profiles (above) and data profiles on {instances} instances"
-        chosen.append(FigureLayout(name="profiles", kind="profile", y=("n_grad", "cpu_time"), title=title))
+        chosen.append(FigureLayout(name="profiles", kind="profile", y=(view.cost, "cpu_time"), title=title))
     return chosen
 
 
@@ -47,7 +59,8 @@ def _pages(view: View, has_logs: bool) -> Iterator[tuple[Page, Painter]]:
     for layout in _layouts(view):
         if not has_logs and layout.kind not in _FROM_THE_SUMMARY:
             continue
-        painter = Painter(view, layout, styles)
+        is_at_best = layout.iterate == "best" and layout.kind in ("final", "box", "rate")
+        painter = Painter(at_best_iterates(view, layout.feasible) if is_at_best else view, layout, styles)
         yield from ((page, painter) for page in pages(painter) if any(page.panels))
     if "tuning" in view.experiment.manifest and view.experiment.layout.figures != ():
         painter = Painter(view, FigureLayout(name="tuning"), styles)

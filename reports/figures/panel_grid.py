@@ -13,11 +13,13 @@ from ..core import rates, tuning
 from ..core.costs import is_cost
 from ..core.view import groups, point_name, show
 from . import special_panels
+from .boxes import boxes
 from .panels import SUBOPTIMALITY, Painter, scad_penalty
 from .style import PALETTE, axis_name, name_in, symbols
 
 _MOST_COLUMNS, _MOST_PAGES = 4, 6
 _NARROWEST_PANEL = 0.2  # inches for each point of the font size
+_BY_Y = ("lines", "ylim", "ylabel")  # keys of a figure that may name its columns
 _SCAD_LEVELS = (2.5, 3.0, 3.5, 6.0, 6.5)  # at a multiple of 3 the set gains flat parts without an interior
 
 
@@ -32,6 +34,7 @@ class Panel:
     x: str
     y: str
     solid: bool = False  # drawn in three dimensions
+    column: str = ""  # on the y axis
 
 
 @dataclass
@@ -69,7 +72,7 @@ def _grid(painter: Painter, runs: pd.DataFrame, keys: list[str], name: str, titl
     down = [key for key in keys if key == layout.rows]
     across = [key for key in keys if key not in down and (curves or key != layout.x)]
     if not (down or across):
-        panels = [Panel(partial(paint, runs, y), "", x, axis_name(y)) for y in ys]
+        panels = [Panel(partial(paint, runs, y), "", x, axis_name(y), column=y) for y in ys]
         if layout.kind == "scad":
             panels.insert(0, Panel(scad_penalty, "", "$x_i$", "SCAD penalty $s(x_i)$"))
         width = 2 if len(panels) == 4 else 3
@@ -96,10 +99,30 @@ def _grid(painter: Painter, runs: pd.DataFrame, keys: list[str], name: str, titl
                     if len(cell)
                 ]
                 grid.append(
-                    [Panel(partial(paint, c, y), t * (y == ys[0]), x, axis_name(y)) for c, t in titled]
+                    [
+                        Panel(partial(paint, c, y), t * (y == ys[0]), x, axis_name(y), column=y)
+                        for c, t in titled
+                    ]
                 )
         is_shared = min(len(columns), step) <= most
         yield Page(f"{name}_{first // step + 1}" if first else name, title, grid, shared=is_shared)
+
+
+def _boxes(painter: Painter, runs: pd.DataFrame, name: str, title: str) -> Page:
+    """A row of panels for each value of `rows`."""
+    layout, runs = painter.layout, runs[runs["status"] != "error"]
+    along = [layout.x] if layout.x in runs and "." in layout.x else []
+    down = [key for key in painter.view.keys if key == layout.rows]
+    x, grid = axis_name(layout.x) if along else "", []
+    ys = [y for y in layout.y or painter.view.residuals() if y in runs and runs[y].notna().any()]
+    for missing in set(layout.y) - set(ys):
+        painter.view.note(f'no run has the column "{missing}" that the figure "{layout.name}" asks for')
+    for values, row in groups(runs, down):
+        where = point_name(down, values)
+        grid.append(
+            [Panel(partial(boxes, painter, row, along, y), where, x, axis_name(y), column=y) for y in ys]
+        )
+    return Page(name, title, grid)
 
 
 def _rows(panels: list[Panel], width: int) -> list[list[Panel]]:
@@ -141,7 +164,7 @@ def _rates(painter: Painter, title: str) -> Page:
         draw = partial(special_panels.rate, painter, [fit for fit in fits if fit.column == column])
         window = "\nover the iterations since the last point" if layout.running_mean else ""
         name = f"error in the {axis_name(column)}" if layout.to_limit else axis_name(column)
-        panels.append(Panel(draw, "", x, name + window))
+        panels.append(Panel(draw, "", x, name + window, column=column))
     return Page(layout.name, title, _rows(panels, 3))
 
 
@@ -177,6 +200,11 @@ def _note_unknown_names(painter: Painter) -> None:
         "methods": (layout.methods, [*view.runs["label"], *view.skipped["label"]], "no method's label"),
         "mark": ([layout.mark], columns, "no column"),
         "linear": (layout.linear, columns, "no column"),
+        **{
+            key: (by_y, columns, "no column")
+            for key in _BY_Y
+            if isinstance(by_y := getattr(layout, key), dict)
+        },
         "rows": ([layout.rows], columns, "no key of the sweep"),
         "split": ([layout.split], columns, "no key of the sweep"),
     }
@@ -193,7 +221,7 @@ def pages(painter: Painter) -> Iterator[Page]:
     _note_unknown_names(painter)
     if layout.kind == "scad_sets":
         yield _scad_sets(layout.name, title)
-    elif runs.empty or (layout.x not in runs and not layout.kind.endswith("profile")):
+    elif runs.empty or (layout.x not in runs and not layout.kind.endswith(("profile", "box"))):
         view.note(f'the figure "{layout.name}" is left out: no run has its methods and "{layout.x}"')
     elif layout.kind.endswith("profile"):
         yield _profiles(painter, runs, title)
@@ -208,6 +236,8 @@ def pages(painter: Painter) -> Iterator[Page]:
             )
             name = layout.name + (tail if re.fullmatch(r"[\w.+-]{0,60}", tail, re.ASCII) else f"_{k + 1}")
             where = f": {point_name(split, values)}" if split else ""
-            yield from _grid(
-                painter, part, [key for key in view.keys if key not in split], name, title + where
-            )
+            if layout.kind == "box":
+                yield _boxes(painter, part, name, title + where)
+            else:
+                keys = [key for key in view.keys if key not in split]
+                yield from _grid(painter, part, keys, name, title + where)

@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator, LogFormatterSciNotation, LogLocator, MaxNLocator, NullLocator
 
 from ...experiments.reading.layout import FigureLayout
+from ...experiments.storing.best_iterate import best_so_far, violation_limit
 from ...problems.core import Array
 from ...problems.families.spr import SPARSITY
 from ..core.costs import costs, ended_on_budget, is_cost
@@ -22,6 +23,7 @@ from .zeros import below_zero_rows, bridged, draw_lone_values, mark_zeros, zero_
 
 _MARK: dict[str, Any] = {"color": "0.3", "linestyle": ":", "linewidth": 1.1}
 SUBOPTIMALITY = "suboptimality"  # |f - f*|, which a figure may use as if it were a log column
+SIGNED = "max_g"  # always on a linear axis, with a line at its limit
 
 _DOTS: dict[str, Any] = {"color": "k", "marker": ".", "linestyle": ""}
 _REMARK: dict[str, Any] = {"labelcolor": "0.3", "fontsize": "small", "handlelength": 0, "handletextpad": 0}
@@ -46,6 +48,9 @@ class Painter:
     def width(self) -> float | None:
         """Of the figure in inches, if the user has stated one."""
         return self.layout.width or width_of(self.view.style)
+
+    def is_linear(self, column: str) -> bool:
+        return column == SIGNED or column in self.layout.linear
 
     def _line(
         self, axes: Axes, series: str, curve: Curve, logarithmic: bool, band: str = "quartiles"
@@ -75,7 +80,7 @@ class Painter:
         values = values[np.isfinite(values)]
         high = min(values.max(initial=0.0), 1e100)
         low = min((least_to_show(curve, high) for curve in curves), default=np.inf)
-        if column not in self.layout.linear and (values >= 0).all() and high > 10 * low:
+        if not self.is_linear(column) and (values >= 0).all() and high > 10 * low:
             return max(low, 1e-14 * high), high
         return None
 
@@ -120,11 +125,22 @@ class Painter:
         x, mark = self.layout.x, self.layout.mark
         logarithmic = x not in self.layout.linear and (x != "iter" or self.view.runs["iter"].max() > 2000)
         drawn = {}
-        wanted = (x, "objective", *(self.layout.y or self.view.residuals()), *filter(None, [mark]))
+        wanted = (
+            x,
+            "objective",
+            "pres",
+            "dres",
+            *(self.layout.y or self.view.residuals()),
+            *filter(None, [mark]),
+        )
         for series, rows in self.view.by_series(runs[runs["status"] != "error"]):
             found = []
             for position, run_id in enumerate(rows["run_id"]):
                 log = self.view.log(run_id, wanted)
+                if self.layout.iterate == "best" and log:
+                    limit = violation_limit(rows.iloc[position].get("stop.tol"), self.layout.feasible)
+                    best = best_so_far(log, limit)
+                    log = {name: values if name == x else values[best] for name, values in log.items()}
                 if column == SUBOPTIMALITY and log:
                     log = log | self._suboptimality(rows.iloc[position], log["objective"])
                 if x not in log or column not in log:
@@ -133,7 +149,7 @@ class Painter:
                     continue
                 keep = (log[x] <= (self.layout.until or np.inf)) & ((log[x] > 0) | (not logarithmic))
                 keep &= ~np.isnan(log[column]) & ~np.isnan(log[x])  # as between checkpoints
-                keep[0] &= log[column][0] != 0 or column in self.layout.linear  # as at a feasible start
+                keep[0] &= log[column][0] != 0 or self.is_linear(column)  # as at a feasible start
                 if keep.any():
                     found.append(thinned(log[x][keep], log[column][keep]))
                 if mark in log and len(rows) == 1 and (fired := log[x][log[mark] == 1]).size:

@@ -5,10 +5,12 @@ import re
 from typing import Any
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
-from .panel_grid import Page, Typeset, arranged
-from .panels import Painter
+from .panel_grid import Page, Panel, Typeset, arranged
+from .panels import SIGNED, Painter
 from .style import FONT_SIZE, symbols
 
 # Inches, at the default font size
@@ -26,6 +28,7 @@ _LETTER = 0.068
 _ASPECT = 0.62  # of a panel in a figure of a stated width
 _LEAST_PANEL_HEIGHT = 1.6
 _CROWDED, _ENLARGED = 8, 1.4  # with more series than this, a narrow figure is so many times as large
+_REFERENCE: dict[str, Any] = {"color": "0.25", "linestyle": (0, (1, 1.5)), "linewidth": 1.0}
 _WORD = re.compile(r"(?:(?<!\\)\$.*?(?<!\\)\$|\S)+")  # mathematics is never broken
 
 
@@ -80,6 +83,28 @@ def _add_legend(figure: Figure, painter: Painter, scale: float) -> None:
     figure.set_figheight(figure.get_figheight() + _LEGEND_LINE * scale * further)
 
 
+def _for(panel: Panel, setting: Any) -> Any:
+    """A setting holds for every panel, or for those whose column it names."""
+    return setting.get(panel.column) if isinstance(setting, dict) else setting
+
+
+def _add_lines_and_limits(axes: Axes, panel: Panel, painter: Painter) -> None:
+    if panel.column == SIGNED:
+        axes.axhline(0.0, **_REFERENCE)
+        painter.legend["\0limit"] = Line2D([], [], label="the limit", **_REFERENCE)
+    is_logarithmic = axes.get_yscale() == "log"
+    for height in _for(panel, painter.layout.lines) or ():
+        if height > 0 or not is_logarithmic:
+            low, high = axes.get_ylim()
+            axes.axhline(height, **_REFERENCE)
+            if is_logarithmic and not low < height < high:
+                axes.set_ylim(min(low, height / 2), max(high, height * 2))
+    if limits := _for(panel, painter.layout.ylim):
+        if is_logarithmic and any(end is not None and end <= 0 for end in limits):
+            axes.set_yscale("linear")
+        axes.set_ylim(*limits)
+
+
 def draw(page: Page, painter: Painter, figure: Figure) -> Figure:
     """Fill an empty figure."""
     view, scale = painter.view, matplotlib.rcParams["font.size"] / FONT_SIZE
@@ -96,12 +121,14 @@ def draw(page: Page, painter: Painter, figure: Figure) -> Figure:
             place = i * columns + j + 1
             axes = figure.add_subplot(rows, columns, place, projection="3d" if panel.solid else None)
             panel.draw(axes)
+            _add_lines_and_limits(axes, panel, painter)
+            x, y = painter.layout.xlabel, _for(panel, painter.layout.ylabel)
             title = panel.title if isinstance(panel.title, Typeset) else symbols(panel.title)
             axes.set_title(_wrapped(title, panel_width, scale))
             if i == rows - 1 or not page.shared:
-                axes.set_xlabel(_wrapped(panel.x, panel_width, scale))
+                axes.set_xlabel(_wrapped(panel.x if x is None else x, panel_width, scale))
             if j == 0 or not page.shared:
-                axes.set_ylabel(_wrapped(panel.y, row_height, scale))
+                axes.set_ylabel(_wrapped(panel.y if y is None else y, row_height, scale))
     _add_legend(figure, painter, scale)
     if view.style.titles:
         figure.suptitle(symbols(page.title) + view.tags, wrap=True)

@@ -80,9 +80,11 @@ _STYLES = {
     "ssg": (_OLIVE, 1),
     "ssl_alm": (_PINK, 0),
     "penalty": (_ORANGE, 3),
+    "stochastic_sqp": (_GREEN, 1),
 }
 
 _AXES = COLUMNS | {
+    "max_g": r"largest inequality $\max_i\, g_i(x)$",
     "suboptimality": r"$|f - f^*|$",
     "condition_number": r"condition number $\kappa$",
     "gamma0": r"FJ multiplier $\gamma_0$",

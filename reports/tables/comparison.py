@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...algorithms.core.status import SOLVED
 from ...experiments.reading.layout import TableLayout
 from ...problems.core import Array
-from ..core.costs import costs, is_cost
+from ..core.costs import costs, is_cost, is_solved
 from ..core.intervals import ratio_interval
 from ..core.view import View, groups, point_name, show
 from .grid import Built, Grid, cell
@@ -63,7 +64,7 @@ def compare(a: pd.DataFrame, b: pd.DataFrame, cost: str) -> Pair:
 def _cost_columns(view: View, layout: TableLayout) -> list[str]:
     for column in (name for name in layout.columns if not is_cost(name)):
         view.note(f'the table "{layout.name}" compares counts or times, and leaves out "{column}"')
-    return [name for name in layout.columns if is_cost(name) and name in view.runs] or ["n_grad"]
+    return [name for name in layout.columns if is_cost(name) and name in view.runs] or [view.cost]
 
 
 def _ratio(value: float) -> str:
@@ -91,17 +92,17 @@ def pairs(view: View, layout: TableLayout) -> Built:
 
 
 def solved(view: View, layout: TableLayout) -> Built:
-    statuses = [status for status in view.runs["status"].value_counts().index if status != "converged"]
+    statuses = [status for status in view.runs["status"].value_counts().index if status not in SOLVED]
     numbers: list[dict[str, Any]] = []
     for series, runs in view.by_series(view.runs):
-        counts, spent = runs["status"].value_counts(), costs(runs, "n_grad")
-        row = {"method": series, "solved": counts.get("converged", 0), "ran": len(runs)}
+        counts, spent = runs["status"].value_counts(), costs(runs, view.cost)
+        row = {"method": series, "solved": int(is_solved(runs).sum()), "ran": len(runs)}
         row |= {"skipped": int((view.skipped["series"] == series).sum())}
         row |= {status: counts.get(status, 0) for status in statuses}
-        numbers.append(row | {"median n_grad when solved": spent[spent < np.inf].median()})
+        numbers.append(row | {f"median {view.cost} when solved": spent[spent < np.inf].median()})
     rows = [
-        [row["method"], *(cell(float(value), "n_grad") for value in list(row.values())[1:])]
-        for row in numbers
+        [method, *(cell(float(count), "n_grad") for count in counts), cell(float(median), view.cost)]
+        for method, *counts, median in (row.values() for row in numbers)
     ]
     grid = Grid(list(numbers[0]), rows)
     return grid, grid, numbers
@@ -114,14 +115,16 @@ def problems(view: View, layout: TableLayout) -> Built:
     for values, point in groups(pd.concat([view.runs, view.skipped]).sort_index(), view.keys):
         cells = dict.fromkeys(view.series, "")
         for series, runs in view.by_series(point):
-            others = runs["status"][runs["status"] != "converged"]
+            others = runs["status"][~is_solved(runs)]
             cells[series] = (
                 others.iloc[0].replace("skipped", "-") if len(others) else cell(runs[cost].mean(), cost)
             )
             names = dict(zip(view.keys, values)) | {"method": series, "runs": len(runs)}
             means = {name: runs[name].astype(float).mean() for name in (cost, "objective")}
-            numbers.append(names | {"status": others.iloc[0] if len(others) else "converged"} | means)
-        best = point["objective"][point["status"] == "converged"].min()
+            numbers.append(
+                names | {"status": others.iloc[0] if len(others) else runs["status"].iloc[0]} | means
+            )
+        best = point["objective"][is_solved(point)].min()
         sizes = [cell(float(point[name].max()), "n_grad") for name in facts]
         name = (
             show(values[0])

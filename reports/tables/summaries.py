@@ -1,6 +1,6 @@
 """The tables of an experiment: statistics over seeds, laid out as in the papers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import groupby, product
 from typing import Any
 
@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...experiments.reading.layout import TableLayout
-from ...problems.support.parameters import suggest
+from ...experiments.storing import best_iterate
 from ..core import rates
-from ..core.costs import is_cost
-from ..core.digest import checkpoint, joined
+from ..core.costs import is_cost, is_solved
+from ..core.digest import at_best_iterates, checkpoint, joined
 from ..core.view import View, groups, point_name
 from . import comparison
 from .choices import choices_caption, choices_table
@@ -25,6 +25,7 @@ from .journal import (
     journal_cell,
     with_best_in_bold,
 )
+from .pooled import quartiles
 from .rates import rates_table
 
 _SIDE_BY_SIDE = 5  # the most methods that the wide layout sets next to each other
@@ -64,16 +65,6 @@ def _default_columns(view: View) -> list[str]:
     return ["objective", *view.residuals(), *true_measure, "cpu_time", *counts]
 
 
-def _present(view: View, columns: Sequence[str]) -> list[str]:
-    numeric = [
-        name for name in columns if name in view.runs and pd.api.types.is_numeric_dtype(view.runs[name])
-    ]
-    for name in set(columns) - set(numeric):
-        logged = [column for column in view.runs if "." not in column]
-        view.note(f'no run has the numeric column "{name}" that a table asks for; {suggest(name, logged)}')
-    return numeric
-
-
 def _are_feasible(runs: pd.DataFrame, violations: pd.Series) -> bool:
     return not (violations > runs["allowed_violation"]).any()
 
@@ -91,7 +82,7 @@ def _point_cells(
 
     A method that stops early is cheap for the wrong reason, so it is not bold beside one that converged.
     """
-    converged = [series for series, own in runs.items() if (own["status"] == "converged").all()]
+    converged = [series for series, own in runs.items() if is_solved(own).all()]
     feasible = [series for series, own in runs.items() if _are_feasible(own, own["pres"])]
     cells: dict[str, list[str]] = {series: [] for series in runs}
     for column in columns:
@@ -119,7 +110,7 @@ def _numbers(runs: pd.DataFrame, columns: list[str], kinds: list[str]) -> Iterat
 
 
 def _final_values(view: View, layout: TableLayout) -> Built:
-    columns = _present(view, layout.columns or _default_columns(view))
+    columns = view.numeric(layout.columns or _default_columns(view))
     several = view.runs.duplicated([*view.keys, "series"]).any()
     kinds: list[str] = list(layout.statistics) if several else ["mean"]
     names_kind = several and kinds != ["mean_sd"]  # whose ± speaks for itself
@@ -174,7 +165,7 @@ def _checkpoints(view: View, layout: TableLayout) -> Built:
         for values, point in groups(joined(view.experiment, view.runs), view.keys)
         for series, runs in view.by_series(point)
     ]
-    columns = _present(view, layout.columns or view.residuals())
+    columns = view.numeric(layout.columns or view.residuals())
     rows, numbers = [], []
     for column in columns:
         for n_grad in layout.at:
@@ -239,11 +230,13 @@ _BUILDERS = {
     "pairs": comparison.pairs,
     "solved": comparison.solved,
     "problems": comparison.problems,
+    "quartiles": quartiles,
 }
 _TITLES = {
     "classes": "Training loss and test error by class",
     "pairs": "Each pair of methods: A's {cost} over B's, as a geometric mean where both converged",
     "solved": "Problems solved by each method",
+    "quartiles": "Quartiles over problems and seeds",
     "problems": "Each problem: {cost} to converge, or how the run ended; a dash where it was skipped",
 }
 
@@ -252,6 +245,11 @@ def _layouts(view: View, classified: bool) -> list[TableLayout]:
     given = view.experiment.layout.tables
     if given is not None:
         layouts = list(given)
+    elif view.shows_best_iterates:
+        of_each = "problems" if view.is_test_set else "summary"
+        layouts = [TableLayout(name="best", kind="quartiles", iterate="best")]
+        layouts += [TableLayout(name="solved", kind="solved")] if view.is_test_set else []
+        layouts += [TableLayout(name=of_each, statistics=("median",), iterate="best")]
     elif view.is_test_set:
         layouts = [TableLayout(name=kind, kind=kind) for kind in ("solved", "pairs", "problems")]  # type: ignore[arg-type]
         if "problem.id" not in view.keys:
@@ -260,17 +258,22 @@ def _layouts(view: View, classified: bool) -> list[TableLayout]:
         layouts = [TableLayout(name="summary")]
         if classified:
             layouts.append(TableLayout(name="classes", kind="classes"))
-    comparable = view.shared_instances > 0 and (view.runs["status"] == "converged").any()
+    comparable = view.shared_instances > 0 and is_solved(view.runs).any()
     compared = any("pairs" in (layout.kind, layout.name) for layout in layouts)
     if comparable and layouts and not compared and not rates.layouts(view):
         layouts.append(TableLayout(name="pairs", kind="pairs"))
     return layouts
 
 
+def _takes_an_iterate(layout: TableLayout) -> bool:
+    return layout.kind == "quartiles" or (layout.kind == "statistics" and not layout.at)
+
+
 def _unused_keys(layout: TableLayout) -> list[str]:
     """What the layout asks for, and its kind of table cannot show."""
     most = {"classes": 0, "solved": 0, "problems": 1}.get(layout.kind, len(layout.columns))
     unused = [f'the column "{name}"' for name in layout.columns[most:]]
+    unused += ['"iterate"'] if layout.iterate == "best" and not _takes_an_iterate(layout) else []
     asked = {'"at"': layout.at, '"bold"': layout.bold, '"mean_sd"': "mean_sd" in layout.statistics}
     return unused + [key for key, value in asked.items() if value and layout.kind != "statistics"]
 
@@ -281,8 +284,8 @@ def _with_rules(title: str, view: View, layout: TableLayout) -> str:
     if "mean_sd" in layout.statistics and view.runs.duplicated([*view.keys, "series"]).any():
         rules.append("Mean ± standard deviation over seeds.")
     if layout.bold:
-        has_converged = (view.runs["status"] == "converged").any()
-        is_mixed = has_converged and (view.runs["status"] != "converged").any()
+        has_converged = is_solved(view.runs).any()
+        is_mixed = has_converged and not is_solved(view.runs).all()
         rules.append(BOLD_IN_ROWS if layout.at else BOLD_AMONG_CONVERGED if is_mixed else BOLD_RULE)
         if not _are_feasible(view.runs, view.runs["pres"]):
             rules.append(BOLD_IF_FEASIBLE)
@@ -315,9 +318,13 @@ def tables(view: View) -> list[Table]:
         for key in _unused_keys(layout):
             view.note(f'the table "{layout.name}" is of the kind {layout.kind}, which leaves out {key}')
         build = _BUILDERS.get(layout.kind) or (_checkpoints if layout.at else _final_values)
-        cost = "cost" if len(layout.columns) > 1 else "".join(layout.columns) or "n_grad"
+        cost = "cost" if len(layout.columns) > 1 else "".join(layout.columns) or view.cost
         title = layout.title or _TITLES.get(layout.kind, "").format(cost=cost) or view.title
         is_for_journal = layout.is_for_journal and layout.kind == "statistics"
         title = _with_rules(title, view, layout) if is_for_journal else title
-        add(layout.name, title, build(view, layout), is_for_journal)
+        shown = view
+        if layout.iterate == "best" and _takes_an_iterate(layout):
+            shown = at_best_iterates(view, layout.feasible)
+            title = f"{title.removesuffix('.')}. Each run is at {best_iterate.rule(layout.feasible)}"
+        add(layout.name, title, build(shown, layout), is_for_journal)
     return made

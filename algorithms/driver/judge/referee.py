@@ -120,7 +120,7 @@ class Referee:
 
     def _keeps_own_multipliers(self, at: Evaluation) -> bool:
         """The papers judge a method with exact gradients by its own. So does a run with a `tol`."""
-        if self._meter.samples:
+        if self._meter.is_stochastic:
             return False
         if self._stop.tol is not None or self._is_by_step:
             return True
@@ -165,6 +165,8 @@ class Referee:
         row |= {name: float(value) for name, value in own.items() if name not in (*row, *_RESERVED)}
         row |= {name: value for name, value in info.items() if name not in LOG_COLUMNS}
         row |= costs
+        if len(at.g):
+            row.setdefault("max_g", float(at.g.max()))
         if self._stop.relative and self._stop.tol is not None:
             row["gradient_size"] = problem.gradient_size(at)
         if metrics := problem.fomrun_extras.metrics:

@@ -13,6 +13,7 @@ from ...core import Array, Evaluation, Matrix, Problem, Structure
 from ...core.linalg import EMPTY, spectral_norm, stack_columns
 from ...core.means import Means, Wanted
 from ...core.problem import set_extras
+from ...core.regularizers import Regularizer
 from .losses import Loss
 from .scores import Linear, Scorer, Scores
 
@@ -53,15 +54,22 @@ def mean_over(group: slice, values: Array, slopes: Array) -> Terms:
 
 
 class Classifier(Problem):
-    """min the mean loss over the first group + l2/2 |w|^2, subject to sign * bounded - limit <= 0 for each
-    sign.  `splits` are by name, and the first is the training rows."""
+    """min the mean loss over the first group + l2/2 |w|^2 + h, subject to sign * bounded - limit <= 0 for
+    each sign. `splits` are by name, and the first is the training rows."""
 
     bound_signs: Array
 
     def __init__(
-        self, splits: dict[str, Rows], model: Scorer, loss: Loss, limit: float, l2: float, x0: Array
+        self,
+        splits: dict[str, Rows],
+        model: Scorer,
+        loss: Loss,
+        limit: float,
+        l2: float,
+        x0: Array,
+        h: Regularizer,
     ) -> None:
-        super().__init__(x0)
+        super().__init__(x0, h)
         self.model, self.loss, self.limit, self.l2 = model, loss, limit, l2
         self._splits, self._train = splits, splits["train"]
         set_extras(self, means=_Minibatches(self, self._train), metrics=self._measured)
@@ -126,7 +134,7 @@ class Classifier(Problem):
             found = self._rates(scored[0] > 0, rows)
             if rows is not self._train:
                 at = self.assembled(x, scored, rows.signs, rows.groups)
-                found |= {"objective": at.f, "violation": at.infeasibility()}
+                found |= {"objective": self.objective(at), "violation": at.infeasibility()}
             columns |= {f"{name}_{what}": value for what, value in found.items()}
         return columns
 
@@ -176,18 +184,26 @@ class _Minibatches(Means):
     def _scores(self) -> Callable[[Array, Array], Scores]:
         return self._problem.model.on_rows(self._train.X)
 
-    def groups_for(self, wanted: Wanted) -> slice:
-        return _GROUPS[wanted]
+    def groups_for(self, wanted: Wanted) -> tuple[range, ...]:
+        return self.groups[_GROUPS[wanted]]
 
-    def _places_in_batch(self, size: int, wanted: Wanted) -> list[slice]:
-        """Of each group. One that is not drawn from is empty."""
-        if (size, wanted) not in self._places:
-            sizes = np.zeros(len(self.groups), dtype=int)
-            sizes[_GROUPS[wanted]] = size
-            ends = np.cumsum(sizes).tolist()
-            self._places[size, wanted] = [slice(start, stop) for start, stop in zip([0, *ends], ends)]
-        return self._places[size, wanted]
+    def _places_of(self, sizes: int | list[int], wanted: Wanted) -> list[slice]:
+        """Of each group among the rows of those that are wanted. One that is not is empty."""
+        lengths = np.zeros(len(self.groups), dtype=int)
+        lengths[_GROUPS[wanted]] = sizes
+        ends = np.cumsum(lengths).tolist()
+        return [slice(start, stop) for start, stop in zip([0, *ends], ends)]
+
+    def _on(self, x: Array, rows: Array, places: list[slice]) -> Evaluation:
+        return self._problem.assembled(x, self._scores(x, rows), self._train.signs.take(rows), places)
 
     def estimate(self, x: Array, batch: Array, wanted: Wanted) -> Evaluation:
-        rows, places = batch[_GROUPS[wanted]].ravel(), self._places_in_batch(batch.shape[1], wanted)
-        return self._problem.assembled(x, self._scores(x, rows), self._train.signs.take(rows), places)
+        size = batch.shape[1]
+        if (size, wanted) not in self._places:
+            self._places[size, wanted] = self._places_of(size, wanted)
+        return self._on(x, batch[_GROUPS[wanted]].ravel(), self._places[size, wanted])
+
+    def exactly(self, x: Array, wanted: Wanted) -> Evaluation:
+        groups = self.groups_for(wanted)
+        rows = np.concatenate([np.arange(group.start, group.stop) for group in groups])
+        return self._on(x, rows, self._places_of(list(map(len, groups)), wanted))

@@ -27,6 +27,7 @@ def counted(slope):
         (lambda t: -1.0 if t < 0.3 else -0.5, False),  # this kink is not in the way
         (lambda t: np.tanh((t - 0.3) / 1e-5), False),
         (lambda t: -1.0 if t == 0 else 1.0, False),  # as steep as a root at its bound
+        (lambda t: 1 / (t - 0.3141), False),
         (lambda t: -1.0 if t < 0.3 else np.nan, False),
     ],
 )
