@@ -111,6 +111,8 @@ class OwnData(Means):
             self._read[part] = tuple(
                 rows for k, rows in enumerate(self.groups) if self._is_read(k, part, start)
             )
+        if not any(self._read.values()):  # then no step would count, and no budget would end a run
+            self._read["objective"] = self.groups
         self._read["all"] = tuple(dict.fromkeys(self._read["objective"] + self._read["constraints"]))
 
     def groups_for(self, wanted: Wanted) -> tuple[range, ...]:

@@ -7,7 +7,7 @@ from support import small, summary, write
 
 from fomrun.algorithms import METHODS, Iterate, Method, solve
 from fomrun.algorithms.registry import fitting
-from fomrun.problems import Evaluation, Problem, quadratic_program
+from fomrun.problems import Evaluation, Problem, from_callables, quadratic_program
 
 
 def spoil(value):
@@ -96,6 +96,8 @@ def fingerprint(problem):
 
 
 def a_problem_for(name):
+    if name == "stochastic_sqp":  # each of the others has bounds
+        return from_callables(lambda x: x @ x, lambda x: 2 * x, [1.0, 2.0], A=[[1, 1]], b=[1])
     return next(p for key in ("qcqp", "lcqp", "l1qp", "robust_nls") if name in fitting(p := small(key)))
 
 

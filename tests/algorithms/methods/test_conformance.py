@@ -22,6 +22,7 @@ PAIRS = [
     for key in SMALL
     for method in fitting(small(key), as_stated=True)
     if (method not in BASELINES or key in SMOOTH) and (method != "bfgs_sqp" or key not in NONSMOOTH)
+    if method != "stochastic_sqp"  # each of these has an inequality or a bound, and it has its own tests
 ]
 REFORMULATED = [
     (key, method)
@@ -71,7 +72,7 @@ def residuals(problem, result, previous):
 
 def test_every_method_fits_some_problem():
     installed = {name for name, kind in METHODS.items() if kind.is_installed()}
-    assert {method for _, method in PAIRS} == installed and len(METHODS) == 25
+    assert {method for _, method in PAIRS} | {"stochastic_sqp"} == installed and len(METHODS) == 26
 
 
 @pytest.mark.parametrize(("key", "method"), PAIRS)

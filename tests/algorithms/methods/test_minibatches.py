@@ -39,9 +39,10 @@ def regression(seen=None, **keywords):
     """Least squares with a limit on the mean squared prediction. `seen` gets each call's rows."""
 
     def objective(x, rows):
+        value = loss(x, rows)
         if seen is not None:
             seen.append(rows)
-        return loss(x, rows), 2 * rows[0].T @ (rows[0] @ x - rows[1]) / len(rows[1])
+        return value, 2 * rows[0].T @ (rows[0] @ x - rows[1]) / len(rows[1])
 
     def jacobian(x, rows):
         return 2 * rows[0].T @ (rows[0] @ x) / len(rows[1])
@@ -108,6 +109,7 @@ def test_each_group_is_drawn_from_itself():
     problem = from_callables(
         objective, None, [1.0], data={"y": Y}, groups={"rare": Y > 4, "all": np.arange(200)}
     )
+    seen.clear()
     solve(problem, "penalty", batch=5, max_iter=20)
     assert all((rows["rare"]["y"] > 4).all() for rows in seen) and {
         len(rows["all"]["y"]) for rows in seen

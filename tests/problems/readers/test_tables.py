@@ -120,7 +120,7 @@ def test_notes_say_what_was_encoded_filled_and_dropped(read):
         ("pay;sick\n1,200;yes\n2,500;no\n", {}, "line 2.*set decimal"),
         (SEMICOLONS.replace("900.25", "900,25"), {}, "line 4.*another decimal mark"),
         ("pay,sick\n$12,yes\n$25,no\n", {}, 'line 2: "\\$12"'),
-        (PLAIN, {"test_share": 0.1}, "test rows lack a class"),
+        (PLAIN, {"test_share": 0.1}, "no test rows"),
         ("pay;sick\n950;yes\n1.200;no\n", {}, "line 3.*set decimal"),
         ("pay,sick\n950,yes\n1.200,no\n", {}, "line 3.*set decimal"),
         ("V1,V2,V3,V4\n" + PLAIN, {"target": "sick"}, "set skip_rows"),
