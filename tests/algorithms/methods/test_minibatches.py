@@ -73,7 +73,9 @@ def test_epochs_are_the_samples_that_were_touched(method, budget):
     seen = []
     result = solve(regression(seen), method, **budget, **({"batch": 8} if isinstance(method, str) else {}))
     assert result.status == next(iter(budget)) and result.last["n_grad"] == 3
-    assert result.last["epochs"] == sum(len(rows[1]) for rows in batches(seen)) / 200 == 3
+    assert result.last["objective_samples"] == sum(len(rows[1]) for rows in batches(seen))
+    parts = [result.last[f"{part}_samples"] for part in ("objective", "constraint")]
+    assert result.last["epochs"] == (sum(parts) if method == "ssg" else max(parts)) / 200 == 3
     assert len(result.log) <= 9 and result.last["objective"] == pytest.approx(loss(result.x, (X, Y)))
 
 
