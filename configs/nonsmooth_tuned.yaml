@@ -23,3 +23,5 @@ tune:
 quick: {sweep.problem.id: [cb2, mad2, mad5, evd52], stop.max_grad: 300, tune.candidates: 2}
 report:
   title: Nonsmooth test problems, tuned alike
+  figures:
+    - {name: profiles, kind: profile, y: [n_grad, n_oracle], title: Performance profiles (above) and data profiles}

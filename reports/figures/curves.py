@@ -27,19 +27,22 @@ def thinned(x: Array, y: Array) -> Curve:
     return Curve(x[kept], y[kept])
 
 
-def _resampled(curve: Curve, grid: Array, logarithmic: bool) -> Array:
-    """The curve as its own plot would show it: straight on logarithmic axes, where it is positive."""
+def _resampled(curve: Curve, grid: Array, logarithmic: bool, is_linear: bool) -> Array:
+    """The curve as its own plot would show it: straight on a linear y axis, and else where it is positive."""
     x, at = (np.log(curve.x), np.log(grid)) if logarithmic else (curve.x, grid)
-    smooth = np.exp(np.interp(at, x, np.log(np.where(curve.middle > 0, curve.middle, np.nan))))
+    if is_linear:
+        smooth = np.interp(at, x, curve.middle)
+    else:
+        smooth = np.exp(np.interp(at, x, np.log(np.where(curve.middle > 0, curve.middle, np.nan))))
     held = curve.middle[np.searchsorted(curve.x, grid * (1 + 1e-12), "right") - 1]
     return np.nan_to_num(np.where(np.isnan(smooth), held, smooth), nan=np.inf, posinf=np.inf)
 
 
-def over_seeds(curves: list[Curve], logarithmic: bool) -> Curve:
+def over_seeds(curves: list[Curve], logarithmic: bool, is_linear: bool = False) -> Curve:
     """The median and quartiles on a common grid of costs.
 
     A run keeps its last value after its end. The grid starts when every run has a value and ends
-    when most have finished.
+    when most have finished. `logarithmic` is of the x axis, and `is_linear` of the y axis.
     """
     if len(curves) == 1:
         return curves[0]
@@ -47,7 +50,7 @@ def over_seeds(curves: list[Curve], logarithmic: bool) -> Curve:
     end = max(start, sorted(curve.x[-1] for curve in curves)[len(curves) // 2])
     grid = (np.geomspace if logarithmic else np.linspace)(start, end, _GRID)
     with np.errstate(invalid="ignore"):
-        values = [_resampled(curve, grid, logarithmic) for curve in curves]
+        values = [_resampled(curve, grid, logarithmic, is_linear) for curve in curves]
         low, middle, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
     return Curve(grid, middle, (low, high))
 

@@ -158,7 +158,7 @@ class Painter:
                         [], [], label=literal(f"{mark} fires".replace("_", " ")), **_MARK
                     )
             if found:
-                drawn[series] = over_seeds(found, logarithmic)
+                drawn[series] = over_seeds(found, logarithmic, self.is_linear(column))
         if not drawn:
             axes.text(0.5, 0.5, "nothing logged", ha="center", color="0.4", transform=axes.transAxes)
         elif logarithmic:

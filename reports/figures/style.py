@@ -84,7 +84,7 @@ _STYLES = {
 }
 
 _AXES = COLUMNS | {
-    "max_g": r"largest inequality $\max_i\, g_i(x)$",
+    "max_g": r"largest inequality $g_i(x)$",
     "suboptimality": r"$|f - f^*|$",
     "condition_number": r"condition number $\kappa$",
     "gamma0": r"FJ multiplier $\gamma_0$",

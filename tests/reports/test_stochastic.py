@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import fomrun
 from fomrun.experiments.storing.best_iterate import best_so_far
 from fomrun.problems import InputError
+from fomrun.reports.figures.curves import Curve, over_seeds
 
 NOISY = {
     "problem": {"name": "saddle"},
@@ -151,3 +152,8 @@ def test_the_example_with_recursive_momentum_is_tuned_beside_a_baseline(cli):
     runs = fomrun.load("s").summary.groupby("label")[["iter", "epochs"]].mean()
     assert runs.loc["storm", "iter"] == pytest.approx(runs.loc["descent_ascent", "iter"] / 2, abs=1.5)
     assert (runs["epochs"] > 2.7).all()
+
+
+def test_a_signed_median_crosses_zero_on_a_straight_line():
+    median = over_seeds([Curve(np.array([0.0, 2.0]), np.array([1.0, -1.0]))] * 2, False, is_linear=True)
+    assert median.middle == pytest.approx(1 - median.x)
