@@ -9,6 +9,8 @@ import torch
 from pygranso.pygranso import pygranso
 from pygranso.pygransoStruct import pygransoStruct
 
+_SECONDS = 30.0  # With 100 bounds, its test of stationarity can keep it for over ten minutes.
+
 
 def _column(values: list[float]) -> Any:
     return torch.tensor(values, dtype=torch.double).reshape(-1, 1)
@@ -36,6 +38,7 @@ def run(parent: Connection, x0: list[float], budget: int) -> None:
     options.x0 = _column(x0)
     options.globalAD = False
     options.print_level = 0
+    options.maxclocktime = _SECONDS
     options.halt_log_fn = lambda *state: calls >= budget
     began = time.perf_counter()
     found = pygranso({"x": [len(x0), 1]}, functions, options)

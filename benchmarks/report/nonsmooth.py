@@ -7,6 +7,7 @@ from .summary import Runs, Summary, digits, geometric_mean, listed, table
 
 _OURS = "default"
 _HELD_OUT = HALVES[1]
+_OUT_OF_TIME = "code 5"  # of PyGRANSO
 _STATIONARY = 1e-3
 _AS_LOW = 1e-4  # objectives that differ by less than this share
 
@@ -41,6 +42,8 @@ def family(rows: pd.DataFrame) -> Summary:
         "higher": listed(ours["name"][is_converged & ~ours["solved"]]),
         "unfinished": listed(ours["name"][~is_converged]),
         "lost": listed(everything.lost(_OURS, "SLSQP", "PyGRANSO")),
+        "cut short": listed(rows["name"][(rows["status"] == _OUT_OF_TIME) & ~rows["solved"]]),
+        "longest": digits(ours["seconds"].max()),
     }
     summary.targets = [
         Target("held out: right", held_out.count(_OURS), best_rival + 1, at_least=True),
