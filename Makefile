@@ -3,7 +3,7 @@ SCALE ?= quick
 BIN := .venv/bin
 PACKAGES := algorithms cli configs experiments problems reports
 
-.PHONY: install run test slow lint bench figures reference files
+.PHONY: install run test slow lint bench figures reference files stored
 
 install: .venv/.installed
 
@@ -48,6 +48,10 @@ bench: .venv/.with-bench
 # The list of fomrun's own files, which are all that `fomrun pack` puts in its wheel
 files:
 	git ls-files api $(PACKAGES) | sed 's|^api/||' | LC_ALL=C sort > api/_packing/own_files.txt
+
+# The rows behind `fomrun reproduce --stored`
+stored: install
+	$(BIN)/python -m fomrun.reports.verifying.stored results/paper
 
 reference: install
 	$(BIN)/python docs/make_reference.py

@@ -12,21 +12,32 @@ from .target import Target, peak_bytes, seconds
 
 _SIZES = (1000, 10_000, 100_000)
 _GROWING = ("chained_cb3_2", "brown_2_bounds", "chained_lq_ellipses")
-_STEPS = 50
+_TIMED_STEPS, _TRACED_STEPS = 20, 5  # tracing the memory makes a step far slower
 _MOST_GROWTH = 15.0  # for ten times the variables
 _SEEDS = range(3)
 _AS_IN_THE_PAPER: dict[str, Any] = {"beta0": 1, "nu": 1e-3, "tol": 1e-2, "by_step": True, "max_iter": 100_000}
 
 
-def _step_seconds(problem: Problem) -> float:
-    last = solve(problem, max_iter=_STEPS).last
+class _Enough(Exception):
+    """It carries the last row. The run is left there, since `judge` measures its last test."""
+
+
+def _step_seconds(problem: Problem, steps: int) -> float:
+    def leave(row: dict[str, Any], _: Any) -> None:
+        if row["iter"] == steps:
+            raise _Enough(row)
+
+    try:
+        last = solve(problem, callback=leave).last
+    except _Enough as enough:
+        (last,) = enough.args
     return last["time"] / last["iter"]
 
 
 def _growth(name: str) -> Iterator[Target]:
     problems = [nonsmooth(id=name, d=d) for d in _SIZES]
-    times = [1e3 * _step_seconds(problem) for problem in problems]
-    megabytes = [peak_bytes(partial(_step_seconds, problem)) / 1e6 for problem in problems]
+    times = [1e3 * _step_seconds(problem, _TIMED_STEPS) for problem in problems]
+    megabytes = [peak_bytes(partial(_step_seconds, problem, _TRACED_STEPS)) / 1e6 for problem in problems]
     for cost, unit, values in (("a step's time", "ms", times), ("memory", "MB", megabytes)):
         for (small, first), (large, second) in itertools.pairwise(zip(_SIZES, values)):
             what = f"{name}: {cost} at d = {large:,} over d = {small:,}"

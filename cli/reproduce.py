@@ -23,6 +23,9 @@ def reproduce(
         bool, typer.Option("--paper", help="The paper's size, in place of a reduced one.")
     ] = False,
     stored: Annotated[
+        bool, typer.Option("--stored", help="Use the full-size results that come with fomrun.")
+    ] = False,
+    results: Annotated[
         Path | None, typer.Option("--from", metavar="DIR", help="Use these results, and compute nothing.")
     ] = None,
     out: Annotated[
@@ -38,5 +41,6 @@ def reproduce(
         from ..experiments.running.sweep import Workers
         from .work import reproducing
 
-        request = reproducing.ReproduceRequest(paper, stored, out, Workers(jobs, scheduler, wait), overwrite)
+        workers = Workers(jobs, scheduler, wait)
+        request = reproducing.ReproduceRequest(paper, stored, results, out, workers, overwrite)
         raise typer.Exit(reproducing.reproduce(name, items or (), request))

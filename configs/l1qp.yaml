@@ -10,15 +10,15 @@ sweep:
   problem.rho: [0.1, 1, 5]
   problem.d: [100, 1000, 2000]
   problem.kappa: [2, 10, 100, 10000]
-cases:  # the paper's PALM, c = 1/rho and weight 1/c; at rho = 5 it diverges on small instances, which keep the defaults
+cases:  # the paper's PALM, c = 1/rho and weight 1/c
   - when: {problem.rho: 0.1}
     set: {methods.palm.c: 10, methods.palm.weight: 0.1}
   - when: {problem.rho: 1}
     set: {methods.palm.c: 1, methods.palm.weight: 1}
-  - when: {problem.rho: 5, problem.d: [1000, 2000]}
+  - when: {problem.rho: 5}
     set: {methods.palm.c: 0.2, methods.palm.weight: 5}
-quick: {problem.d: 40, sweep.problem.d: [40, 100], sweep.problem.kappa: [2, 100]}
+quick: {problem.d: 100, sweep.problem.d: [100], sweep.problem.kappa: [2, 100]}
 report:
-  title: Quadratic programs with an l1 term (PG-RPD, section 4)
+  title: Quadratic programs with an ℓ₁ term (PG-RPD, section 4)
   figures:
     - {name: kkt_n_grad, x: n_grad, y: kkt, split: problem.rho, rows: problem.d}

@@ -20,4 +20,4 @@ report:
     - {name: convergence, x: iter, y: [objective, pres, gap, envelope],
        methods: [limeal-eta0.5, limeal-eta1, limeal-eta1.5, iALM, prox_ialm]}
     - {name: true_residuals, x: iter, y: [pres, dres],
-       title: "The clipped and the exact step; LiMEAL (exact) has eta = 1.5"}
+       title: "The clipped and the exact step; LiMEAL (exact) has η = 1.5"}

@@ -15,6 +15,6 @@ report:
   tables: [{name: summary, columns: [objective, pres, dres], statistics: median}]
   figures:
     - {name: ppala, kind: final, x: methods.ppala.alpha, y: [dres, objective], methods: ppala,
-       title: "PPALA's last iterate against alpha"}
+       title: "PPALA's last iterate against α"}
     - {name: gdpa, kind: final, x: methods.gdpa.power, y: [dres, objective], methods: gdpa,
        title: "GDPA's last iterate against the power with which its penalty grows"}

@@ -15,7 +15,7 @@ sweep:
   problem.d: [200, 1000]
   seeds: 5
 cases:
-  - when: {problem.d: 1000}
+  - when: {problem.d: [400, 1000]}  # 400 is for `fomrun reproduce`, at its reduced size
     set: {methods.ppala.eta: 2e-5, methods.gdpa.alpha0: 1e-4, methods.nl_iapial-step as lambda.lam: 1e-4}
 quick: {sweep.problem.d: [60, 100], sweep.seeds: 2, stop.max_grad: 10000}
 report:

@@ -11,6 +11,6 @@ sweep:
   seeds: 3
 quick: {problem.block: 2, sweep.stop.tol: [0.2, 0.1, 0.05], sweep.seeds: 1}
 report:
-  title: The MEAL family's iterations against the tolerance, with beta from (24)
+  title: The MEAL family's iterations against the tolerance, with β from (24)
   figures:
     - {name: rates, kind: rate, x: stop.tol, y: iter, proven: 2}

@@ -14,6 +14,6 @@ cases:
   - {when: {stop.tol: 0.05}, set: {method.horizon: 1600, stop.max_iter: 1600}}
 quick: {problem.block: 1, sweep.seeds: 1, stop.max_grad: 10000}
 report:
-  title: The MEAL family's iterations against the tolerance, with beta from (25)
+  title: The MEAL family's iterations against the tolerance, with β from (25)
   figures:
     - {name: rates, kind: rate, x: stop.tol, y: iter, proven: 2}

@@ -1,6 +1,5 @@
 """report.html. It needs no network, and its figures are the PNG files beside it."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from html import escape
 from pathlib import Path
@@ -8,14 +7,15 @@ from urllib.parse import quote
 
 import yaml
 
-from .core.html import badge, document, said
-from .core.names import prose, with_counts, with_symbols
+from .core.html import badge, document, glossary, said, section
+from .core.names import prose
 from .core.view import View
 from .tables.formats import Table, html_table
 from .tables.naming import named
 from .verifying.verdicts import Findings, cell_grid, paper_says
 
 _MOST_POINTS_LISTED = 40
+_LEADING = ("solved", "tuning", "rates")  # tables that stand above the figures
 
 
 def _listing(value: object) -> str:
@@ -44,10 +44,25 @@ def _readings(findings: Findings, config: str, is_indexed: bool) -> list[str]:
     return parts
 
 
-def _table(table: Table, heading: str, names: Mapping[str, str]) -> list[str]:
+def _table(table: Table, heading: str, view: View) -> list[str]:
     links = ", ".join(f'<a href="tables/{table.name}.{kind}">{kind}</a>' for kind in ("md", "tex", "csv"))
-    title = f"<{heading}>{escape(with_symbols(with_counts(table.title)))}</{heading}>"
-    return [title, html_table(named(table.narrow, names)), f'<p class="muted">Also as {links}.</p>']
+    title = f"<{heading}>{escape(table.title)}</{heading}>"
+    return [title, html_table(named(table.narrow, view)), f'<p class="muted">Also as {links}.</p>']
+
+
+def _figure(path: Path) -> str:
+    link, name = f"figures/{quote(path.name)}", escape(path.stem)
+    caption = f'<figcaption><a href="{link}">figures/{escape(path.name)}</a></figcaption>'
+    return f'<figure><img src="{link}" alt="{name}">{caption}</figure>'
+
+
+def _published(findings: Findings) -> list[str]:
+    parts = []
+    for title, cells in findings.tables.items():
+        grid = cell_grid(cells)
+        grid = replace(grid, rows=[list(map(prose, row)) for row in grid.rows])
+        parts += [f"<h3>{escape(title)}: published values beside ours</h3>", html_table(grid)]
+    return parts
 
 
 def report_page(
@@ -69,28 +84,17 @@ def report_page(
     if findings.claims:
         parts += ["<h2>Published claims</h2>", *_readings(findings, manifest["name"], is_indexed)]
     parts += [f'<p class="warning">{said(note)}.</p>' for note in manifest.get("tuning", {}).get("notes", ())]
-    leading = [table for table in tables if table.name in ("solved", "tuning", "rates")]
-    parts += [part for table in leading for part in _table(table, "h2", view.names)]
-    parts.append("<h2>Figures</h2>")
-    for path in figures:
-        link, name = f"figures/{quote(path.name)}", escape(path.stem)
-        caption = f'<figcaption><a href="{link}">figures/{escape(path.name)}</a></figcaption>'
-        parts.append(f'<figure><img src="{link}" alt="{name}">{caption}</figure>')
-    parts.append("<h2>Tables</h2>")
-    parts += [
-        part
-        for table in tables
-        if not any(table is t for t in leading)
-        for part in _table(table, "h3", view.names)
-    ]
-    for title, cells in findings.tables.items():
-        grid = cell_grid(cells)
-        grid = replace(grid, rows=[list(map(prose, row)) for row in grid.rows])
-        parts += [f"<h3>{escape(title)}: published values beside ours</h3>", html_table(grid)]
+    leading = [table for table in tables if table.name in _LEADING]
+    parts += [part for table in leading for part in _table(table, "h2", view)]
+    parts += section("Figures", map(_figure, figures))
+    others = [table for table in tables if table.name not in _LEADING]
+    shown = [part for table in others for part in _table(table, "h3", view)]
+    parts += section("Tables", [*shown, *_published(findings)])
+    parts += glossary()
     parts += ["<h2>Resolved config</h2>", _listing(manifest["points"][:_MOST_POINTS_LISTED])]
     if len(manifest["points"]) > _MOST_POINTS_LISTED:
         parts.append(
             '<p class="muted">The other points are in <a href="experiment.json">experiment.json</a>.</p>'
         )
     parts += ["<h2>Environment</h2>", _listing(manifest["environments"])]
-    return document(with_symbols(view.title) + view.tags, parts)
+    return document(view.title + view.tags, parts)

@@ -16,9 +16,8 @@ from .core.view import View
 from .figures.files import figure_files
 from .page import report_page
 from .tables import formats
+from .tables.files import table_files
 from .tables.grid import Table
-from .tables.latex import fits
-from .tables.naming import named
 from .tables.summaries import tables
 from .verifying import curves
 from .verifying.verdicts import Findings, examine
@@ -67,21 +66,6 @@ def _findings(experiment: Experiment) -> Findings:
     return findings
 
 
-def _table_files(view: View, made: list[Table]) -> dict[str, str]:
-    files = {}
-    reduced = {"size": "reduced"} if view.experiment.manifest["reduced"] else {}
-    has_own_names = any(style.name for style in view.style.methods.values())
-    for table in made:
-        narrow, wide = table.narrow, table.wide
-        if table.is_for_journal or has_own_names:
-            narrow, wide = named(narrow, view.names), named(wide, view.names)
-        title = formats.markdown_text(table.title)
-        files[f"tables/{table.name}.md"] = f"**{title}**\n\n{formats.markdown(narrow)}"
-        files[f"tables/{table.name}.tex"] = formats.latex(wide if fits(wide) else narrow, table.title)
-        files[f"tables/{table.name}.csv"] = formats.csv(table.numbers.assign(**reduced))
-    return files
-
-
 def render(folder: Path, overwrite: bool = False, is_indexed: bool = False) -> Rendered:
     """With `overwrite`, files that fomrun did not write may be replaced.
 
@@ -106,7 +90,7 @@ def render(folder: Path, overwrite: bool = False, is_indexed: bool = False) -> R
         kept = [path for path in folder.glob("figures/*.png") if f"figures/{path.name}" in ledger.drawn()]
         figures = sorted({*figures, *kept})
     made = tables(view)
-    texts = _table_files(view, made)
+    texts = table_files(view, made)
     is_indexed = is_indexed or Ledger(folder.absolute().parent).has_written("index.html")
     page = report_page(view, made, figures, _findings(view.experiment), is_indexed)
     ledger.write({**drawn, **texts, "report.html": page})

@@ -22,7 +22,7 @@ from ...experiments.runs import Run
 from ...experiments.storing import summary
 from ...experiments.storing.ownership import RESULT_FILES, Ledger
 from ...experiments.storing.store import Store
-from ...experiments.storing.summary import experiments_in
+from ...experiments.storing.summary import Experiment, experiments_in
 from ...problems.readers.datasets import DataUnavailable
 from ...problems.support.extras import MissingExtra
 from ...problems.support.parameters import InputError, suggest
@@ -32,15 +32,16 @@ from ...reports.core import digest
 from ...reports.core.view import View
 from ...reports.tables import formats
 from ...reports.tables.grid import Grid
-from ...reports.verifying import making
+from ...reports.verifying import making, stored
 from ...reports.verifying.catalogue import papers
 from ...reports.verifying.making import Missing, Output
-from ...reports.verifying.verdicts import examine
+from ...reports.verifying.verdicts import ClaimVerdict, examine
 
 ALL = "all"
 
 _WIDTH = 110  # of the text in a terminal
 _SECONDS_AN_ITEM = 4.0  # to start the workers, and to draw
+_BESIDE = "-full-size"  # ends the names of a stored item that is set beside a reduced one
 _WITHOUT_NUMBA = 30.0  # how many times slower PGSSM is then
 
 Chosen = list[tuple[Paper, Item]]
@@ -48,10 +49,11 @@ Chosen = list[tuple[Paper, Item]]
 
 @dataclass(frozen=True)
 class ReproduceRequest:
-    """The flags. `stored` is --from."""
+    """The flags. `results` is --from."""
 
     full_size: bool
-    stored: Path | None
+    stored: bool
+    results: Path | None
     out: Path | None
     workers: Workers
     overwrite: bool
@@ -75,9 +77,9 @@ def listing() -> str:
             )
         parts.append("\n".join([textwrap.fill(f"{paper.slug}: {paper.citation}", _WIDTH), *rows]))
     usage = (
-        "fomrun reproduce PAPER [ITEM...] makes them at a reduced size, each in under a minute.\n"
+        "fomrun reproduce PAPER [ITEM...] makes them at a reduced size, each within two minutes.\n"
         "--paper takes the full size, for about the time shown on one core.\n"
-        "--from results/paper computes nothing."
+        "--stored makes them at the full size from our own runs, and computes nothing."
     )
     return "\n\n".join([*parts, usage])
 
@@ -140,6 +142,16 @@ def _text(output: Output, folder: Path) -> str:
     return "\n\n".join([*parts, f"Wrote {', '.join(str(folder / name) for name in output.files)}\n"])
 
 
+def _verdicts(experiments: Sequence[Experiment]) -> dict[str, ClaimVerdict]:
+    return {found.claim.name: found for found in examine(experiments).claims}
+
+
+def _read(folder: Path) -> list[Experiment]:
+    if not folder.exists():
+        raise InputError(f"there is no folder {folder}; --stored takes the results that come with fomrun")
+    return [summary.read(each) for each in experiments_in(folder)]
+
+
 class _Reproduction:
     def __init__(self, chosen: Chosen, request: ReproduceRequest) -> None:
         self.chosen = chosen
@@ -168,10 +180,8 @@ class _Reproduction:
             raise InputError(message) from None
         say(f"skipped: {message}")
 
-    def from_stored(self, stored: Path) -> int:
-        experiments = [summary.read(folder) for folder in experiments_in(stored)]
-        verdicts = {found.claim.name: found for found in examine(experiments).claims}
-        skipped = 0
+    def from_results(self, experiments: Sequence[Experiment]) -> int:
+        verdicts, skipped = _verdicts(experiments), 0
         for paper, item in self.chosen:
             try:
                 self._publish(making.make_from(paper, item, experiments, verdicts))
@@ -257,21 +267,27 @@ class _Reproduction:
                     raise Missing("; ".join(lacking))
                 sources = {each.config: self._compute(paper, each, plans[each.config]) for each in needed}
             except Missing as reason:
-                self._refuse_or_skip(paper, item, reason)
+                self._refuse_or_skip(paper, item, Missing(f"{reason}. --stored makes it from our own runs"))
                 status = 1
                 continue
-            self._publish(making.make(paper, item, sources, {}, lacking))
+            self._publish(output := making.make(paper, item, sources, {}, lacking))
+            if output.misleads:
+                ours = stored.experiments()
+                self._publish(making.make_from(paper, item, ours, _verdicts(ours), _BESIDE))
         return status
 
 
 def reproduce(name: str | None, words: Sequence[str], request: ReproduceRequest) -> int:
     """The exit status: 1 if some of several items could not be made, else 0."""
-    if request.stored and request.full_size:
-        raise InputError("--from uses results at the size that they have; give either --from or --paper")
-    if name is None and not request.stored:
+    flags = {"--stored": request.stored, "--from": request.results, "--paper": request.full_size}
+    if len(given := [flag for flag, value in flags.items() if value]) > 1:
+        raise InputError(f"each of these says which runs to use, so give either {' or '.join(given)}")
+    if name is None and not (request.stored or request.results):
         if request.full_size or request.out:
             raise InputError(f"name a paper, or {ALL}; `fomrun reproduce` alone lists them")
         print(listing())
         return 0
     reproduction = _Reproduction(choose(name or ALL, words), request)
-    return reproduction.from_stored(request.stored) if request.stored else reproduction.computed()
+    if request.stored:
+        return reproduction.from_results(stored.experiments())
+    return reproduction.from_results(_read(request.results)) if request.results else reproduction.computed()

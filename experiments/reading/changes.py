@@ -27,8 +27,10 @@ def _assignment(flag: str, argument: str, listed: bool = False) -> tuple[Text, A
     if listed and key.strip() in patterns.KEYS and not text.startswith(("[", "'", '"')):
         # In a pattern, *, ? and [ are not YAML's.
         return Text(key.strip(), origin), [Text(item.strip(), origin) for item in text.split(",")]
-    if listed and not text.startswith("["):
-        text = f"[{text}]"
+    if listed:
+        values = yaml_reader.parse(f"[{text}]", origin)
+        is_bracketed = text.startswith("[") and len(values) == 1  # KEY=[A,B] is KEY=A,B
+        return Text(key.strip(), origin), values[0] if is_bracketed else values
     value = yaml_reader.parse(text, origin) if text[:1] in "[{'\"" or text == "null" else Text(text, origin)
     return Text(key.strip(), origin), value
 

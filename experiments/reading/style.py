@@ -80,8 +80,14 @@ class Style(Parameters):
     file: str | None = Field(None, description="a Matplotlib style file, or the name of a built-in style")
     rc: dict[str, str] = Field({}, description="Matplotlib settings; those of `file` are kept here")
     methods: dict[str, MethodStyle] = Field({}, description="by label")
+    columns: dict[str, str] = Field({}, description="what tables call a column; $...$ is mathematics")
 
     _in_inches = field_validator("width", mode="before")(inches)
+
+    @field_validator("columns")
+    @classmethod
+    def _can_be_set(cls, names: dict[str, str]) -> dict[str, str | None]:
+        return {column: settable(name) for column, name in names.items()}
 
 
 def _checked(key: str, value: str, where: Any) -> str:

@@ -38,6 +38,7 @@ class Plugin:
 
 
 _loaded: dict[Path, Plugin] = {}
+_executing: set[Path] = set()
 _numbers = itertools.count()
 
 
@@ -85,6 +86,11 @@ def _compiled(file: Path) -> types.CodeType:
 
 
 def _executed(file: Path) -> Plugin:
+    if file in _executing:
+        guard = 'if __name__ == "__main__":'
+        raise InputError(
+            f"it starts an experiment when it is imported; put that call under `{guard}`", "name"
+        )
     importlib.invalidate_caches()  # a helper may be new
     reads, code = Reads({file: current_digest(file)}), _compiled(file)
     module = types.ModuleType(f"fomrun_plugin_{next(_numbers)}")
@@ -92,12 +98,14 @@ def _executed(file: Path) -> Plugin:
     sys.modules[module.__name__] = module
     sys.path.insert(0, folder := str(file.parent))
     writes, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    _executing.add(file)
     try:
         with watched(reads):
             exec(code, module.__dict__)
     except (Exception, SystemExit) as error:
         raise refusal(error, file) from error
     finally:
+        _executing.remove(file)
         sys.dont_write_bytecode = writes
         sys.path[:] = [*(entry for entry in sys.path if entry != folder), folder]  # for imports in functions
     return Plugin(module, list(reads.modules), reads)

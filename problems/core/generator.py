@@ -34,7 +34,11 @@ def is_pattern(value: Any) -> bool:
 
 def require_one_id(name: str) -> None:
     if is_pattern(name):
-        raise InputError(f'"{name}" is a pattern: put it under sweep, as problem.id: ["{name}"]', "id")
+        raise InputError(
+            f'"{name}" is a pattern. A sweep expands one for a built-in test set, as in '
+            f'problem.id: ["{name}"]. For a plug-in, list the ids one by one',
+            "id",
+        )
 
 
 class Generator(Parameters):

@@ -1,6 +1,6 @@
 """Two methods' costs, as a verdict's evidence gives them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,10 @@ def mean_cost(runs: pd.DataFrame, column: str) -> float:
 def mean_costs(runs: pd.DataFrame, column: str) -> dict[str, float]:
     """By label."""
     return {str(label): mean_cost(rows, column) for label, rows in runs.groupby("label")}
+
+
+def cheapest_first(costs: Mapping[str, float]) -> dict[str, float]:
+    return dict(sorted(costs.items(), key=lambda pair: pair[1]))
 
 
 def rivals_of(runs: pd.DataFrame, own: str, given: Sequence[str] | None) -> list[str]:

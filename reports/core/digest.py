@@ -50,6 +50,7 @@ _FACTS: dict[str, tuple[str, str, Callable[[Log], float]]] = {
     },
     "typical_dres": ("mnpc", "dres", lambda log: _typical(log["dres"])),
     "typical_pres": ("mnpc", "pres", lambda log: _typical(log["pres"])),
+    "typical_multiplier_gap": ("mnpc", "multiplier_gap", lambda log: _typical(log["multiplier_gap"][1:])),
 }
 
 

@@ -1,7 +1,8 @@
-"""Any text as ASCII that pdflatex sets without further packages, and an estimate of its width."""
+"""Any text as ASCII that pdflatex sets without further packages."""
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 _GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi"
 _MATH = {
@@ -32,15 +33,8 @@ _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc")
 )
 _SCRIPTS = {"<super>": "^", "<sub>": "_"}
-
-# Points in Computer Modern at \footnotesize of a 10 pt article, rounded up
-_WIDTHS = {
-    **dict.fromkeys("il.,:;'!|", 2.4),
-    **dict.fromkeys(" -()fjrstI", 3.4),
-    **dict.fromkeys("mMW%", 8.8),
-}
-_WIDTHS |= {**dict.fromkeys("0123456789/acegoz", 4.3), **dict.fromkeys("bdhknpquvxy_", 4.8)}
-_OTHER_WIDTH = 6.7
+_FORMULA = re.compile(r"(?<!\\)\$(.+?)(?<!\\)\$")
+_COMMAND = re.compile(r"\\[a-zA-Z]+")
 
 
 def _char(char: str) -> str:
@@ -64,7 +58,29 @@ def escaped(text: str) -> str:
     return "".join(map(_char, _normal(text)))
 
 
-def width(text: str) -> float:
-    """In points; a little more than it will take."""
-    shown = "".join(_char(char) if _char(char).startswith("(U+") else char for char in _normal(text))
-    return sum(_WIDTHS.get(char, _OTHER_WIDTH) for char in shown)
+def _in_a_formula(found: re.Match[str]) -> str:
+    char = found[0]
+    return f"{{{_MATH[char]}}}" if char in _MATH else rf"\mbox{{{_char(char)}}}"
+
+
+def with_mathematics(text: str) -> str:
+    """Of a text as Matplotlib reads it: $...$ is mathematics, and \\$ a dollar sign."""
+    return "".join(
+        "${}$".format(re.sub(r"[^\x00-\x7f]|(?<!\\)[%&#]", _in_a_formula, part))
+        if place % 2
+        else escaped(part.replace(r"\$", "$"))
+        for place, part in enumerate(_FORMULA.split(_normal(text)))
+    )
+
+
+def packages_for(texts: Iterable[str]) -> list[str]:
+    """Matplotlib knows the commands of these two, such as \\mathbb and \\boldsymbol."""
+    has_commands = any(_COMMAND.search(formula) for text in texts for formula in _FORMULA.findall(text))
+    return ["amsmath", "amssymb"] if has_commands else []
+
+
+def letters(text: str) -> int:
+    """About how many it shows. A capital is half as wide again."""
+    shown = _FORMULA.sub(lambda found: _COMMAND.sub("x", re.sub(r"[{}^_ ]", "", found[1])), _normal(text))
+    shown = "".join(_char(char) if _char(char).startswith("(U+") else char for char in shown)
+    return len(shown) + sum(map(str.isupper, shown)) // 2

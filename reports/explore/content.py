@@ -90,6 +90,7 @@ def content(view: View) -> dict[str, Any]:
         "isTestSet": view.is_test_set,
         "series": _series(view),
         "points": list(map(_point_title, points)),
+        "pointKeys": list(points),
         "columns": [*columns, *swept],
         "logged": logged,
         "costs": list(filter(is_cost, columns)),

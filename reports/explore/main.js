@@ -2,10 +2,8 @@
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const SHOWN_FOR = 6000; // milliseconds, of the sign that a command was copied
 const NARROW = matchMedia("(max-width: 700px)");
 let zoomNumber = 0; // a zoom lasts until this changes
-let hidingTheSign = null;
 
 // Fills a list with [value, text] pairs, and returns the value that it then shows.
 function offer(id, choices, value) {
@@ -18,8 +16,8 @@ function switchedOn() {
   return state.view === "pair" ? DATA.runs : DATA.runs.filter((run) => !state.off.includes(run.series));
 }
 
-function atThePoint(runs) {
-  return runs.filter((run) => state.point === ALL_POINTS || run.point === state.point);
+function atThePoint(runs, point = state.point) {
+  return runs.filter((run) => point === ALL_POINTS || run.point === point);
 }
 
 function showControls() {
@@ -41,23 +39,33 @@ function showControls() {
   for (const control of document.querySelectorAll("[data-views]")) {
     control.hidden = !control.dataset.views.split(" ").includes(state.view);
   }
+  for (const control of document.querySelectorAll("[data-list]")) {
+    control.hidden = (control.dataset.list === "pairs") !== listsPairs();
+  }
 }
 
 function showPlot() {
   const drawn = drawPlot(byId("plot"), atThePoint(switchedOn()), state, { zoomNumber, isNarrow: NARROW.matches });
   byId("caption").textContent = drawn.caption;
+  showChosen(state, drawn.axes);
   for (const [id, key] of [["log-x", "logX"], ["log-y", "logY"]]) {
     byId(id).checked = state[key] && drawn.canBe[key];
     byId(id).disabled = !drawn.canBe[key];
   }
 }
 
+function currentList() {
+  if (!listsPairs()) return runList(switchedOn(), state);
+  const ofPairs = state.view === "pair" ? state : { ...state, ...state.remembered.pair };
+  return pairList(atThePoint(DATA.runs, ofPairs.point), ofPairs);
+}
+
 function showTable() {
-  const count =
-    state.view === "pair"
-      ? drawPairs(byId("runs"), atThePoint(DATA.runs), state, ACTIONS)
-      : drawTable(byId("runs"), switchedOn(), state, ACTIONS);
-  byId("count").textContent = `${Math.min(count, state.rows)} shown of ${count} that match. Click a row to see that run.`;
+  const list = currentList();
+  const count = list.rows.length;
+  drawList(byId("runs"), list, state.rows, ACTIONS);
+  const advice = count ? "Click a row to see that run." : state.filter && !listsPairs() ? filterHint() : "";
+  byId("count").textContent = `${Math.min(count, state.rows)} shown of ${count} that match. ${advice}`;
   byId("more").hidden = count <= state.rows;
   saveState();
 }
@@ -70,31 +78,18 @@ function showAll(changes = {}) {
 }
 
 const ACTIONS = {
-  sort(column) {
-    Object.assign(state, { direction: column === state.sortBy ? -state.direction : 1, sortBy: column });
+  sort(column, order) {
+    Object.assign(state, { direction: column === order.sortBy ? -order.direction : 1, sortBy: column });
     showTable();
   },
   choose(run) {
+    const keepsPairs = listsPairs();
+    const wanted = keepsPairs ? [state.first, state.second] : [run.series];
+    const off = state.off.filter((series) => !wanted.includes(series));
     switchView(DATA.logs[run.id] ? "curves" : "final");
     zoomNumber += 1;
-    showAll({ run: DATA.runs.indexOf(run), point: run.point, seeds: `${run.seed}` });
+    showAll({ run: DATA.runs.indexOf(run), point: run.point, seeds: `${run.seed}`, off, keepsPairs });
     byId("view").scrollIntoView({ block: "nearest" });
-  },
-  // The sign floats above the page, so that nothing moves under the pointer.
-  async copy(run, button) {
-    const [note, code] = byId("copied").children;
-    code.textContent = `${DATA.command} ${run.id}`;
-    document.querySelector("button.copied")?.classList.remove("copied");
-    clearTimeout(hidingTheSign);
-    try {
-      await navigator.clipboard.writeText(code.textContent);
-      note.textContent = "Copied:";
-      button.classList.add("copied");
-      hidingTheSign = setTimeout(() => (byId("copied").hidden = true), SHOWN_FOR);
-    } catch {
-      note.textContent = "The browser would not copy it:";
-    }
-    byId("copied").hidden = false;
   },
 };
 
@@ -118,8 +113,9 @@ byId("view").querySelector("[value=pair]").disabled = DATA.series.length < 2;
 byId("methods").append(...DATA.series.map(methodSwitch));
 
 onInput("view", ({ value }) => {
+  const isAnotherList = listsPairs() !== (value === "pair");
   switchView(value);
-  showAll();
+  showAll({ keepsPairs: false, ...(isAnotherList ? { sortBy: null } : {}) });
 });
 onInput("point", ({ value }) => showAll({ point: Number(value), run: null }));
 onInput("seeds", ({ value }) => showAll({ seeds: value, run: null }));
@@ -141,7 +137,13 @@ byId("save").onclick = () => {
   const { clientWidth: width, clientHeight: height } = byId("plot");
   Plotly.downloadImage(byId("plot"), { format: "svg", filename: `${DATA.name}-${state.view}`, width, height });
 };
+byId("copy").onclick = copyCommand;
 NARROW.onchange = showPlot;
+window.onhashchange = () => {
+  restoreState();
+  zoomNumber += 1;
+  showAll();
+};
 restoreState();
 showAll();
 byId("plot").on("plotly_relayout", () => placeTicks(byId("plot")));

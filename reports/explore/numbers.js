@@ -52,7 +52,7 @@ function resampled(curve, grid, axes) {
   return grid.map((x) => {
     while (k + 1 < curve.x.length && curve.x[k + 1] <= x * (1 + 1e-12)) k += 1;
     const [before, after] = [curve.y[k], curve.y[k + 1]];
-    if (!Number.isFinite(before + after)) return before;
+    if (!Number.isFinite(before + after) || (axes.logY && before * after === 0)) return before;
     const share = (along(x) - along(curve.x[k])) / (along(curve.x[k + 1]) - along(curve.x[k]));
     const isGeometric = axes.logY && before > 0 && after > 0;
     return isGeometric ? before * (after / before) ** share : before + share * (after - before);

@@ -12,7 +12,7 @@ from ..core.html import document
 from ..core.view import View
 from .content import content
 
-_SCRIPTS = ("numbers.js", "axes.js", "filter.js", "table.js", "state.js", "pair.js", "plots.js", "main.js")
+_SCRIPTS = "numbers axes zeros filter table state pair plots chosen main".split()
 
 
 def _asset(name: str) -> str:
@@ -35,7 +35,7 @@ def write_page(folder: Path, overwrite: bool = False) -> tuple[Path, list[str]]:
         _asset("controls.html"),
         f'<script type="application/json" id="data">{data}</script>',
         f"<script>{plotly.get_plotlyjs()}</script>",
-        *(f"<script>{_asset(name)}</script>" for name in _SCRIPTS),
+        *(f"<script>{_asset(name + '.js')}</script>" for name in _SCRIPTS),
     ]
     Ledger(folder, overwrite).write({"explore.html": document(view.title + view.tags, parts)})
     return folder / "explore.html", list(filter(None, [found["missing"], *view.notes]))

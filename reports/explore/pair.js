@@ -43,18 +43,21 @@ function pairView(runs, state) {
   };
 }
 
-function drawPairs(table, runs, state, actions) {
-  const pairs = pairsOf(runs, state).filter((pair) => !state.outcome || pair.outcome === state.outcome);
-  const names = [state.first, state.second].map((k) => DATA.series[k].name);
-  const heads = [["grid point", "key"], ["seed"]];
-  heads.push(...names.flatMap((name) => [[name, "key"], [DATA.titles[state.cost]], ["objective"]]));
-  const rows = pairs.slice(0, state.rows).map(({ runs: both }) => {
-    const cells = [[DATA.points[both[0].point], "key"], [both[0].seed]];
-    cells.push(...both.flatMap((run) => [[run.status, "key"], [lastValue(run, state.cost)], [lastValue(run, "objective")]]));
-    return choosableRow(both[0], cells, state, actions);
-  });
-  const headings = heads.map(([title, className = ""]) => element("th", { className }, title));
-  table.tHead.replaceChildren(element("tr", {}, ...headings));
-  table.tBodies[0].replaceChildren(...rows);
-  return pairs.length;
+// At first in the order of the ratio, with the clearest cases at the top.
+function pairList(runs, state) {
+  const rows = pairsOf(runs, state).filter((pair) => !state.outcome || pair.outcome === state.outcome);
+  const ofOne = (series, k) => [
+    { title: DATA.series[series].name, of: (pair) => pair.runs[k].status, isText: true },
+    { title: DATA.titles[state.cost], of: (pair) => lastValue(pair.runs[k], state.cost) },
+    { title: "objective", of: (pair) => lastValue(pair.runs[k], "objective") },
+  ];
+  const ratio = { title: "ratio", of: ({ costs: [a, b] }) => Number((a / b).toPrecision(3)), isPlain: true };
+  const columns = [
+    { title: "grid point", of: (pair) => DATA.points[pair.runs[0].point], isText: true },
+    { title: "seed", of: (pair) => pair.runs[0].seed },
+    ratio,
+    ...[state.first, state.second].flatMap(ofOne),
+  ];
+  const byRatio = { sortBy: columns.indexOf(ratio), direction: state.outcome === "wins" ? 1 : -1 };
+  return { rows, columns, order: state.sortBy === null ? byRatio : state, runOf: (pair) => pair.runs[0] };
 }

@@ -24,17 +24,16 @@ function trace(series, points, note = "") {
     y: points.y,
     name: inert(series.name),
     legendgroup: String(DATA.series.indexOf(series)),
-    mode: points.x.length > 1 ? "lines" : "markers",
+    mode: points.y.filter(Number.isFinite).length > 1 ? "lines" : "markers",
     line: { color: series.colour, dash: series.dash, width: 2 },
     marker: { color: series.colour, symbol: SYMBOLS[DATA.series.indexOf(series) % SYMBOLS.length] },
     hovertemplate: `%{x:.6~g}, %{y:.6~g}<extra>%{fullData.name}${note}</extra>`,
   };
 }
 
-function band(series, middle) {
+function band(series, middle, axes) {
   return {
-    x: [...middle.x, ...middle.x.toReversed()],
-    y: [...middle.low, ...middle.high.toReversed()],
+    ...outlineOf(middle, axes.logY),
     mode: "none",
     fill: "toself",
     fillcolor: series.colour + BAND_OPACITY,
@@ -51,7 +50,7 @@ function curvesView(runs, state) {
     const drawn = own.map((run) => ({ run, curve: curveOf(run, state) })).filter(({ curve }) => curve);
     if (isMedian && drawn.length > 1) {
       const middle = overSeeds(drawn.map(({ curve }) => curve), state);
-      return [band(series, middle), trace(series, middle, `, median of ${drawn.length}`)];
+      return [band(series, middle, state), trace(series, middle, `, median of ${drawn.length}`)];
     }
     return drawn.map(({ run, curve }, k) => {
       const line = { ...trace(series, curve, `, seed ${run.seed}`), showlegend: k === 0 };
@@ -125,20 +124,6 @@ function scalesFor(runs, state) {
   return { logX: canBeLogarithmic(values(state.x)), logY: canBeLogarithmic(values(state.y)) };
 }
 
-// On a logarithmic axis a line joins its other points, and does not plunge at each zero. Returns their number.
-function dropZeros(traces, axes) {
-  let dropped = 0;
-  for (const each of traces) {
-    const isKept = each.x.map((x, k) => !((axes.logX && x === 0) || (axes.logY && each.y[k] === 0)));
-    if (!isKept.includes(false)) continue;
-    const kept = (values) => values.filter((_, k) => isKept[k]);
-    dropped += each.fill ? 0 : isKept.filter((is) => !is).length;
-    Object.assign(each, { x: kept(each.x), y: kept(each.y) }, each.text ? { text: kept(each.text) } : {});
-    if (Array.isArray(each.marker?.size)) each.marker.size = kept(each.marker.size);
-  }
-  return dropped;
-}
-
 function axisLayout(title, isLogarithmic) {
   return {
     title: { text: inert(title ?? "") },
@@ -163,14 +148,15 @@ function legendLayout(element, traces, isNarrow) {
   return { legend: isNarrow ? { ...legend, ...below } : legend, margin };
 }
 
-// Returns the caption, and which axes can be logarithmic. A zoom lasts until the axes show something else.
+// Returns the caption, and which axes can be and are logarithmic. A zoom lasts until the axes show something else.
 function drawPlot(element, runs, state, { zoomNumber, isNarrow }) {
   const isProfile = state.view === "performance" || state.view === "data";
   const canBe = scalesFor(runs, state);
   const axes = { logX: state.logX && canBe.logX, logY: state.logY && canBe.logY && !isProfile };
   if (state.view === "pair") axes.logY = axes.logX;
   const view = VIEWS[state.view](runs, { ...state, ...axes });
-  const zeros = dropZeros(view.traces, axes);
+  const zeros = axes.logY ? markZeros(view.traces) : [];
+  const isCutAtZero = state.view === "final" && axes.logX && view.traces.some((each) => each.x.includes(0));
   const nothing = { text: "nothing to show", showarrow: false, xref: "paper", yref: "paper" };
   // A narrow window has no room for the y axis's name beside its ticks, so the name stands above them.
   const corner = { xref: "paper", yref: "paper", x: 0, y: 1, xanchor: "left", yanchor: "bottom", xshift: -55 };
@@ -179,6 +165,7 @@ function drawPlot(element, runs, state, { zoomNumber, isNarrow }) {
     title: { text: DATA.points.length > 1 ? inert(DATA.points[state.point] ?? "") : "", font: { size: 15 } },
     xaxis: axisLayout(view.x, axes.logX),
     yaxis: { ...axisLayout(isNarrow ? "" : view.y, axes.logY), ...(isProfile ? { range: [-0.03, 1.03] } : {}) },
+    ...(zeros.length ? { yaxis2: { ...ZERO_AXIS } } : {}),
     font: { family: "system-ui, sans-serif", size: 13, color: "#1a1a1a" },
     showlegend: true,
     ...legendLayout(element, view.traces, isNarrow),
@@ -187,12 +174,13 @@ function drawPlot(element, runs, state, { zoomNumber, isNarrow }) {
     annotations: view.traces.length ? nameAbove : [nothing],
     uirevision: [state.view, state.point, view.x, view.y, axes.logX, axes.logY, zoomNumber].join(),
   };
-  Plotly.react(element, view.traces, layout, { responsive: true, displayModeBar: false });
+  Plotly.react(element, [...view.traces, ...zeros], layout, { responsive: true, displayModeBar: false });
   placeTicks(element);
   const remarks = [
     view.caption,
     ...["X", "Y"].map((name) => (canBe[`log${name}`] ? "" : `The ${name.toLowerCase()} axis is linear, as it has values ≤ 0.`)),
-    zeros ? `The logarithmic axis leaves out ${state.view === "final" ? `${zeros} values` : "the values"} that are exactly 0.` : "",
+    zeros.length ? "A tick at the foot is a value that is exactly 0." : "",
+    isCutAtZero ? "The logarithmic x axis leaves out the values that are exactly 0." : "",
   ];
-  return { caption: remarks.filter(Boolean).join(" "), canBe };
+  return { caption: remarks.filter(Boolean).join(" "), canBe, axes };
 }

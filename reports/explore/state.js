@@ -5,7 +5,7 @@ const ALL_POINTS = -1;
 const hasLogs = DATA.logged.length > 0;
 const OF_A_VIEW = ["point", "x", "y", "cost", "logX", "logY"]; // each view remembers its own
 
-const state = {
+const firstState = () => ({
   view: DATA.isTestSet ? "performance" : hasLogs ? "curves" : "final",
   point: DATA.isTestSet ? ALL_POINTS : 0,
   x: "n_grad",
@@ -25,10 +25,16 @@ const state = {
   sortBy: null, // a column's place
   direction: 1,
   rows: ROWS_A_PAGE,
-};
+  keepsPairs: false, // whether the list of pairs stays below a run that was chosen from it
+});
+const state = firstState();
 
 function chosenRun() {
   return DATA.runs[state.run] ?? null;
+}
+
+function listsPairs() {
+  return state.view === "pair" || state.keepsPairs;
 }
 
 function saveState() {
@@ -42,6 +48,7 @@ function saveState() {
 // An address that was edited, or made for other results, gives what it can.
 function restoreState() {
   let saved = {};
+  Object.assign(state, firstState());
   try {
     saved = { ...JSON.parse(decodeURIComponent(location.hash.slice(1))) };
   } catch {

@@ -13,6 +13,7 @@ function element(tag, properties = {}, ...children) {
 function formatted(value) {
   if (typeof value === "string") return value;
   if (Number.isNaN(value)) return "–";
+  if (!Number.isFinite(value)) return value > 0 ? "∞" : "−∞";
   if (Number.isInteger(value) && Math.abs(value) < 1e9) return String(value);
   return Math.abs(value) < 1e-2 || Math.abs(value) >= 1e6 ? value.toExponential(2) : value.toPrecision(6);
 }
@@ -30,58 +31,52 @@ const TABLE_COLUMNS = [
 
 const byText = new Intl.Collator("en", { numeric: true }).compare;
 
-// Runs without a value come last either way.
-function sortedRuns(runs, column, direction) {
-  if (!column) return runs;
-  return runs.toSorted((first, second) => {
+// Rows without a value come last either way.
+function sortedRows(rows, column, direction) {
+  if (!column) return rows;
+  return rows.toSorted((first, second) => {
     const [a, b] = [column.of(first), column.of(second)];
     if (column.isText) return direction * byText(a, b);
     return Number.isNaN(a) - Number.isNaN(b) || direction * ascending(a, b);
   });
 }
 
-// `cells` are pairs of a value and a class. A click or Enter chooses the run.
-function choosableRow(run, cells, state, actions) {
-  const made = cells.map(([value, className = ""]) => element("td", { className }, formatted(value)));
-  const row = element("tr", { className: run === chosenRun() ? "chosen" : "", tabIndex: 0 }, ...made);
-  row.dataset.focus = `run ${run.id}`;
+// A click or Enter chooses the run.
+function choosableRow(run, cells, actions) {
+  const row = element("tr", { className: run === chosenRun() ? "chosen" : "", tabIndex: 0 }, ...cells);
+  row.dataset.focus = `run ${DATA.runs.indexOf(run)}`;
   row.onclick = () => actions.choose(run);
   row.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && event.target === row) actions.choose(run);
+    if (event.key === "Enter") actions.choose(run);
   });
   return row;
 }
 
-function runRow(run, state, actions) {
-  const cells = TABLE_COLUMNS.map((column) => [column.of(run), column.isText ? "key" : ""]);
-  const row = choosableRow(run, cells, state, actions);
-  const copy = element("button", { type: "button" }, "Copy command");
-  copy.onclick = (event) => {
-    event.stopPropagation();
-    actions.copy(run, copy);
-  };
-  row.append(element("td", {}, copy));
-  return row;
-}
-
-function heading(column, k, state, actions) {
-  const button = element("button", { type: "button", onclick: () => actions.sort(k) }, column.title);
+function heading(column, k, order, actions) {
+  const button = element("button", { type: "button", onclick: () => actions.sort(k, order) }, column.title);
   button.dataset.focus = `column ${k}`;
   const head = element("th", { className: column.isText ? "key" : "" }, button);
-  if (k === state.sortBy) head.setAttribute("aria-sort", state.direction > 0 ? "ascending" : "descending");
+  if (k === order.sortBy) head.setAttribute("aria-sort", order.direction > 0 ? "ascending" : "descending");
   return head;
 }
 
-// `actions` has sort(column), choose(run) and copy(run, button). Returns how many runs match.
-function drawTable(table, runs, state, actions) {
-  const matches = matcherOf(state.filter);
-  const found = runs.filter((run) => hasStatus(run, state.status) && (!state.filter || matches(run)));
-  const shown = sortedRuns(found, TABLE_COLUMNS[state.sortBy], state.direction).slice(0, state.rows);
+// `list` has its `rows`, its `columns`, their `order`, and `runOf` a row.
+// `actions` has sort(column, order) and choose(run).
+function drawList(table, list, most, actions) {
+  const { columns, order } = list;
+  const shown = sortedRows(list.rows, columns[order.sortBy], order.direction).slice(0, most);
   const focused = document.activeElement?.dataset.focus;
-  const headings = TABLE_COLUMNS.map((column, k) => heading(column, k, state, actions));
-  table.tHead.replaceChildren(element("tr", {}, ...headings, element("th")));
-  table.tBodies[0].replaceChildren(...shown.map((run) => runRow(run, state, actions)));
+  const text = (value, column) => (column.isPlain && Number.isFinite(value) ? String(value) : formatted(value));
+  const cell = (row, column) => element("td", { className: column.isText ? "key" : "" }, text(column.of(row), column));
+  const line = (row) => choosableRow(list.runOf(row), columns.map((column) => cell(row, column)), actions);
+  table.tHead.replaceChildren(element("tr", {}, ...columns.map((column, k) => heading(column, k, order, actions))));
+  table.tBodies[0].replaceChildren(...shown.map(line));
   // What had the focus has been replaced.
   if (focused) table.querySelector(`[data-focus="${focused}"]`)?.focus({ preventScroll: true });
-  return found.length;
+}
+
+function runList(runs, state) {
+  const matches = matcherOf(state.filter);
+  const rows = runs.filter((run) => hasStatus(run, state.status) && (!state.filter || matches(run)));
+  return { rows, columns: TABLE_COLUMNS, order: state, runOf: (run) => run };
 }

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...problems.core import Array
 from ..core.costs import costs, is_cost
+from ..core.quantiles import quantiles
 from ..core.thinning import kept_rows
 
 _GRID = 300
@@ -35,7 +36,7 @@ def _resampled(curve: Curve, grid: Array, logarithmic: bool, is_linear: bool) ->
     else:
         smooth = np.exp(np.interp(at, x, np.log(np.where(curve.middle > 0, curve.middle, np.nan))))
     held = curve.middle[np.searchsorted(curve.x, grid * (1 + 1e-12), "right") - 1]
-    return np.nan_to_num(np.where(np.isnan(smooth), held, smooth), nan=np.inf, posinf=np.inf)
+    return np.where(np.isnan(smooth), held, smooth)
 
 
 def over_seeds(curves: list[Curve], logarithmic: bool, is_linear: bool = False) -> Curve:
@@ -51,7 +52,7 @@ def over_seeds(curves: list[Curve], logarithmic: bool, is_linear: bool = False) 
     grid = (np.geomspace if logarithmic else np.linspace)(start, end, _GRID)
     with np.errstate(invalid="ignore"):
         values = [_resampled(curve, grid, logarithmic, is_linear) for curve in curves]
-        low, middle, high = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
+        low, middle, high = quantiles(values, [0.25, 0.5, 0.75])
     return Curve(grid, middle, (low, high))
 
 

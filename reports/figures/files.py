@@ -14,6 +14,7 @@ from ...problems.support.parameters import InputError, suggest
 from ..core.costs import is_solved
 from ..core.digest import at_best_iterates
 from ..core.view import View
+from . import usetex
 from .panel_grid import Page, pages, tuning_pages
 from .panels import SIGNED, SUBOPTIMALITY, Painter
 from .sheet import draw
@@ -21,7 +22,15 @@ from .style import series_styles, settings_of
 
 _MOST_SERIES = 24
 DPI, _PRINT_DPI = 160, 300  # of a PNG file; one of a stated width is for print
-_FROM_THE_SUMMARY = ("rate", "profile", "data_profile", "box")  # kinds that need no logs
+_FROM_THE_SUMMARY = (
+    "final",
+    "box",
+    "rate",
+    "profile",
+    "data_profile",
+    "scad",
+    "scad_sets",
+)  # kinds that need no logs
 
 
 def _curves(view: View) -> tuple[str, ...]:
@@ -95,8 +104,9 @@ def figure_files(view: View, has_logs: bool) -> dict[str, bytes]:
     with matplotlib.rc_context(settings_of(view.style)), np.errstate(all="ignore"):
         for page, painter in _pages(view, has_logs):
             figure = draw(page, painter, Figure())
-            png = _for_screen(figure) if painter.width is None else saved(figure, "png", dpi=_PRINT_DPI)
-            files |= {f"figures/{page.name}.png": png, f"figures/{page.name}.pdf": as_pdf(figure)}
+            with usetex.failure_explained():
+                png = _for_screen(figure) if painter.width is None else saved(figure, "png", dpi=_PRINT_DPI)
+                files |= {f"figures/{page.name}.png": png, f"figures/{page.name}.pdf": as_pdf(figure)}
     return files
 
 

@@ -15,7 +15,7 @@ from ..core.view import groups, point_name, show
 from . import special_panels
 from .boxes import boxes
 from .panels import SUBOPTIMALITY, Painter, scad_penalty
-from .style import PALETTE, axis_name, name_in, symbols
+from .style import PALETTE, axis_name, literal, name_in, symbols
 
 _MOST_COLUMNS, _MOST_PAGES = 4, 6
 _NARROWEST_PANEL = 0.2  # inches for each point of the font size
@@ -217,7 +217,7 @@ def pages(painter: Painter) -> Iterator[Page]:
     view, layout = painter.view, painter.layout
     runs = view.runs[view.runs["series"].isin(painter.styles)]
     runs = runs[runs["label"].isin(layout.methods)] if layout.methods else runs
-    title = layout.title or view.title
+    title = literal(layout.title or view.title)
     _note_unknown_names(painter)
     if layout.kind == "scad_sets":
         yield _scad_sets(layout.name, title)
@@ -235,7 +235,7 @@ def pages(painter: Painter) -> Iterator[Page]:
                 for key, value in zip(split, values)
             )
             name = layout.name + (tail if re.fullmatch(r"[\w.+-]{0,60}", tail, re.ASCII) else f"_{k + 1}")
-            where = f": {point_name(split, values)}" if split else ""
+            where = f": {symbols(point_name(split, values))}" if split else ""
             if layout.kind == "box":
                 yield _boxes(painter, part, name, title + where)
             else:

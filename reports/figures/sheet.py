@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from . import usetex
 from .panel_grid import Page, Panel, Typeset, arranged
 from .panels import SIGNED, Painter
 from .style import FONT_SIZE, symbols
@@ -24,6 +25,7 @@ _FOOT_HEIGHT = 0.55  # the x label, and the first line of the legend
 _LEGEND_LINE = 0.22
 _LEGEND_HANDLE = 0.7
 _LETTER = 0.068
+_TITLE_SCALE = 1.1
 
 _ASPECT = 0.62  # of a panel in a figure of a stated width
 _LEAST_PANEL_HEIGHT = 1.6
@@ -131,8 +133,10 @@ def draw(page: Page, painter: Painter, figure: Figure) -> Figure:
                 axes.set_ylabel(_wrapped(panel.y if y is None else y, row_height, scale))
     _add_legend(figure, painter, scale)
     if view.style.titles:
-        figure.suptitle(symbols(page.title) + view.tags, wrap=True)
+        figure.suptitle(_wrapped(page.title + view.tags, width, _TITLE_SCALE * scale))
     elif view.tags:
         view.note(f"the figures have no titles, so their captions should say:{view.tags}")
+    if matplotlib.rcParams["text.usetex"]:
+        usetex.escape_texts(figure)
     figure.align_labels()
     return figure

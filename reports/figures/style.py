@@ -1,6 +1,7 @@
 """How figures look: one colour and line style a method, and the names of the axes."""
 
 import itertools
+import math
 import re
 from typing import Any
 
@@ -12,6 +13,7 @@ from ...algorithms.registry import METHODS
 from ...experiments.reading.style import MethodStyle, Style
 from ..core.names import COLUMNS, LETTERS, spaced, variant_of, with_settings, with_variant
 from ..core.view import View
+from .usetex import PREAMBLE
 
 FONT_SIZE = 10.0
 RC: dict[Any, Any] = {
@@ -36,6 +38,8 @@ RC: dict[Any, Any] = {
     "legend.handlelength": 3.0,
     "pdf.fonttype": 42,
 }
+# No style changes these. "tight" would change the width, and journals refuse fonts of Type 3.
+_FIXED = {"savefig.bbox": "standard", "pdf.fonttype": 42, "ps.fonttype": 42}
 
 # Okabe and Ito's colour-blind-safe palette, and three of Paul Tol's.
 _BLUE, _VERMILION, _GREEN, _ORANGE, _PINK, _SKY = (
@@ -51,7 +55,8 @@ PALETTE = (_BLUE, _VERMILION, _GREEN, _PINK, _ORANGE, _INDIGO, _SKY, _OLIVE)
 DASHES: list[Any] = ["-", (0, (5, 1.5)), (0, (5, 1.5, 1, 1.5)), (0, (1, 1.2)), (0, (3, 1, 1, 1, 1, 1))]
 _LINES = dict(zip(("solid", "dashed", "dashdot", "dotted"), DASHES))
 _SPARE = (*PALETTE, _WINE, "#44AA99", "#AA4499", "#777777")  # for plug-ins; two more are Tol's
-_MARKERS, _SHADES = "os^vDPX", (1.0, 0.7, 0.4, 0.85, 0.55)
+_MARKERS, _SHADES = "os^vDPX<>ph*", (1.0, 0.7, 0.4, 0.85, 0.55)
+_ALIKE = 0.2  # a distance between two colours, whose parts go from 0 to 1
 
 # Methods that a paper compares differ in colour and in dashes.
 _STYLES = {
@@ -112,8 +117,8 @@ def settings_of(style: Style) -> dict[Any, Any]:
         own = {key: value for key, value in own.items() if key not in _ALL_SIZES}
         own["font.size"] = style.font_size
     scale = own.get("font.size", FONT_SIZE) / FONT_SIZE
-    settings = RC | {key: RC[key] * scale for key in _SIZES} | own
-    return settings | {"savefig.bbox": "standard"}  # "tight" would change the width
+    for_latex = {"font.family": "serif", "text.latex.preamble": PREAMBLE} if own.get("text.usetex") else {}
+    return RC | {key: RC[key] * scale for key in _SIZES} | for_latex | own | _FIXED
 
 
 def width_of(style: Style) -> float | None:
@@ -157,15 +162,31 @@ def method_style(method: str) -> dict[str, Any]:
     return {"color": colour, "linestyle": DASHES[dash]}
 
 
-def _base_styles(methods: list[str]) -> dict[str, tuple[str, int]]:
-    """The colour and the dashes of each method. Plug-ins take the colours that no other method here has."""
-    styles = {method: _STYLES[method] for method in methods if method in _STYLES}
-    used = [colour for colour, _ in styles.values()]
-    for k, plugin in enumerate(method for method in methods if method not in _STYLES):
-        colour = min(_SPARE, key=used.count)
+def _distance(first: Any, second: Any) -> float:
+    return math.dist(to_rgb(first), to_rgb(second))
+
+
+def _base_styles(methods: list[str], reserved: list[Any]) -> dict[str, tuple[str, int]]:
+    """The colour and the dashes of each method.
+
+    A plug-in, or a method whose own colour is taken, gets the one that is furthest from all others here.
+    """
+    styles, used = {}, list(reserved)
+    for method in (method for method in methods if method in _STYLES):
+        if all(_distance(_STYLES[method][0], colour) > _ALIKE for colour in used):
+            styles[method] = _STYLES[method]
+            used.append(_STYLES[method][0])
+    for method in (method for method in methods if method not in styles):
+        colour = max(_SPARE, key=lambda spare: min((_distance(spare, other) for other in used), default=0))
+        dashes = [dash for _, dash in styles.values()]
+        styles[method] = (colour, min(range(len(DASHES)), key=dashes.count))
         used.append(colour)
-        styles[plugin] = (colour, (len(DASHES) - 1 - k) % len(DASHES))
     return styles
+
+
+def _looks_like(style: dict[str, Any], other: dict[str, Any]) -> bool:
+    """A marker tells apart lines of one colour, where a short stretch would not show their dashes."""
+    return style["marker"] == other["marker"] and _distance(style["color"], other["color"]) <= _ALIKE
 
 
 def _chosen(given: MethodStyle, is_first: bool) -> dict[str, Any]:
@@ -179,33 +200,35 @@ def _chosen(given: MethodStyle, is_first: bool) -> dict[str, Any]:
 def series_styles(view: View) -> dict[str, dict[str, Any]]:
     """Line properties by series.
 
-    Further series of one method are darker, with other dashes and a marker. A method whose colour is taken
-    gets a marker alone. The colours of a user's style file replace ours, and `report.style.methods` both.
+    Further series of one method are darker, with other dashes and a marker. The colours of a user's style
+    file replace ours, and `report.style.methods` both.
     """
     first = view.runs.drop_duplicates("series").set_index("series")
-    bases = _base_styles(list(dict.fromkeys(first["method"])))
+    given = {label: view.style.methods.get(label, MethodStyle()) for label in first["label"]}
+    reserved = [style.colour for style in given.values() if style.colour]
+    bases = _base_styles(list(dict.fromkeys(first["method"])), reserved)
     cycle = _users_settings(view.style).get("axes.prop_cycle")
     colours = itertools.cycle(cycle.by_key().get("color", [None]) if cycle else [None])
     counts = {method: itertools.count() for method in bases}
-    styles, taken, labels = {}, set[tuple[str, int]](), set[str]()
+    styles: dict[str, dict[str, Any]] = {}
+    labels = set[str]()
     for series in view.series:
         method, label, variant = first.loc[series, ["method", "label", "variant"]]
         colour, dash = bases[method]
         k = next(counts[method])
-        if (colour, dash) in taken and not k:  # two methods that seldom meet share a style
-            k = next(counts[method])
-        rank = k or len({other for used, other in taken if used == colour and other != dash})
-        taken.add((colour, dash))
         shaded: Any = tuple(_SHADES[k % len(_SHADES)] * part for part in to_rgb(colour))
         suffix = symbols(spaced(view.variant_shown(label, variant)))
-        styles[series] = {
+        style = {
             "color": to_rgb(next(colours) or shaded),
             "linestyle": DASHES[(dash + k) % len(DASHES)],
-            "marker": _MARKERS[(rank - 1) % len(_MARKERS)] if rank else None,
+            "marker": _MARKERS[(k - 1) % len(_MARKERS)] if k else None,
             "markersize": 4,
             "markerfacecolor": "white",
             "label": with_variant(name_in(view, method, label), label, suffix),
-        }
-        styles[series] |= _chosen(view.style.methods.get(label, MethodStyle()), label not in labels)
+        } | _chosen(given[label], label not in labels)
+        markers = iter(() if given[label].marker and label not in labels else _MARKERS)
+        while any(_looks_like(style, other) for other in styles.values()) and (marker := next(markers, None)):
+            style["marker"] = marker
+        styles[series] = style
         labels.add(label)
     return styles

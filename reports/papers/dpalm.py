@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..claims import drawing
-from ..claims.evidence import amount, compared, costing, growth, mean_costs, ratios, rivals_of
+from ..claims.evidence import amount, cheapest_first, compared, costing, growth, mean_costs, ratios, rivals_of
 from ..claims.full_size import TO_TOLERANCE, FullSize, problem
 from ..claims.items import Found, Item, Made, Seconds, Sheet, Source
 from ..claims.paper import Paper
@@ -88,12 +88,12 @@ def cheaper_at_ten(runs: pd.DataFrame, labels: Sequence[str] | None = None) -> O
     return holds, "; ".join(said)
 
 
-def far_fewer(runs: pd.DataFrame, scale: float) -> Outcome:
+def far_fewer(runs: pd.DataFrame, scale: float, own: str = "dpalm") -> Outcome:
     """DPALM converges on every instance, with at most half the mean gradients of prox-linear."""
     rows = runs[runs["problem.constraint_scale"] == scale]
     costs = mean_costs(rows, "n_grad")
-    holds = costs["dpalm"] < np.inf and 2 * costs["dpalm"] <= costs["prox_linear"]
-    return holds, compared(rows, "dpalm", ["prox_linear"], "n_grad")
+    holds = costs[own] < np.inf and 2 * costs[own] <= costs["prox_linear"]
+    return holds, compared(rows, own, ["prox_linear"], "n_grad")
 
 
 _SCRIPT = "our ports of the programs of DPALM's authors, at their script's settings"
@@ -180,11 +180,17 @@ CLAIMS = [
         [
             Reading("the problem as the paper states it", {"robust_nls": _AS_STATED}),
             Reading(
-                "A and b divided by d, as in its authors' program",
-                {"robust_nls": partial(far_fewer, scale=1e-3)},
+                "the settings of its authors' program, which divides A and b by d and takes beta0 = 0.01",
+                {"robust_nls": partial(far_fewer, scale=1e-3, own="dpalm-script")},
             ),
         ],
         tuned("robust_nls", _AS_STATED),
+        remarks=[
+            Reading(
+                "that program's A and b, but the paper's beta0 = 1",
+                {"robust_nls": partial(far_fewer, scale=1e-3)},
+            )
+        ],
     ),
 ]
 
@@ -258,39 +264,21 @@ def _table_grid(numbers: pd.DataFrame, runs: pd.DataFrame) -> Grid:
     return Grid.tidied(["", "", "", *map(_HEADINGS.__getitem__, line["column"])], rows, 3, groups)
 
 
-def _overtaking(found: Found, methods: Sequence[str]) -> list[str]:
-    """Each rival that needs fewer gradients than DPALM on most instances."""
-    runs = found.runs[found.runs["label"].isin(methods)]
-    costs = runs.assign(cost=runs["n_grad"].where(runs["status"] == "converged", np.inf).astype(float))
-    by_label = costs.pivot_table("cost", ["problem.rho", "seed"], "label", aggfunc="first")
-    said = []
-    for rival in (label for label in by_label if label != "dpalm" and "dpalm" in by_label):
-        wins, losses = (
-            (by_label[rival] < by_label["dpalm"]).sum(),
-            (by_label[rival] > by_label["dpalm"]).sum(),
-        )
-        if wins > losses:
-            said.append(
-                f"{rival} beats DPALM {wins} to {losses} in gradients, where the paper has DPALM ahead"
-            )
-    return said
+def _costs_by_rho(found: Found, methods: Sequence[str]) -> dict[float, dict[str, float]]:
+    """The mean gradients, with the cheapest method first."""
+    by_rho = found.runs[found.runs["label"].isin(methods)].groupby("problem.rho")
+    return {rho: cheapest_first(mean_costs(rows, "n_grad")) for rho, rows in by_rho}
 
 
-def _ranking_warnings(found: Found, methods: Sequence[str]) -> list[str]:
-    if not _is_smaller(found):
-        return []
-    size = "The ranking changes with the size, so do not read it off this run."
-    return [f"At d = {found.values_of('d')[0]}, {said}. {size}" for said in _overtaking(found, methods)]
+def _ranking(found: Found, methods: Sequence[str]) -> dict[float, list[str]]:
+    return {rho: list(costs) for rho, costs in _costs_by_rho(found, methods).items()}
 
 
 def _order(found: Found, methods: Sequence[str]) -> str:
-    """The methods by their mean gradients, at each rho."""
-    said = []
-    for rho, rows in found.runs[found.runs["label"].isin(methods)].groupby("problem.rho"):
-        costs = sorted(mean_costs(rows, "n_grad").items(), key=lambda pair: pair[1])
-        said.append(
-            f"at rho = {rho:g}, " + ", ".join(costing(label, cost, "n_grad") for label, cost in costs)
-        )
+    said = [
+        f"at rho = {rho:g}, " + ", ".join(costing(label, cost, "n_grad") for label, cost in costs.items())
+        for rho, costs in _costs_by_rho(found, methods).items()
+    ]
     return f"Gradients to converge: {'; '.join(said)}."
 
 
@@ -315,9 +303,8 @@ def _table(key: str, config: str, methods: Sequence[str], sources: Mapping[str, 
     )
     if numbers["published"].isna().any():
         legend += " A question mark is a cell that cannot be read in our copy of the paper."
-    return Made(
-        Sheet(_table_grid(numbers, found.runs), numbers, legend), shows, _ranking_warnings(found, methods)
-    )
+    sheet = Sheet(_table_grid(numbers, found.runs), numbers, legend)
+    return Made(sheet, shows, ranking=_ranking(found, methods))
 
 
 # ---- Figs. 1 to 3
@@ -339,7 +326,7 @@ def _figure(
             x_label = _GRADIENTS if row == len(residuals) - 1 else ""
             drawing.log_panel(panels[row, column], lines, x_label, "" if column else _AXES[residual])
     drawing.add_legend(figure)
-    return Made(figure, [_order(found, methods)], _ranking_warnings(found, methods))
+    return Made(figure, [_order(found, methods)], ranking=_ranking(found, methods))
 
 
 def _figure3(sources: Mapping[str, Found]) -> Made:
@@ -352,13 +339,7 @@ def _figure3(sources: Mapping[str, Found]) -> Made:
     drawing.add_legend(figure)
     costs = mean_costs(found.runs, "n_grad")
     said = ", ".join(costing(label, cost, "n_grad") for label, cost in costs.items())
-    if found.is_reduced and not costs.get("dpalm", np.inf) < costs.get("prox_linear", np.inf):
-        return Made(
-            figure,
-            [f"Gradients to converge: {said}."],
-            ["At this size DPALM is not ahead, unlike in the paper."],
-        )
-    return Made(figure, [f"Gradients to converge: {said}."])
+    return Made(figure, [f"Gradients to converge: {said}."], ranking=list(cheapest_first(costs)))
 
 
 _LCQP_CLAIMS = ["dpalm_fig1_fig2 (LCQP)", "dpalm_fig1_fig2 (LCQP, time)", "dpalm_fig1_fig2 (LCQP, rho = 10)"]
@@ -381,11 +362,17 @@ _LAST_STEP = (
 )
 _ONE_INSTANCE = {"seed": [0]}
 
+
+def _reduced(d: int) -> tuple[str, ...]:
+    """With the seeds and the budget of the full size."""
+    return f"problem.d={d}", "sweep.seeds=10", "stop.max_iter=10000"
+
+
 ITEMS = [
     Item(
         "table1",
         "Averages and variances of HiAPeM, NL-IAPIAL, LiMEAL and DPALM on weakly convex LCQP.",
-        [Source("lcqp", Seconds(8, 2100), {"label": LCQP_METHODS})],
+        [Source("lcqp", Seconds(170, 2100), {"label": LCQP_METHODS}, reduced=_reduced(300))],
         partial(_table, "dpalm_table1", "lcqp", LCQP_METHODS),
         _LCQP_CLAIMS,
         [*_LCQP_CAUSES, _LAST_STEP],
@@ -393,7 +380,7 @@ ITEMS = [
     Item(
         "table2",
         "Averages and variances of HiAPeM, NL-IAPIAL and DPALM on weakly convex QCQP.",
-        [Source("qcqp", Seconds(8, 4000))],
+        [Source("qcqp", Seconds(70, 4000), reduced=_reduced(200))],
         partial(_table, "dpalm_table2", "qcqp", QCQP_METHODS),
         _QCQP_CLAIMS,
         [_NL_IAPIAL_DIFFERS, _LAST_STEP],
@@ -401,7 +388,15 @@ ITEMS = [
     Item(
         "fig1",
         "Primal and dual infeasibility against gradient evaluations, on one instance of LCQP for each ρ.",
-        [Source("lcqp", Seconds(4, 180), {"label": LCQP_METHODS, **_ONE_INSTANCE}, ("pres", "dres"))],
+        [
+            Source(
+                "lcqp",
+                Seconds(60, 180),
+                {"label": LCQP_METHODS, **_ONE_INSTANCE},
+                ("pres", "dres"),
+                reduced=_reduced(500),
+            )
+        ],
         partial(_figure, "lcqp", LCQP_METHODS, ("pres", "dres")),
         _LCQP_CLAIMS[:1],
         _LCQP_CAUSES,
@@ -410,7 +405,7 @@ ITEMS = [
         "fig2",
         "Primal and dual infeasibility and complementary slackness against gradient evaluations, "
         "on one instance of QCQP for each ρ.",
-        [Source("qcqp", Seconds(4, 400), _ONE_INSTANCE, _RESIDUALS)],
+        [Source("qcqp", Seconds(7, 400), _ONE_INSTANCE, _RESIDUALS, reduced=_reduced(200))],
         partial(_figure, "qcqp", QCQP_METHODS, _RESIDUALS),
         [_QCQP_CLAIMS[0], _QCQP_CLAIMS[2]],
         [_NL_IAPIAL_DIFFERS],
@@ -422,16 +417,17 @@ ITEMS = [
         [
             Source(
                 "robust_nls",
-                Seconds(5, 20),
+                Seconds(20, 20),
                 {"problem.constraint_scale": [1], **_ONE_INSTANCE},
                 ("pres", "dres"),
+                reduced=None,
             )
         ],
         _figure3,
         ["dpalm_fig3"],
         [
             "This is the problem as the paper states it. Its authors' program divides A and b by d, "
-            "which reverses the order."
+            "and starts from a smaller penalty. DPALM is ahead there too."
         ],
     ),
 ]

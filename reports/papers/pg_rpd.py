@@ -26,6 +26,16 @@ KAPPAS = [2, 10, 100, 10_000]
 # ---- Claims
 
 
+def _failures(runs: pd.DataFrame) -> list[str]:
+    """A sentence for each method that does not always converge."""
+    failed = runs[runs["status"] != "converged"]
+    return [
+        f"{label} {'diverges' if status in ('diverged', 'unbounded') else 'uses up its budget'} at rho = {rho:g}, "
+        f"d = {d}, kappa = {', '.join(f'{kappa:g}' for kappa in rows['problem.kappa'].unique())}."
+        for (label, status, rho, d), rows in failed.groupby(["label", "status", "problem.rho", "problem.d"])
+    ]
+
+
 def _against_pg_rpd(runs: pd.DataFrame, column: str, conditioning: str) -> tuple[pd.DataFrame, str]:
     """Each rival's cost over PG-RPD's, by kappa and instance, and what must be said if PG-RPD failed.
 
@@ -80,10 +90,25 @@ def cost_rises(runs: pd.DataFrame, parameter: str, column: str = "n_grad") -> Ou
 
 def small_ones_converge(runs: pd.DataFrame) -> Outcome:
     """At d = 100, all three methods reach 1e-3 at every rho and kappa."""
-    small = runs[runs["problem.d"] == 100]
+    small = runs[(runs["problem.d"] == 100) & runs["label"].isin(METHODS)]
     solved = int((small["status"] == "converged").sum())
-    said = f"{solved} of {len(small)} runs converge, in at most {small['iter'].max():,} iterations"
-    return solved == len(small), said
+    return solved == len(small), " ".join([f"{solved} of {len(small)} runs converge.", *_failures(small)])[
+        :-1
+    ]
+
+
+def some_instance_converges(runs: pd.DataFrame) -> Outcome:
+    """On at least one instance, all three methods reach 1e-3 at every rho and kappa."""
+    own = runs[runs["label"].isin(METHODS)]
+    is_solved = (own["status"] == "converged").groupby(own["seed"]).all()
+    failing = ", ".join(own["label"][own["status"] != "converged"].unique())
+    said = f"all converge on {is_solved.sum()} of {len(is_solved)} instances"
+    return bool(is_solved.any()), f"{said}; on the others {failing} does not" if failing else said
+
+
+def _converge_with_our_palm(runs: pd.DataFrame) -> Outcome:
+    is_replaced = (runs["label"] == "palm") & (runs["problem.rho"] == RHOS[-1])
+    return small_ones_converge(runs[~is_replaced].replace({"label": {"palm-defaults": "palm"}}))
 
 
 def admm_diverges(runs: pd.DataFrame) -> Outcome:
@@ -151,6 +176,11 @@ CLAIMS = [
         small_ones_converge,
         "4.2",
         "At d = 100, all methods converge at every kappa.",
+        [
+            Reading("our first instance, which the figures show", {"l1qp": small_ones_converge}),
+            Reading("the most favourable of ten instances", {"l1qp_small": some_instance_converges}),
+        ],
+        remarks=[Reading("our defaults for PALM at rho = 5", {"l1qp_small": _converge_with_our_palm})],
     ),
     _rising("d", "All methods need more gradients as the size d increases."),
     _rising("rho", "They also need more as the nonconvexity rho increases."),
@@ -208,15 +238,14 @@ def _figure(sources: Mapping[str, Found]) -> Made:
         _draw_panels(part, found, count, sizes, kappas)
     drawing.add_legend(figure)
     solved = found.runs["status"] == "converged"
-    shows = [f"{solved.sum()} of the {len(found.runs)} runs converge."]
+    shows = [f"{solved.sum()} of the {len(found.runs)} runs converge.", *_failures(found.runs)]
     cells = [found.runs[column] for column in ("problem.d", "problem.kappa", "seed")]
     compared = found.runs[solved.groupby(cells).transform("all")]
     if not compared.empty:
         shows += [_costs(compared, count) for count in _COUNTS]
-    smaller = (
-        "These sizes and condition numbers are below the paper's, so its claims cannot be read off this run."
-    )
-    return Made(figure, shows, [smaller] if found.is_reduced else [])
+    means = compared.groupby(["problem.kappa", "label"])["n_grad"].agg(geometric_mean).unstack()
+    ranking = {kappa: list(costs.sort_values().index) for kappa, costs in means.iterrows()}
+    return Made(figure, shows, ranking=ranking)
 
 
 _CAUSES = [
@@ -225,13 +254,15 @@ _CAUSES = [
     "The problem is unbounded below. The methods stop at a local minimum, where the l1 term holds them.",
 ]
 
+_REDUCED = ("sweep.problem.d=[100, 200]", f"sweep.problem.kappa={KAPPAS}")
+
 ITEMS = [
     Item(
         f"fig{number}",
         f"PG-RPD, ADMM and PALM on the quadratic problem (4.1), at the nonconvexity ρ = {rho:g}.",
-        [Source("l1qp", Seconds(15, 1400), {"problem.rho": [rho]}, ("kkt",))],
+        [Source("l1qp", Seconds(15, 1400), {"problem.rho": [rho]}, ("kkt",), reduced=_REDUCED)],
         _figure,
-        [f"{_KEY} ({part})" for part in ("ahead", "growing lead", "ADMM diverges")],
+        [f"{_KEY} ({part})" for part in ("ahead", "growing lead", "small problems", "ADMM diverges")],
         _CAUSES,
     )
     for number, rho in enumerate(RHOS, 1)
@@ -259,6 +290,9 @@ PAPER = Paper(
             problem("l1qp", scale=1, rho=RHOS, d=[100, 1000, 2000], kappa=KAPPAS) | _ALL_THREE,
             TO_TOLERANCE,
             _LINE_SEARCH,
+        ),
+        "l1qp_small": FullSize(
+            10, problem("l1qp", d=100, rho=RHOS, kappa=KAPPAS), TO_TOLERANCE, _LINE_SEARCH
         ),
         # These readings, and the tuned comparison, have a smaller size than the paper.
         "l1qp_inner": FullSize(

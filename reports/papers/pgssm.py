@@ -169,6 +169,10 @@ CLAIMS = [
 # ---- Tables 1 and 2
 
 _STATISTICS = {"median": "median", "mean": "mean", "var": "var."}
+_PROXY = (
+    "As in the paper, each value is a proxy: it takes the method's step in place of the distance to the "
+    "proximal point."
+)
 
 
 def _samples(
@@ -190,6 +194,20 @@ def _cells(key: str, column: str, runs: pd.DataFrame) -> list[Cell]:
         cell_of(f"p = {p}, T = {T}", f"{statistic} at {steps} steps", value, sample, statistic)
         for steps, statistic, p, T, value, sample in _samples(key, column, runs)
     ]
+
+
+def _true_measure(runs: pd.DataFrame) -> str:
+    """The judge bounds it from both sides."""
+    spans = {
+        name: f"{runs[name].min():.2g} to {runs[name].max():.2g}" for name in ("fj", "moreau_lower", "moreau")
+    }
+    factors = runs["moreau_lower"] / runs["fj"]
+    return (
+        f"In {len(runs)} runs of {runs['n_grad'].max():,} steps, the proxy of Fritz-John stationarity ends at "
+        f"{spans['fj']}. The true measure is at least {spans['moreau_lower']}, and at most {spans['moreau']}. "
+        f"That is at least {factors.median():,.0f} times the proxy in the median, and {factors.min():.2g} times "
+        "in every run."
+    )
 
 
 def _table(key: str, column: str, sources: Mapping[str, Found]) -> Made:
@@ -214,10 +232,14 @@ def _table(key: str, column: str, sources: Mapping[str, Found]) -> Made:
         shows.insert(
             0,
             f"The problem has the paper's size, so the rows for KT = {reached} can be compared. They rest on "
-            f"{found.runs['seed'].nunique()} instances, where the paper has 50.",
+            f"{found.runs['seed'].nunique()} instances, and the paper's on 50.",
         )
-    legend = "KT is the number of subgradient steps in all, and T the number for each subproblem."
-    return Made(Sheet(grid, numbers, legend), shows)
+    if "spr_measure" in sources:
+        shows.append(_true_measure(sources["spr_measure"].runs))
+    legend = f"KT is the number of subgradient steps in all, and T the number for each subproblem. {_PROXY}"
+    medians = numbers[numbers["statistic"] == "median"].dropna(subset="ours")
+    better = medians.loc[medians.groupby(["KT", "p"])["ours"].idxmin(), ["KT", "p", "T"]]
+    return Made(Sheet(grid, numbers, legend), shows, ranking=better.to_numpy().tolist())
 
 
 # ---- Figs. 1 to 5
@@ -256,8 +278,7 @@ def _figure2(sources: Mapping[str, Found]) -> Made:
         f"The multiplier blows up in {blown[is_three].sum()} of {is_three.sum()} runs at "
         f"multiples of 3, and in {blown[~is_three].sum()} of the other {(~is_three).sum()}."
     ]
-    short = "These runs are few and short, so only the trend in p can be compared, and not the blow-ups."
-    return Made(figure, shows, [short] if sources["spr_multipliers"].is_reduced else [])
+    return Made(figure, shows, ranking=[bool(blown[is_three].any()), bool(blown[~is_three].any())])
 
 
 def _trajectory(sources: Mapping[str, Found]) -> Made:
@@ -293,37 +314,42 @@ def _trajectory(sources: Mapping[str, Found]) -> Made:
         if len(fired)
         else "The stopping rule does not fire.",
     ]
-    short = "With so few steps only the start can be compared. The multiplier has not reached its limit."
-    return Made(figure, shows, [short] if sources["spr_trajectories"].is_reduced else [])
+    return Made(figure, shows, ranking=len(k))
 
 
 def _trajectory_item(number: int, p: int, caption: str, claims: list[str], cause: str) -> Item:
     columns = ("objective", "constraint", "fj", "kkt", "gamma0", "multiplier", "stop_rule")
-    source = Source("spr_trajectories", Seconds(2, 12), {"problem.p": [p]}, columns)
+    source = Source("spr_trajectories", Seconds(12, 12), {"problem.p": [p]}, columns, reduced=None)
     reference = (
         "The paper does not say how it finds the stationary point x_lo; we take the run's lowest iterate."
     )
+    proxy = "Panels (c) and (d) have the paper's proxy, a step, which understates the true measure."
     names = [f"pgssm_fig3_to_5 ({part})" for part in (*claims, "feasibility", "stopping rule")]
-    return Item(f"fig{number}", f"{caption}, at p = {p}.", [source], _trajectory, names, [cause, reference])
+    return Item(
+        f"fig{number}", f"{caption}, at p = {p}.", [source], _trajectory, names, [cause, reference, proxy]
+    )
 
 
-_TABLE_SOURCE = Source("spr", Seconds(10, 3000), reduced=("seeds=10",))
+_TABLE_SOURCES = [
+    Source("spr", Seconds(50, 3000), reduced=("seeds=50",)),
+    Source("spr_measure", Seconds(10, 200), optional=True),
+]
 _TAILS = ["The distributions have heavy tails, so a few instances set the means and the variances."]
 _VARIES = "The final multiplier varies from instance to instance, and this is our first."
 
 ITEMS = [
     Item(
         "table1",
-        "Fritz-John stationarity on sparse phase retrieval, over the instances.",
-        [_TABLE_SOURCE],
+        "The paper's proxy for Fritz-John stationarity on sparse phase retrieval, over the instances.",
+        _TABLE_SOURCES,
         partial(_table, "pgssm_table1", "fj"),
         causes=_TAILS,
         says="More steps for each subproblem make a slower start, and a more accurate end.",
     ),
     Item(
         "table2",
-        "KKT stationarity on sparse phase retrieval, over the instances.",
-        [_TABLE_SOURCE],
+        "The paper's proxy for KKT stationarity on sparse phase retrieval, over the instances.",
+        _TABLE_SOURCES,
         partial(_table, "pgssm_table2", "kkt"),
         ["pgssm_fig3_to_5 (FJ points)"],
         _TAILS,
@@ -369,6 +395,9 @@ PAPER = Paper(
     sizes={
         "spr": FullSize(
             50, _SPR | {"problem.p": BUDGETS, "method.inner_steps": [1000, INNER_STEPS]}, {"n_grad": 1e7}
+        ),
+        "spr_measure": FullSize(
+            3, _SPR | {"problem.p": BUDGETS, "method.inner_steps": [1000, INNER_STEPS]}, {"n_grad": 1e7}
         ),
         "spr_rule": FullSize(10, problem("spr", p=[2, 3, 12]) | {"method.theorem": True}),
         "spr_multipliers": FullSize(30, _SPR | {"problem.p": list(range(60, 121))}, {"n_grad": 5e6}),

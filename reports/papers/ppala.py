@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...problems.core import Array
 from ..claims import drawing
-from ..claims.evidence import cheapest, costing, mean_costs
+from ..claims.evidence import cheapest, cheapest_first, costing, mean_costs
 from ..claims.full_size import FullSize, problem
 from ..claims.items import Found, Item, Made, RunCurve, Seconds, Source
 from ..claims.paper import Paper
@@ -23,6 +23,7 @@ QCQP_METHODS = ["ppala", "gdpa", "nl_iapial"]
 GDPA_SETTINGS = [(step, tau) for step in (0.001, 0.01) for tau in (0.001, 0.1)]
 GDPA_LABELS = [f"gdpa-step {step}, tau {tau}" for step, tau in GDPA_SETTINGS]
 DATA_SETS = {"mnpc_fashion_readings": "Fashion-MNIST", "mnpc_cifar10": "CIFAR-10"}
+_LEAD = 1.1  # the least ratio of two residuals that counts as a lead
 
 # ---- Claims
 
@@ -61,7 +62,7 @@ def ppala_ahead(runs: pd.DataFrame, residual: str = "dres", rival: str = "gdpa")
     1e-3 count as 1e-3, and so does a run that has converged, until the longest ends."""
     means = _typical(runs, residual)
     said = f"ppala {means['ppala']:.3g}, gdpa {means[rival]:.3g}, on {runs['samples'].min():,.0f} images"
-    return means[rival] >= 1.1 * means["ppala"], said
+    return means[rival] >= _LEAD * means["ppala"], said
 
 
 def ppala_far_ahead(runs: pd.DataFrame, rival: str) -> Outcome:
@@ -92,6 +93,7 @@ def gdpa_is_sensitive(runs: pd.DataFrame) -> Outcome:
     return found.iloc[-1] > 10 * found.min(), f"{said}, on synthetic data"
 
 
+_BY_VIOLATION = ", by the violation"
 _VERSIONS = NL_IAPIAL_VERSIONS | {
     "nl_iapial-step as lambda": "our NL-IAPIAL, the initial step read as its lambda"
 }
@@ -104,22 +106,33 @@ def _each_version(rule: Callable[..., Outcome]) -> list[Reading]:
     ]
 
 
-def _each_setting(config: str, rule: Callable[..., Outcome]) -> list[Reading]:
+def _each_setting(config: str, rule: Callable[..., Outcome], measure: str = "") -> list[Reading]:
     return [
-        Reading(label.replace("gdpa-", "GDPA at "), {config: partial(rule, rival=label)})
+        Reading(label.replace("gdpa-", "GDPA at ") + measure, {config: partial(rule, rival=label)})
         for label in GDPA_LABELS
+    ]
+
+
+def _each_measure(config: str) -> list[Reading]:
+    """Section V-A defines a measure of feasibility for Fig. 1. Fig. 2 names none."""
+    papers, violation = (partial(ppala_ahead, residual=name) for name in ("multiplier_gap", "pres"))
+    return [
+        *_each_setting(config, papers, ", by the paper's measure"),
+        *_each_setting(config, violation, _BY_VIOLATION),
     ]
 
 
 def _on_fashion(part: str, residual: str, says: str) -> Claim:
     rule: Rule = partial(ppala_ahead, residual=residual)
-    readings = [Reading("GDPA at step 0.01, tau 0.001 on all images", {"mnpc_fashion": rule})]
-    readings += _each_setting("mnpc_fashion_readings", rule)
+    on_all, config = "GDPA at step 0.01, tau 0.001 on all images", "mnpc_fashion_readings"
+    if residual == "pres":
+        readings = [*_each_measure(config), Reading(on_all + _BY_VIOLATION, {"mnpc_fashion": rule})]
+    else:
+        readings = [Reading(on_all, {"mnpc_fashion": rule}), *_each_setting(config, rule)]
     return Claim("ppala_fig2", part, "mnpc_fashion", rule, "V-B", says, readings, tuned("mnpc_fashion", rule))
 
 
-def _on_cifar(part: str, rule: Callable[..., Outcome], says: str, others: Sequence[Reading] = ()) -> Claim:
-    readings = [*_each_setting("mnpc_cifar10", rule), *others]
+def _on_cifar(part: str, rule: Callable[..., Outcome], says: str, readings: Sequence[Reading]) -> Claim:
     return Claim("ppala_fig2", part, "mnpc_cifar10", rule, "V-B", says, readings)
 
 
@@ -166,12 +179,16 @@ CLAIMS = [
     _on_fashion("Fashion-MNIST, stationarity", "dres", "On Fashion-MNIST, PPALA converges faster than GDPA."),
     _on_fashion("Fashion-MNIST, feasibility", "pres", "There GDPA reduces the infeasibility more slowly."),
     _on_cifar(
-        "CIFAR-10", ppala_far_ahead, "On CIFAR-10, PPALA converges much faster than GDPA.", [_ANY_LEAD]
+        "CIFAR-10",
+        ppala_far_ahead,
+        "On CIFAR-10, PPALA converges much faster than GDPA.",
+        [*_each_setting("mnpc_cifar10", ppala_far_ahead), _ANY_LEAD],
     ),
     _on_cifar(
         "CIFAR-10, feasibility",
         partial(ppala_ahead, residual="pres"),
         "There too, GDPA reduces the infeasibility more slowly.",
+        _each_measure("mnpc_cifar10"),
     ),
     Claim(
         "ppala_fig2",
@@ -213,7 +230,7 @@ def _figure1(sources: Mapping[str, Found]) -> Made:
     sizes = found.values_of("d")
     figure, panels = drawing.sheet(len(sizes), 2)
     figure.set_size_inches(7.6, 2.6 * len(sizes) + 1.0)
-    shows = []
+    shows, ranking = [], []
     for row, d in enumerate(sizes):
         by_method = [curves for label in QCQP_METHODS if (curves := found.curves_at(d=d, label=label))]
         for axes, (column, (title, name)) in zip(panels[row], _MEASURES.items()):
@@ -224,12 +241,16 @@ def _figure1(sources: Mapping[str, Found]) -> Made:
         times = mean_costs(found.runs[found.runs["problem.d"] == d], "cpu_time")
         said = ", ".join(costing(label, times[label], "time") for label in QCQP_METHODS if label in times)
         shows.append(f"Mean CPU time to reach 1e-3 at n = {d}: {said}.")
+        ranking.append(list(cheapest_first(times)))
     drawing.add_legend(figure)
-    smaller = (
-        "The paper shortens every step at n = 1000, and this run does not, "
-        "so it says nothing of that ranking."
-    )
-    return Made(figure, shows, [smaller] if found.is_reduced else [])
+    return Made(figure, shows, ranking=ranking)
+
+
+_ON_IMAGE_AXES = {
+    "dres": "stationarity",
+    "multiplier_gap": "the paper's measure of feasibility",
+    "pres": "violation of the constraints",
+}
 
 
 def _image_styles(curves: list[RunCurve]) -> list[drawing.Style]:
@@ -247,11 +268,12 @@ def _image_styles(curves: list[RunCurve]) -> list[drawing.Style]:
 
 
 def _figure2(sources: Mapping[str, Found]) -> Made:
-    figure, panels = drawing.sheet(2, 2)
-    figure.set_size_inches(8.0, 6.6)
+    figure, panels = drawing.sheet(2, len(_ON_IMAGE_AXES))
+    figure.set_size_inches(10.5, 6.6)
     shows = [
         "Geometric means over the run, with GDPA in the legend's order. A value below 0.001 counts as 0.001."
     ]
+    leads = {}
     for letter, row, (config, title) in zip("ab", panels, DATA_SETS.items()):
         if config not in sources:
             for axes in row:
@@ -260,23 +282,35 @@ def _figure2(sources: Mapping[str, Found]) -> Made:
             continue
         found = sources[config]
         images = f"{found.runs['samples'].min():,.0f} images"
-        for axes, residual, name in zip(row, ("dres", "pres"), ("stationarity", "infeasibility")):
+        for axes, (residual, name) in zip(row, _ON_IMAGE_AXES.items()):
             lines = drawing.lines_of(found.curves, "iter", residual, _image_styles(found.curves))
             drawing.log_panel(axes, lines, "iterations", name)
             axes.set_title(f"({letter}) {title}, {images}")
-            means = _typical(found.runs, residual)
-            rivals = ", ".join(f"{means[label]:.2g}" for label in GDPA_LABELS if label in means)
-            shows.append(f"{title}, {name}: PPALA {means.get('ppala', np.nan):.2g}; GDPA {rivals}.")
+            if f"typical_{residual}" in found.runs:
+                means = _typical(found.runs, residual).reindex(["ppala", *GDPA_LABELS])
+                rivals = ", ".join(f"{mean:.2g}" for mean in means[GDPA_LABELS].dropna())
+                shows.append(f"{title}, {name}: PPALA {means['ppala']:.2g}; GDPA {rivals}.")
+                leads[config, residual] = list(means[GDPA_LABELS] >= _LEAD * means["ppala"])
     drawing.add_legend(figure, most_columns=3)
-    short = "The ranking changes with the images and the iterations, so do not read it off this short run."
-    return Made(figure, shows, [short] if any(found.is_reduced for found in sources.values()) else [])
+    return Made(figure, shows, ranking=leads)
 
+
+# The larger of the two sizes has the steps that the paper takes at n = 1000.
+_REDUCED = ("sweep.problem.d=[200, 400]", "sweep.seeds=5", "stop.max_grad=50000")
 
 ITEMS = [
     Item(
         "fig1",
         "PPALA, GDPA and NL-IAPIAL on QCQP: the mean of the runs against CPU time.",
-        [Source("qcqp_ppala", Seconds(6, 400), {"label": QCQP_METHODS}, ("cpu_time", *_MEASURES))],
+        [
+            Source(
+                "qcqp_ppala",
+                Seconds(100, 400),
+                {"label": QCQP_METHODS},
+                ("cpu_time", *_MEASURES),
+                reduced=_REDUCED,
+            )
+        ],
         _figure1,
         ["ppala_fig1 (d = 200)", "ppala_fig1 (d = 1000)", "ppala_fig1 (steady)"],
         [
@@ -290,8 +324,8 @@ ITEMS = [
         "fig2",
         "PPALA and GDPA on Neyman-Pearson classification with a neural network.",
         [
-            Source("mnpc_fashion_readings", Seconds(10, 190), columns=("dres", "pres"), optional=True),
-            Source("mnpc_cifar10", Seconds(20, 1100), columns=("dres", "pres"), optional=True),
+            Source("mnpc_fashion_readings", Seconds(10, 190), columns=tuple(_ON_IMAGE_AXES), optional=True),
+            Source("mnpc_cifar10", Seconds(20, 1100), columns=tuple(_ON_IMAGE_AXES), optional=True),
         ],
         _figure2,
         [
@@ -306,6 +340,8 @@ ITEMS = [
         [
             "The paper gives neither GDPA's settings nor the number of images. "
             "GDPA's settings decide the result, so four are shown.",
+            "The middle panels have the measure of section V-A, which is the change of the multipliers over "
+            "the penalty. It need not be 0 at a feasible point, so the right panels have the violation.",
             "On CIFAR-10 the random start meets the paper's limit of 2, and no iterate of ours violates it.",
         ],
     ),

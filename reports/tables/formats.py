@@ -1,4 +1,4 @@
-"""A table as text, Markdown, LaTeX, HTML and CSV. Whatever a cell holds stays text in each."""
+"""A table as text, Markdown, HTML and CSV. Whatever a cell holds stays text in each."""
 
 import html
 import re
@@ -6,10 +6,9 @@ import re
 import pandas as pd
 
 from .grid import Grid, Table
-from .latex import latex
 from .numbers import is_bold, shown
 
-__all__ = ["Grid", "Table", "csv", "html_table", "latex", "markdown", "markdown_text", "text"]
+__all__ = ["Grid", "Table", "csv", "html_table", "markdown", "markdown_text", "text"]
 
 
 def _one_line(text: str) -> str:

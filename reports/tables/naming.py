@@ -1,17 +1,18 @@
 """A grid with the names that the figures use, in place of labels and column keys."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
-from ..core.names import COLUMNS, column_name, prose, with_families, with_settings, with_symbols
+from ..core.names import COLUMNS, Mathematical, column_name, prose, with_families, with_settings, with_symbols
+from ..core.view import View
 from .grid import Grid
 from .numbers import Number
 
 _SENTENCES = ("measured", "remarks")  # columns whose cells are our own words
 
 
-def named(grid: Grid, names: Mapping[str, str]) -> Grid:
-    """`names` are those of the series."""
+def named(grid: Grid, view: View) -> Grid:
+    names = view.names
+    headings = {column: Mathematical(name) for column, name in view.style.columns.items()}
 
     def name(cell: str, column: str = "") -> str:
         if isinstance(cell, Number):
@@ -20,14 +21,22 @@ def named(grid: Grid, names: Mapping[str, str]) -> Grid:
             return prose(cell)
         if cell in names:
             return names[cell]
+        if cell in headings and not column:
+            return headings[cell]
         label, _, rest = cell.partition(", ")
         if label in names:  # a fitted line, with its grid point
-            return f"{names[label]}, {name(rest)}"
+            return names[label] + f", {name(rest)}"
         if " = " in cell:
             return with_settings(with_symbols(cell))
         return COLUMNS.get(cell) or with_families(cell)
 
-    header = [names.get(cell) or column_name(cell) for cell in grid.header]
+    def heading(cell: str) -> str:
+        column, comma, statistic = cell.partition(", ")
+        if column in headings:
+            return headings[column] + comma + statistic
+        return names.get(cell) or headings.get(column_name(cell)) or column_name(cell)
+
+    header = list(map(heading, grid.header))
     groups = grid.groups and list(map(name, grid.groups))
     rows = [list(map(name, row, grid.header)) for row in grid.rows]
     return replace(grid, header=header, rows=rows, groups=groups)

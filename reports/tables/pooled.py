@@ -1,20 +1,11 @@
 """The table of quartiles, pooled over problems and seeds."""
 
-import numpy as np
-import pandas as pd
-
 from ...experiments.reading.layout import TableLayout
+from ..core.quantiles import quantiles
 from ..core.view import View, groups, point_name
 from .grid import Built, Grid, cell
 
 _QUARTILES = {"25%": 0.25, "median": 0.5, "75%": 0.75}
-_HUGE = 1e300
-
-
-def _quantile(values: pd.Series, share: float) -> float:
-    """A run without a finite value ranks last. NumPy would interpolate infinity into NaN."""
-    found = float(np.quantile(values.astype(float).fillna(np.inf).clip(upper=_HUGE), share))
-    return found if found < _HUGE**0.5 else np.inf
 
 
 def quartiles(view: View, layout: TableLayout) -> Built:
@@ -25,7 +16,7 @@ def quartiles(view: View, layout: TableLayout) -> Built:
     for values, point in groups(view.runs[view.runs["status"] != "error"], keys):
         for series, runs in view.by_series(point):
             found = {
-                f"{column}, {name}": (column, _quantile(runs[column], share))
+                f"{column}, {name}": (column, float(quantiles(runs[column].astype(float), share)))
                 for column in columns
                 for name, share in _QUARTILES.items()
             }

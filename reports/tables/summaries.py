@@ -9,9 +9,12 @@ import pandas as pd
 
 from ...experiments.reading.layout import TableLayout
 from ...experiments.storing import best_iterate
+from ...problems.support.columns import is_greater_better
 from ..core import rates
 from ..core.costs import is_cost, is_solved
 from ..core.digest import at_best_iterates, checkpoint, joined
+from ..core.names import with_counts, with_symbols
+from ..core.quantiles import quantiles
 from ..core.view import View, groups, point_name
 from . import comparison
 from .choices import choices_caption, choices_table
@@ -32,9 +35,16 @@ _SIDE_BY_SIDE = 5  # the most methods that the wide layout sets next to each oth
 
 
 def statistic(values: pd.Series, name: str) -> float:
-    """The mean, the median, or the sample variance or deviation. A NaN among the values is not left out."""
+    """The mean, the median, or the sample variance or deviation. A NaN among the values is not left out.
+
+    For the median it ranks as the worst value.
+    """
     if len(values) < (2 if name in SPREADS else 1):
         return np.nan
+    if name == "median" and values.isna().any():
+        sign = -1.0 if is_greater_better(str(values.name)) else 1.0
+        median = sign * float(quantiles(sign * values.astype(float), 0.5))
+        return median if np.isfinite(median) else np.nan
     with np.errstate(all="ignore"):
         return float(getattr(values.astype(float), "std" if name == "sd" else name)(skipna=False))
 
@@ -309,7 +319,7 @@ def tables(view: View) -> list[Table]:
             )
 
     if "tuning" in view.experiment.manifest:
-        add("tuning", choices_caption(view), choices_table(view))
+        add("tuning", with_symbols(choices_caption(view)), choices_table(view))
     add("rates", "Fitted exponents, with 95% intervals", rates_table(view))
     for layout in _layouts(view, classified):
         if layout.kind == "classes" and not classified:
@@ -319,12 +329,13 @@ def tables(view: View) -> list[Table]:
             view.note(f'the table "{layout.name}" is of the kind {layout.kind}, which leaves out {key}')
         build = _BUILDERS.get(layout.kind) or (_checkpoints if layout.at else _final_values)
         cost = "cost" if len(layout.columns) > 1 else "".join(layout.columns) or view.cost
-        title = layout.title or _TITLES.get(layout.kind, "").format(cost=cost) or view.title
+        title = layout.title or with_counts(_TITLES.get(layout.kind, "").format(cost=cost)) or view.title
         is_for_journal = layout.is_for_journal and layout.kind == "statistics"
         title = _with_rules(title, view, layout) if is_for_journal else title
         shown = view
         if layout.iterate == "best" and _takes_an_iterate(layout):
             shown = at_best_iterates(view, layout.feasible)
-            title = f"{title.removesuffix('.')}. Each run is at {best_iterate.rule(layout.feasible)}"
+            rule = with_counts(best_iterate.rule(layout.feasible))
+            title = f"{title.removesuffix('.')}. Each run is at {rule}"
         add(layout.name, title, build(shown, layout), is_for_journal)
     return made

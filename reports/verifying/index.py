@@ -1,6 +1,8 @@
 """index.html: each paper's tables, figures and verdicts, and then the other experiments."""
 
 import json
+import os
+import shlex
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -14,13 +16,13 @@ from ...experiments.storing.ownership import Ledger
 from ...experiments.storing.summary import Experiment
 from ..claims.paper import Paper
 from ..claims.rules import Reading
-from ..core.html import badge, document, said
-from ..core.names import with_symbols
+from ..core.html import badge, document, glossary, said
 from ..core.view import View
 from ..tables.formats import html_table
+from . import stored
 from .bounds import Bound
 from .catalogue import papers
-from .making import Missing, Output, make_from
+from .making import Missing, Output, make_from, run_ids, sources_in
 from .verdicts import VERDICTS, ClaimVerdict, Findings, Shown, examine, paper_says
 
 ITEMS_FOLDER = "papers"
@@ -45,11 +47,33 @@ def _table(header: list[str], rows: Sequence[str]) -> str:
     return f'<div class="scroll"><table class="verdicts"><thead>{head}</thead>{"".join(rows)}</table></div>'
 
 
+def _labelled(label: str, cell: str) -> str:
+    """A link may lead to a row whose table's headings are out of sight."""
+    return f'<span class="label">{label}</span>{cell}'
+
+
 def _anchor(output: Output) -> str:
     return f"{output.paper.slug}-{output.item.key}"
 
 
-def _item(output: Output) -> list[str]:
+def _commands(output: Output, folder: Path) -> str:
+    """The first makes the item from the same runs."""
+    command = f"fomrun reproduce {output.paper.slug} {output.item.key}"
+    try:
+        is_shipped = output.run_ids == run_ids(sources_in(output.paper, output.item, stored.experiments())[0])
+    except Missing:
+        is_shipped = False
+    is_near = folder.resolve().is_relative_to(Path.cwd().resolve())
+    path = os.path.relpath(folder.resolve(), Path.cwd().resolve()) if is_near else folder.resolve().name
+    source = "--stored" if is_shipped else f"--from {shlex.quote(path)}"
+    said = f"To make it: <code>{escape(f'{command} {source}')}</code>"
+    said += "" if is_shipped or is_near else ", in the folder above this page's"
+    if output.is_reduced or not output.item.sources:
+        return said
+    return f"{said}. To compute it anew: <code>{command} --paper</code>"
+
+
+def _item(output: Output, folder: Path) -> list[str]:
     base = f"{ITEMS_FOLDER}/{output.paper.slug}"
     parts = [f'<h3 id="{_anchor(output)}">{escape(output.caption)}</h3>']
     if output.sheet:
@@ -67,11 +91,10 @@ def _item(output: Output) -> list[str]:
         for heading, own in groupby(output.lines, lambda line: line[0])
     )
     links = [f'<a href="{base}/{name}">{name}</a>' for name in output.files if not name.endswith(".pdf")]
-    command = f"fomrun reproduce {output.paper.slug} {output.item.key}"
     return [
         *parts,
         f'<ul class="readings">{lines}</ul>',
-        f'<p class="muted">{", ".join(links)}. To make it: <code>{command}</code></p>',
+        f'<p class="muted">{", ".join(links)}. {_commands(output, folder)}</p>',
     ]
 
 
@@ -129,17 +152,15 @@ class _Index:
         several = len(found.readings) > 1 and found.verdict != "not run"
         gist = f"holds under {holding} of {len(found.readings)} readings" if several else "evidence"
         rule = f'<p class="muted">Rule: {said(claim.rule_text)}</p>'
-        details = (
-            f'<details><summary>{gist}</summary>{rule}<ul class="readings">{"".join(items)}</ul></details>'
-        )
+        details = f'<details open><summary>{gist}</summary>{rule}<ul class="readings">{"".join(items)}</ul></details>'
         condition = f"<br><i>{said(found.condition)}</i>" if found.condition else ""
         shown_in = [each for each in self.outputs[paper.key] if claim.name in each.item.claims]
         links = [f'<a href="#{_anchor(each)}">{each.item.number}</a>' for each in shown_in]
         cells = [
             said(paper_says(claim)) + condition + details,
-            badge(found.verdict),
-            badge(found.tuned.word) if found.tuned else "",
-            "<br>".join([*links, self._evidence(claim.config, f"#{anchor}")]),
+            _labelled("At its settings", badge(found.verdict)),
+            _labelled('<a href="#terms">Tuned alike</a>', badge(found.tuned.word)) if found.tuned else "",
+            _labelled("Evidence", "<br>".join([*links, self._evidence(claim.config, f"#{anchor}")])),
         ]
         return _row(cells, anchor=anchor)
 
@@ -150,7 +171,7 @@ class _Index:
 
     def _section(self, paper: Paper) -> list[str]:
         parts = [f'<h2 id="{paper.key}">{paper.name}</h2><p class="muted">{escape(paper.citation)}</p>']
-        parts += [part for output in self.outputs[paper.key] for part in _item(output)]
+        parts += [part for output in self.outputs[paper.key] for part in _item(output, self.folder)]
         parts += [f'<p class="warning">{escape(text)}</p>' for text in self.unmade[paper.key]]
         header = ["The paper says", "At its settings", "Tuned alike", "Evidence"]
         parts += [f"<h3>The claims of {paper.name}</h3>"]
@@ -180,6 +201,7 @@ class _Index:
             f'<div class="scroll"><table class="overview"><thead>{head}</thead>{"".join(rows)}</table></div>',
             f'<p>Claims: {judged.score()}. <a href="#experiments">Further experiments</a> are last.</p>',
             f'<ul class="readings">{meanings}</ul>',
+            *glossary(),
         ]
 
     def _links(self, names: Sequence[str]) -> str:
@@ -189,7 +211,7 @@ class _Index:
                 folder = view.experiment.folder.name
                 items.append(
                     f'<li><a href="{quote(folder)}/report.html">{escape(folder)}</a>: '
-                    f"{escape(with_symbols(view.title) + view.tags)} "
+                    f"{escape(view.title + view.tags)} "
                     f'<span class="muted">({len(view.runs)} runs)</span></li>'
                 )
             if name in self.skipped:

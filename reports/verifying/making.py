@@ -12,7 +12,7 @@ from ...algorithms.driver.judge.judgement import STEP_MEASURES
 from ...experiments.storing.summary import Experiment
 from ...problems.support.parameters import InputError
 from ..claims.full_size import NotRun
-from ..claims.items import Found, Item, Sheet, Source
+from ..claims.items import Found, Item, Made, Sheet, Source
 from ..claims.paper import Paper
 from ..core.digest import joined
 from ..core.names import prose
@@ -20,12 +20,13 @@ from ..core.view import View, show
 from ..figures.files import DPI, as_pdf, saved
 from ..figures.style import RC, symbols
 from ..tables import formats
-from ..tables.latex_text import escaped
-from . import curves
+from ..tables.latex import latex
+from . import curves, stored
 from .verdicts import ClaimVerdict
 
 _SIZES = ("d", "n", "m")  # the parameters that a caption gives
 _BY_STEP = "The paper's own test, which is a short step. The true measure of stationarity may be larger."
+_MISLEADS = "This size does not give the result of the full one, so do not read the paper's claims off it."
 _LETTERS_AN_INCH = 14  # of a caption
 
 
@@ -35,7 +36,10 @@ class Missing(InputError):
 
 @dataclass
 class Output:
-    """`lines` are a heading and a text each. `files` are by name, such as table2.csv."""
+    """`lines` are a heading and a text each. `files` are by name, such as table2.csv.
+
+    `misleads` says that its size is reduced, and ranks the methods otherwise than the full one.
+    """
 
     paper: Paper
     item: Item
@@ -43,6 +47,9 @@ class Output:
     lines: list[tuple[str, str]]
     sheet: Sheet | None = None
     files: dict[str, str | bytes] = field(default_factory=dict)
+    is_reduced: bool = False
+    misleads: bool = False
+    run_ids: frozenset[str] = frozenset()
 
 
 def is_reduced(paper: Paper, source: Source, experiment: Experiment) -> bool:
@@ -117,65 +124,31 @@ def _figure_files(key: str, figure: Figure, caption: str) -> dict[str, str | byt
     return {f"{key}.png": saved(figure, "png", dpi=DPI), f"{key}.pdf": as_pdf(figure)}
 
 
-def _markdown(output: Output) -> str:
+def _markdown(output: Output, stem: str) -> str:
     text = formats.markdown_text
     parts = [f"**{text(output.caption)}**"]
     if output.sheet:
         parts += [formats.markdown(output.sheet.grid).rstrip(), text(output.sheet.legend)]
     else:
-        parts.append(f"![{output.item.number}]({output.item.key}.png)")
+        parts.append(f"![{output.item.number}]({stem}.png)")
     parts.append("\n".join(f"- **{heading}:** {text(line)}" for heading, line in output.lines))
     return "\n\n".join(parts) + "\n"
 
 
-def _table_files(output: Output, sheet: Sheet, reduced: bool) -> dict[str, str | bytes]:
-    below = [sheet.legend, *(f"{heading}: {line}" for heading, line in output.lines)]
-    notes = "".join(rf"\par\noindent{{\footnotesize {escaped(line)}\par}}" + "\n" for line in below)
-    numbers = sheet.numbers.assign(size="reduced") if reduced else sheet.numbers
-    key = output.item.key
-    # So that each method's columns fit on one line of the page
-    narrow = [[{"published": "publ."}.get(cell, cell) for cell in row] for row in sheet.grid.rows]
+def _table_files(output: Output, sheet: Sheet, stem: str) -> dict[str, str | bytes]:
+    numbers = sheet.numbers.assign(size="reduced") if output.is_reduced else sheet.numbers
+    remarks = [f"{heading}: {line}" for heading, line in output.lines]
+    label = f"{output.paper.slug}-{stem}"
     return {
-        f"{key}.csv": formats.csv(numbers),
-        f"{key}.tex": formats.latex(replace(sheet.grid, rows=narrow), output.caption) + notes,
+        f"{stem}.csv": formats.csv(numbers),
+        f"{stem}.tex": latex(sheet.grid, output.caption, label, legend=sheet.legend, remarks=remarks),
     }
 
 
-def make(
-    paper: Paper,
-    item: Item,
-    sources: Mapping[str, Found],
-    verdicts: Mapping[str, ClaimVerdict],
-    lacking: Sequence[str] = (),
-) -> Output:
-    """`lacking` says why each optional source is not among `sources`."""
-    with matplotlib.rc_context(RC), np.errstate(all="ignore"):
-        made = item.make(sources)
-        caption = f"{paper.name} {item.number}. {item.caption}{_size(sources)}"
-        headed = {
-            "The paper says": _claim_lines(paper, item, verdicts),
-            "This run shows": made.shows,
-            "Judged by": [_BY_STEP] if any(map(_has_passed_by_step, sources.values())) else [],
-            "Warning": [*made.warnings, *lacking],
-            "Why they may differ": item.causes,
-        }
-        lines = [(heading, prose(line)) for heading, said in headed.items() for line in said]
-        output = Output(
-            paper, item, caption, lines, made.content if isinstance(made.content, Sheet) else None
-        )
-        if isinstance(made.content, Sheet):
-            reduced = any(found.is_reduced for found in sources.values())
-            output.files = _table_files(output, made.content, reduced)
-        else:
-            output.files = _figure_files(item.key, made.content, caption)
-    output.files[f"{item.key}.md"] = _markdown(output)
-    return output
-
-
-def make_from(
-    paper: Paper, item: Item, experiments: Sequence[Experiment], verdicts: Mapping[str, ClaimVerdict]
-) -> Output:
-    """From stored results, of which the first that has a source's name is taken."""
+def sources_in(
+    paper: Paper, item: Item, experiments: Sequence[Experiment]
+) -> tuple[dict[str, Found], list[str]]:
+    """Of the first experiment that has each source's name; and why each optional one is not among them."""
     sources, lacking = {}, []
     for source in item.sources:
         experiment = next((each for each in experiments if each.manifest["name"] == source.config), None)
@@ -189,4 +162,64 @@ def make_from(
             lacking.append(f"A part is missing, since {reason}.")
     if item.sources and not sources:
         raise Missing(f"there are no results of {' or '.join(source.config for source in item.sources)}")
-    return make(paper, item, sources, verdicts, lacking)
+    return sources, lacking
+
+
+def run_ids(sources: Mapping[str, Found]) -> frozenset[str]:
+    return frozenset(run_id for found in sources.values() for run_id in found.runs["run_id"])
+
+
+def _at_full_size(paper: Paper, item: Item) -> Made | None:
+    """Nothing, for a paper whose results do not come with the package."""
+    try:
+        return item.make(sources_in(paper, item, stored.experiments())[0])
+    except Missing:
+        return None
+
+
+def make(
+    paper: Paper,
+    item: Item,
+    sources: Mapping[str, Found],
+    verdicts: Mapping[str, ClaimVerdict],
+    lacking: Sequence[str] = (),
+    suffix: str = "",
+) -> Output:
+    """`lacking` says why each optional source is not among `sources`. `suffix` ends the files' names."""
+    stem, reduced = item.key + suffix, any(found.is_reduced for found in sources.values())
+    with matplotlib.rc_context(RC), np.errstate(all="ignore"):
+        made, full = item.make(sources), _at_full_size(paper, item) if reduced else None
+        misleads = full is not None and made.ranking != full.ranking
+        headed = {
+            "The paper says": _claim_lines(paper, item, verdicts),
+            "This run shows": made.shows,
+            "Our full-size runs show": [line for line in full.shows if line not in made.shows]
+            if full
+            else [],
+            "Judged by": [_BY_STEP] if any(map(_has_passed_by_step, sources.values())) else [],
+            "Warning": [*[_MISLEADS] * misleads, *made.warnings, *lacking],
+            "Why they may differ": item.causes,
+        }
+        caption = f"{paper.name} {item.number}. {item.caption}{_size(sources)}"
+        lines = [(heading, prose(line)) for heading, said in headed.items() for line in said]
+        output = Output(
+            paper, item, caption, lines, is_reduced=reduced, misleads=misleads, run_ids=run_ids(sources)
+        )
+        if isinstance(made.content, Sheet):
+            output.sheet = made.content
+            output.files = _table_files(output, made.content, stem)
+        else:
+            output.files = _figure_files(stem, made.content, caption)
+    output.files[f"{stem}.md"] = _markdown(output, stem)
+    return output
+
+
+def make_from(
+    paper: Paper,
+    item: Item,
+    experiments: Sequence[Experiment],
+    verdicts: Mapping[str, ClaimVerdict],
+    suffix: str = "",
+) -> Output:
+    sources, lacking = sources_in(paper, item, experiments)
+    return make(paper, item, sources, verdicts, lacking, suffix)
