@@ -19,7 +19,7 @@ from .target import HALVES
 
 
 class Ending(NamedTuple):
-    """`seconds` are those of the whole call. `solver_seconds` leave out the driver's checks and its judge."""
+    """`seconds` are those in the solver, without the driver's monitoring."""
 
     x: Array
     multipliers: Array | None
@@ -28,7 +28,6 @@ class Ending(NamedTuple):
     gradients: float = np.nan
     evaluations: float = np.nan
     stage: str = ""  # of qnalm, that led to x
-    solver_seconds: float = np.nan
 
 
 Solver: TypeAlias = Callable[[Problem, dict[str, Any]], Ending]  # with the keywords of `solve` that stop it
@@ -36,15 +35,11 @@ Solver: TypeAlias = Callable[[Problem, dict[str, Any]], Ending]  # with the keyw
 
 def driven(method: str, is_plain: bool = False, **parameters: Any) -> Solver:
     def run(problem: Problem, stop: dict[str, Any]) -> Ending:
-        given = Plain(problem).problem() if is_plain else problem
-        began = time.perf_counter()
-        result = solve(given, method, **stop, **parameters)
-        seconds, last = time.perf_counter() - began, result.last
+        result = solve(Plain(problem).problem() if is_plain else problem, method, **stop, **parameters)
+        last = result.last
         multipliers = np.concatenate([result.y, result.z])
-        costs = seconds, last["n_grad"], last["n_oracle"]
-        return Ending(
-            result.x, multipliers, result.status, *costs, result.facts.get("stage", ""), last["time"]
-        )
+        costs = last["time"], last["n_grad"], last["n_oracle"]
+        return Ending(result.x, multipliers, result.status, *costs, result.facts.get("stage", ""))
 
     return run
 

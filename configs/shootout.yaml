@@ -3,7 +3,7 @@
 # Run it with `fomrun tune`. The nonsmooth families have a looser tolerance, as in their papers.
 problem: {name: lcqp}
 methods: [dpalm, hiapem, nl_iapial, prox_linear, limeal, meal, imeal, prox_ialm, alm, pg_rpd, admm, palm, ppala,
-          gdpa, pgssm, qnalm]
+          gdpa, pgssm, qnalm, bfgs_sqp]
 stop: {tol: 1e-3, max_grad: 20000, by_step: true}
 sweep:
   problem.name: [lcqp, qcqp, robust_nls, l1qp, spr, mnpc]

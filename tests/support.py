@@ -1,5 +1,6 @@
 """Small things that tests in several folders use."""
 
+import re
 import subprocess
 import sys
 import time
@@ -68,10 +69,12 @@ def until(condition, seconds=90):
         time.sleep(0.05)
 
 
-def compile_tables(files, folder):
-    """pdflatex's complaints about these tables in an `article`."""
-    body = "\\clearpage\n".join(Path(file).read_text(encoding="utf-8") for file in files)
-    preamble = "\\documentclass{article}\n\\usepackage{booktabs}\n"
+def compile_tables(files, folder, options=""):
+    """pdflatex's complaints about these tables in an `article`, with the packages that they name."""
+    texts = [Path(file).read_text(encoding="utf-8") for file in files]
+    body = "\\clearpage\n".join(texts)
+    packages = sorted({re.search(r"\\usepackage\{.*?\}", text)[0] for text in texts})
+    preamble = f"\\documentclass[{options}]{{article}}\n{''.join(packages)}\n"
     write(folder / "paper.tex", f"{preamble}\\begin{{document}}\n{body}\\end{{document}}\n")
     done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=batchmode", "paper"], cwd=folder)
     log = (folder / "paper.log").read_text(errors="replace")

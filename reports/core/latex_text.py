@@ -17,8 +17,7 @@ _MATH = {
 }
 _TEXT = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
-    **{char: f"{{{char}}}" for char in "[]*"},
-    **{char: rf"\ensuremath{{{symbol}}}" for char, symbol in _MATH.items()},
+    **{char: f"${symbol}$" for char, symbol in _MATH.items()},
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo")),
     **dict(zip("ßøØłŁæÆœŒ", (rf"\{name}{{}}" for name in "ss o O l L ae AE oe OE".split()))),
     **dict(zip("–—‘’“”", "-- --- ` ' `` ''".split())),
@@ -42,7 +41,7 @@ def _char(char: str) -> str:
         return _TEXT.get(char, char)
     kind, plain = unicodedata.decomposition(char).partition(" ")[0], unicodedata.normalize("NFKD", char)
     if kind in _SCRIPTS and plain.isascii() and plain.isalnum():
-        return rf"\ensuremath{{{{}}{_SCRIPTS[kind]}{{{plain}}}}}"
+        return f"${{}}{_SCRIPTS[kind]}{{{plain}}}$"
     if len(plain) == 2 and plain[1] in _ACCENTS:
         return rf"\{_ACCENTS[plain[1]]}{{{_char(plain[0])}}}"
     if plain != char and all(part.isascii() or part in _TEXT for part in plain):
@@ -55,7 +54,11 @@ def _normal(text: str) -> str:
 
 
 def escaped(text: str) -> str:
-    return "".join(map(_char, _normal(text)))
+    """A bracket or a star at its start would be read as a part of the command before it."""
+    joined = re.sub(
+        r"(?<!\\)\$\$", "", "".join(map(_char, _normal(text)))
+    )  # symbols in a row are one formula
+    return re.sub(r"^\s*[\[*]", r"{\g<0>}", joined)
 
 
 def _in_a_formula(found: re.Match[str]) -> str:

@@ -4,6 +4,7 @@ import itertools
 import math
 import re
 from typing import Any
+from unicodedata import normalize
 
 import matplotlib
 import matplotlib.style
@@ -127,8 +128,8 @@ def width_of(style: Style) -> float | None:
 
 
 def literal(text: str) -> str:
-    """Text that Matplotlib will not read as mathematics."""
-    return text.replace("$", r"\$")
+    """Text that Matplotlib will not read as mathematics. Our font has no subscripts of its own."""
+    return re.sub("[₀-₉]+", lambda found: f"$_{{{normalize('NFKC', found[0])}}}$", text.replace("$", r"\$"))
 
 
 def axis_name(column: str) -> str:

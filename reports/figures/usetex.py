@@ -19,7 +19,7 @@ def _for_latex(text: str) -> str:
 
 
 def escape_texts(figure: Figure) -> None:
-    """So that LaTeX sets them as Matplotlib itself would. The ticks' numbers are written anew at each drawing."""
+    """So that LaTeX sets them as Matplotlib would. The ticks' numbers are written anew at each drawing."""
     for axis in (axes.xaxis for axes in figure.axes):
         if axis.get_scale() == "linear" and not isinstance(axis.get_major_formatter(), ScalarFormatter):
             axis.set_ticks(

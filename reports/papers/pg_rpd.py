@@ -29,11 +29,12 @@ KAPPAS = [2, 10, 100, 10_000]
 def _failures(runs: pd.DataFrame) -> list[str]:
     """A sentence for each method that does not always converge."""
     failed = runs[runs["status"] != "converged"]
-    return [
-        f"{label} {'diverges' if status in ('diverged', 'unbounded') else 'uses up its budget'} at rho = {rho:g}, "
-        f"d = {d}, kappa = {', '.join(f'{kappa:g}' for kappa in rows['problem.kappa'].unique())}."
-        for (label, status, rho, d), rows in failed.groupby(["label", "status", "problem.rho", "problem.d"])
-    ]
+    said = []
+    for (label, status, rho, d), rows in failed.groupby(["label", "status", "problem.rho", "problem.d"]):
+        fate = "diverges" if status in ("diverged", "unbounded") else "uses up its budget"
+        kappas = ", ".join(f"{kappa:g}" for kappa in rows["problem.kappa"].unique())
+        said.append(f"{label} {fate} at rho = {rho:g}, d = {d}, kappa = {kappas}.")
+    return said
 
 
 def _against_pg_rpd(runs: pd.DataFrame, column: str, conditioning: str) -> tuple[pd.DataFrame, str]:

@@ -198,15 +198,14 @@ def _cells(key: str, column: str, runs: pd.DataFrame) -> list[Cell]:
 
 def _true_measure(runs: pd.DataFrame) -> str:
     """The judge bounds it from both sides."""
-    spans = {
-        name: f"{runs[name].min():.2g} to {runs[name].max():.2g}" for name in ("fj", "moreau_lower", "moreau")
-    }
+    proxy, lower, upper = (
+        f"{runs[name].min():.2g} to {runs[name].max():.2g}" for name in ("fj", "moreau_lower", "moreau")
+    )
     factors = runs["moreau_lower"] / runs["fj"]
     return (
-        f"In {len(runs)} runs of {runs['n_grad'].max():,} steps, the proxy of Fritz-John stationarity ends at "
-        f"{spans['fj']}. The true measure is at least {spans['moreau_lower']}, and at most {spans['moreau']}. "
-        f"That is at least {factors.median():,.0f} times the proxy in the median, and {factors.min():.2g} times "
-        "in every run."
+        f"In {len(runs)} runs of {runs['n_grad'].max():,} steps, the proxy for Fritz-John stationarity ends "
+        f"at {proxy}. The true measure is at least {lower}, and at most {upper}. That is at least "
+        f"{factors.median():,.0f} times the proxy in the median, and {factors.min():.2g} times in every run."
     )
 
 

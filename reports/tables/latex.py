@@ -14,6 +14,8 @@ from .numbers import Number, in_latex
 _MOST_LINES = 44  # of a float. A longer table is a `longtable`
 _RULES = 3  # lines that the rules and the space around one piece take
 _SIZE = r"\footnotesize\setlength{\tabcolsep}{3pt}"
+_SAME_NUMBER = r"\addtocounter{table}{-1}"
+_CONTINUED = r"\caption[]{(continued)}"
 
 
 def _text(cell: str) -> str:
@@ -59,8 +61,9 @@ def _head(grid: Grid, piece: Piece) -> Iterator[str]:
 
 def _body(grid: Grid, piece: Piece) -> Iterator[str]:
     """A first column that the piece leaves out stands in rows of its own."""
+    has_blocks = not all(row[0] for row in grid.rows) or 0 not in piece.columns
     for place, row in enumerate(grid.rows):
-        starts_a_block = grid.keys > 1 and row[0]
+        starts_a_block = has_blocks and row[0]
         if starts_a_block and place:
             yield r"\midrule"
         if starts_a_block and 0 not in piece.columns:
@@ -80,14 +83,24 @@ def _float(grid: Grid, pieces: list[Piece], caption: str, notes: list[str], is_w
     yield from (*notes, rf"\end{{{kind}}}")
 
 
+def _floats(grid: Grid, pieces: list[Piece], caption: str, notes: list[str], is_wide: bool) -> Iterator[str]:
+    """One, or else one for each piece."""
+    if sum(piece.lines + _RULES for piece in pieces) <= _MOST_LINES:
+        yield from _float(grid, pieces, caption, notes, is_wide)
+        return
+    for place, piece in enumerate(pieces, 1):
+        own = caption if place == 1 else _SAME_NUMBER + _CONTINUED
+        yield from _float(grid, [piece], own, notes if place == len(pieces) else [], is_wide)
+
+
 def _over_pages(grid: Grid, pieces: list[Piece], caption: str, notes: list[str]) -> Iterator[str]:
     yield r"% A longtable needs \onecolumn in a document with two columns."
     yield rf"\begingroup{_SIZE}"
     for place, piece in enumerate(pieces):
         if place:
-            yield r"\addtocounter{table}{-1}"
+            yield _SAME_NUMBER
         yield rf"\begin{{longtable}}{_alignment(grid, piece)}"
-        yield (r"\caption[]{(continued)}" if place else caption) + r" \\"
+        yield (_CONTINUED if place else caption) + r" \\"
         yield from (*_head(grid, piece), r"\endfirsthead", *_head(grid, piece), r"\endhead")
         yield from (*_body(grid, piece), r"\end{longtable}")
     yield from (*notes, r"\endgroup")
@@ -117,16 +130,16 @@ def latex(
     legend: str = "",
     remarks: Sequence[str] = (),
 ) -> str:
-    """`inches` is the width of a column of text. `legend` stands below the table, and `remarks` in comments."""
+    """`inches` is the width of a column of text. `legend` goes below the table, `remarks` into comments."""
     grid, room = _shortened(grid), Room.beside_figures_of(inches)
     pieces = Columns(grid).pieces(room.page)
     heading = rf"\caption{{{escaped(caption)}}}\label{{tab:{re.sub(r'[^A-Za-z0-9_]+', '-', label)}}}"
     notes = [rf"\par\smallskip\raggedright {escaped(legend)}\par"] if legend else []
-    is_long = sum(piece.lines + _RULES for piece in pieces) > _MOST_LINES
+    is_long = any(piece.lines + _RULES > _MOST_LINES for piece in pieces)
     if is_long:
         lines = _over_pages(grid, pieces, heading, notes)
     else:
-        lines = _float(grid, pieces, heading, notes, any(piece.points > room.column for piece in pieces))
+        lines = _floats(grid, pieces, heading, notes, any(piece.points > room.column for piece in pieces))
     cells = itertools.chain(grid.header, grid.groups or (), *grid.rows)
     packages = ["booktabs", *packages_for(cell for cell in cells if isinstance(cell, Mathematical))]
     packages += ["array"] * any(piece.wrapped for piece in pieces) + ["longtable"] * is_long

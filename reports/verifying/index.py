@@ -152,7 +152,8 @@ class _Index:
         several = len(found.readings) > 1 and found.verdict != "not run"
         gist = f"holds under {holding} of {len(found.readings)} readings" if several else "evidence"
         rule = f'<p class="muted">Rule: {said(claim.rule_text)}</p>'
-        details = f'<details open><summary>{gist}</summary>{rule}<ul class="readings">{"".join(items)}</ul></details>'
+        readings = f'<ul class="readings">{"".join(items)}</ul>'
+        details = f"<details open><summary>{gist}</summary>{rule}{readings}</details>"
         condition = f"<br><i>{said(found.condition)}</i>" if found.condition else ""
         shown_in = [each for each in self.outputs[paper.key] if claim.name in each.item.claims]
         links = [f'<a href="#{_anchor(each)}">{each.item.number}</a>' for each in shown_in]

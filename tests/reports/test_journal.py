@@ -1,6 +1,8 @@
 """Tables and figures as a journal asks for them."""
 
+import itertools
 import json
+import math
 import re
 import shutil
 from pathlib import Path
@@ -11,30 +13,35 @@ import pandas as pd
 import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
+from matplotlib.text import Text
 from support import ROOT, compile_tables, write
 
 import fomrun
 from fomrun.experiments.storing.summary import Experiment, read
 from fomrun.reports.core.view import View
+from fomrun.reports.figures.curves import Curve, over_seeds
 from fomrun.reports.figures.style import series_styles
 from fomrun.reports.figures.zeros import bridged
-from fomrun.reports.render import _table_files
+from fomrun.reports.tables.files import table_files
 from fomrun.reports.tables.numbers import in_latex, in_unicode
-from fomrun.reports.tables.summaries import tables
+from fomrun.reports.tables.summaries import statistic, tables
 
 COLUMNS = ["objective", "pres", "dres", "cpu_time", "n_grad"]
 SMALL = {"problem": {"name": "lcqp", "d": 6, "n": 1}, "methods": ["dpalm", "qnalm"]}
 
 
-def six_methods(**table):
+def six_methods(style=None, **table):
     """The stored comparison on one problem, with this one table."""
     stored = read(ROOT / "results/paper/shootout")
     runs = stored.summary.query("problem == 'lcqp'")
     runs = runs[runs.label.isin(["dpalm", "hiapem", "nl_iapial", "limeal", "prox_ialm", "alm"])]
     manifest = {key: value for key, value in stored.manifest.items() if key != "tuning"}
-    manifest |= {"axes": [], "report": {"tables": [{"name": "t", "columns": COLUMNS, **table}]}}
+    manifest |= {
+        "axes": [],
+        "report": {"tables": [{"name": "t", "columns": COLUMNS, **table}], "style": style or {}},
+    }
     view = View(Experiment(stored.folder, manifest, runs))
-    return runs, _table_files(view, tables(view))
+    return runs, table_files(view, tables(view))
 
 
 @pytest.mark.parametrize(
@@ -73,16 +80,79 @@ def test_the_greatest_accuracy_is_the_best():
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_six_methods_by_five_columns_are_one_tabular_that_compiles(tmp_path):
+def test_six_methods_by_five_columns_are_plain_latex_that_fits(tmp_path):
     layouts = [{"statistics": ["mean_sd"], "bold": True}, {}, {"statistics": ["median"], "bold": True}]
     texts = [six_methods(**layout)[1]["tables/t.tex"] for layout in layouts]
     for text in texts:
-        assert (
-            text.count(r"\begin{tabular}") == 1 and r"\times 10^{-" in text and not re.search(r"\de-", text)
-        )
+        assert text.count(r"\label{tab:shootout-t}") == 1 and r"\times 10^{-" in text
+        assert not re.search(r"\de-|shortstack|raisebox", text)
+    files = [write(tmp_path / f"{k}.tex", text) for k, text in enumerate(texts)]
+    assert compile_tables(files, tmp_path) == []
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.parametrize(
+    ("columns", "kind"), [(["n_grad"], "table"), (COLUMNS[:3], "table*"), (COLUMNS, "table*")]
+)
+def test_a_table_fits_the_stated_column_or_spans_both(tmp_path, columns, kind):
+    style = {"width": "229pt", "columns": {"n_grad": r"$\#\nabla f$", "status": "solved"}}
+    text = six_methods(style, columns=columns, statistics=["mean_sd"], bold=True)[1]["tables/t.tex"]
     assert (
-        compile_tables([write(tmp_path / f"{k}.tex", text) for k, text in enumerate(texts)], tmp_path) == []
+        rf"\begin{{{kind}}}" in text
+        and compile_tables([write(tmp_path / "t.tex", text)], tmp_path, "twocolumn") == []
     )
+    assert (r"$\#\nabla f$ & solved" in text) == ("n_grad" in columns)
+
+
+def test_advice_to_the_user_is_a_comment_in_latex():
+    view = View(read(ROOT / "results/paper/shootout"))
+    made = [table for table in tables(view) if table.name == "tuning"]
+    files = table_files(view, made)
+    lines = [
+        line
+        for line in files["tables/tuning.tex"].splitlines()
+        if "no candidate" in line or "remarks" in line
+    ]
+    assert (
+        lines and all(line.startswith("%") for line in lines) and "no candidate" in files["tables/tuning.md"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "median"),
+    [("objective", [1, 2, np.nan], 2), ("test_accuracy", [1, 2, np.nan], 1), ("dres", [1, np.nan], np.nan)],
+)
+def test_a_failed_run_ranks_last_in_a_median(name, values, median):
+    assert statistic(pd.Series(values, name=name), "median") == pytest.approx(median, nan_ok=True)
+
+
+def test_the_median_curve_outlasts_a_seed_that_diverges():
+    curves = [Curve(np.array([1.0, 2.0]), np.array([1.0, end])) for end in (1.0, 2.0, np.inf)]
+    assert over_seeds(curves, False).middle[-1] == pytest.approx(2.0)
+
+
+def test_a_title_stays_as_typed_and_no_font_is_of_type_3(cli):
+    title = "beta 2 on the l1 pres of $5"
+    report = {"title": title, "style": {"file": "classic"}, "figures": [{"name": "r", "y": "pres"}]}
+    results = fomrun.run(SMALL | {"report": report}, "out")
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert f"<h1>{title}</h1>" in page and f"<h3>{title}</h3>" in page
+    assert results.figure("r").get_suptitle() == title.replace("$", r"\$")
+    assert b"/Type3" not in Path("out/figures/r.pdf").read_bytes()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex") or not shutil.which("latex"), reason="needs LaTeX")
+def test_every_text_of_a_figure_is_fit_for_usetex(cli, tmp_path):
+    methods = [{"name": "qnalm", "label": label} for label in ("R&D", "5% of $1", "ρ = 1")]
+    figures = [{"name": "r", "kind": "box", "x": "problem.variant", "y": "dres"}]
+    config = SMALL | {"methods": methods, "report": {"title": "a_b #1", "figures": figures}}
+    figure = fomrun.sweep(config, grid={"problem.variant": ["spectral"]}).figure(
+        "r", rc={"text.usetex": True}
+    )
+    texts = [text.get_text() for text in figure.findobj(Text) if "mathdefault" not in text.get_text()]
+    assert r"5\% of \$1 (this project)" in texts and r"a\_b \#1" in texts
+    source = write(tmp_path / "t.tex", "\n\n".join([r"% \usepackage{amsmath}", *texts, ""]))
+    assert compile_tables([source], tmp_path) == []
 
 
 def test_a_figure_follows_its_style_and_redraws_without_the_style_file(cli):
@@ -137,6 +207,16 @@ def test_plug_ins_get_colours_of_their_own():
     colours = np.array([style["color"] for style in series_styles(view).values()])
     distances = np.linalg.norm(colours[:, None] - colours, axis=2) + np.eye(len(colours))
     assert distances.min() > 0.15
+
+
+@pytest.mark.parametrize("style", [{}, {"methods": {"dpalm": {"colour": "#D55E00"}}}, {"file": "grayscale"}])
+def test_no_two_methods_look_alike(style):
+    stored = read(ROOT / "results/paper/shootout")
+    view = View(Experiment(stored.folder, stored.manifest | {"report": {"style": style}}, stored.summary))
+    styles = series_styles(view).values()
+    assert len(styles) > 12
+    for first, second in itertools.combinations(styles, 2):
+        assert first["marker"] != second["marker"] or math.dist(first["color"], second["color"]) > 0.2
 
 
 def test_a_line_passes_over_a_few_zeros_and_breaks_at_many():

@@ -122,7 +122,7 @@ def test_a_sweep_is_explored(cli, opened):
     assert page.input_value("#view") == "curves" and page.input_value("#seeds") == str(ours.seed.iloc[0])
     assert [trace["line"]["width"] for trace in lines(page)] == [2, 2, 3.5]
     page.get_by_role("button", name="Copy command").first.click()
-    page.get_by_text("Copied:").wait_for()
+    page.get_by_text("Copied.").wait_for()
     command = shlex.split(page.evaluate("navigator.clipboard.readText()"))
     assert command[-1] == ours.run_id.iloc[0] and "1 identical" in cli(*command[1:]).stdout
 
@@ -175,7 +175,8 @@ def test_the_keyboard_passes_through_the_table(stored):
     page = stored("qcqp")
     page.locator("#runs tbody tr").first.focus()
     page.keyboard.press("Tab")
-    assert page.evaluate("document.activeElement.textContent") == "Copy command"
+    page.keyboard.press("Enter")
+    assert page.inner_text("#command").endswith(summary("qcqp").run_id.iloc[1])
     page.get_by_role("button", name="seed").focus()
     for order in ("ascending", "descending"):
         page.keyboard.press("Enter")
@@ -220,6 +221,9 @@ def test_negative_values_get_a_linear_axis(stored):
     ("name", "words", "query"),
     [
         ("spr", "seed 7", "seed == 7"),
+        ("spr", "inner_steps = 1000 seed 7", "seed == 7 and `method.inner_steps` == 1000"),
+        ("cutest", "id = HS13", "`problem.id` == 'HS13' and status != 'skipped'"),
+        ("lcqp", "not converged", "status != 'converged'"),
         ("lcqp", "ρ = 1", "`problem.rho` == 1"),
         ("lcqp", "rho=0.1 hiapem seed 1", "`problem.rho` == 0.1 and method == 'hiapem' and seed == 1"),
     ],
@@ -245,8 +249,17 @@ def test_a_test_set_lists_its_failures_and_losses_and_fits_a_phone(stored):
     costs = costs.pivot(index="problem.id", columns="label", values="cost")
     assert set(column(page, "grid point")) <= set(lost := costs.index[costs.qnalm > costs.ipopt])
     assert f"of {len(lost)} that match" in page.inner_text("#count") and len(lines(page)[0]["x"]) == len(lost)
+    ratios = (costs.qnalm / costs.ipopt)[listed := column(page, "grid point")]
+    assert ratios.tolist() == pytest.approx(sorted(ratios, reverse=True), rel=0.01)
+    page.locator("#runs tbody tr").nth(2).click()
+    assert column(page, "grid point") == listed and listed[2] in page.inner_text("#described")
 
+    page.select_option("#view", "data")
+    page.fill("#filter", "colour = red")
+    assert "as in: id = " in page.inner_text("#count")
+    page.fill("#filter", "")
     page.select_option("#view", "final")
+    page.select_option("#point", label="all")
     assert len({trace["marker"]["symbol"] for trace in lines(page)}) == len(lines(page)) > 8
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("document.querySelector('#plot').layout.legend.xref == 'container'")
@@ -285,18 +298,23 @@ def test_choices_last_through_another_view_and_another_page(swept):
     page.goto(Path("out/report.html").resolve().as_uri())
     page.go_back()
     assert shown() == chosen
+    bookmark = page.url
+    page.select_option("#view", "data")
+    page.goto(bookmark)
+    page.wait_for_function("document.getElementById('view').value == 'curves'")
+    assert shown() == chosen
 
 
 @pytest.mark.slow
-def test_a_double_click_copies_its_own_run(stored):
+def test_a_runs_command_stands_beside_the_plot(stored):
     page = stored("qcqp")
-    button = page.get_by_role("button", name="Copy command").nth(3)
-    button.scroll_into_view_if_needed()
-    place = button.bounding_box()
+    page.locator("#runs tbody tr").nth(3).click()
+    button = page.get_by_role("button", name="Copy command")
+    place, plot = button.bounding_box(), page.locator("#plot").bounding_box()
+    assert 0 <= place["x"] < 640 and 0 <= place["y"] < plot["y"] < place["y"] + 100
     button.dblclick(delay=50)
-    page.get_by_text("Copied:").wait_for()
+    page.get_by_text("Copied.").wait_for()
     assert page.evaluate("navigator.clipboard.readText()").endswith(summary("qcqp").run_id.iloc[3])
-    assert button.bounding_box() == place and page.locator("#copied").bounding_box()["y"] == 0
 
 
 @pytest.mark.slow
@@ -312,3 +330,59 @@ def test_choosing_a_run_ends_the_zoom(swept):
     page.locator("#runs td").first.click()
     low, high = layout(page, "xaxis.range")
     assert 10**low <= min(lines(page)[0]["x"]) * 1.001 and max(lines(page)[0]["x"]) <= 1.001 * 10**high
+
+
+HOPS = """\
+import numpy as np
+from fomrun.algorithms import Iterate, Method
+from fomrun.problems import from_callables
+
+def make(seed=0):
+    limit = {"inequality": lambda x: x, "inequality_jacobian": np.ones_like}
+    return from_callables(np.sum, np.ones_like, [1.0 + seed], **limit)
+
+class Hop(Method):
+    def iterates(self, problem):
+        for x in (100, 10, -1, -2, 1, -3, -4, 0.1, 0.01):
+            yield Iterate(problem.evaluate(x * problem.x0).x)
+
+class Fail(Method):
+    def iterates(self, problem):
+        yield Iterate(np.nan * problem.evaluate(problem.x0).x)
+"""
+
+
+@pytest.fixture
+def hopping(cli, opened):
+    write("mine.py", HOPS)
+    methods = [{"name": f"mine.py:{name}", "label": name} for name in ("Hop", "Fail")]
+    config = CONFIG | {"problem": "mine.py:make", "methods": methods, "sweep": {"seeds": 3}}
+    cli("sweep", write("c.yaml", json.dumps(config)), "--out", "out")
+    return opened("out")
+
+
+@pytest.mark.slow
+def test_an_exact_zero_is_a_gap_and_a_mark(hopping):
+    page = hopping
+    page.select_option("#x", "iter")
+    page.select_option("#y", "pres")
+    median = lines(page)[0]
+    assert all((y is None) == (3 <= x < 5 or 6 <= x < 8) for x, y in zip(median["x"], median["y"]))
+    page.select_option("#seeds", "0")
+    assert lines(page)[0]["y"] == pytest.approx([100, 10, None, None, 1, None, None, 0.1, 0.01])
+    (marks,) = [trace for trace in page.evaluate("document.getElementById('plot').data") if "yaxis" in trace]
+    assert marks["x"] == [3, 4, 6, 7] and "exactly 0" in page.inner_text("#caption")
+
+
+@pytest.mark.slow
+def test_a_chosen_run_is_drawn_or_the_page_says_why_not(hopping):
+    page = hopping
+    page.get_by_role("row").filter(has_text="Fail").first.click()
+    assert "diverged" in page.inner_text("#described") and "not drawn" in page.inner_text("#reason")
+    page.get_by_role("checkbox", name="Hop").uncheck()
+    page.select_option("#view", "pair")
+    page.select_option("#first", label="Hop")
+    page.select_option("#second", label="Fail")
+    page.select_option("#point", label="all")
+    page.locator("#runs tbody tr").first.click()
+    assert lines(page)[0]["name"] == "Hop" and not page.inner_text("#reason")

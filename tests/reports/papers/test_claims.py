@@ -61,7 +61,7 @@ def on_images(residual, rival):
     table = runs(
         ("label != 'ppala'", {column: rival}),
         label=["ppala", "gdpa", "gdpa-step 0.001, tau 0.001"],
-        **{"status": "max_iter", "iter": 100, "samples": 400, "typical_dres": 1.0, "typical_pres": 1.0},
+        **{"status": "max_iter", "iter": 100, "samples": 400, column: 1.0},
     )
     return table, [("label != 'ppala' and seed == 0", {column: rival - 0.05})]
 
@@ -224,7 +224,7 @@ CASES = {
     "ppala_fig2 (Fashion-MNIST, stationarity)": on_images("dres", 1.11),
     "ppala_fig2 (Fashion-MNIST, feasibility)": on_images("pres", 1.11),
     "ppala_fig2 (CIFAR-10)": on_images("dres", 2.01),
-    "ppala_fig2 (CIFAR-10, feasibility)": on_images("pres", 1.11),
+    "ppala_fig2 (CIFAR-10, feasibility)": on_images("multiplier_gap", 1.11),
     "ppala_fig2 (alpha)": (
         SENSITIVITY,
         [("alpha == 100", {"pres": 2.1}), ("alpha == 100", {"status": "diverged"})],
@@ -274,3 +274,10 @@ def test_a_claim_holds_until_it_is_falsified(name):
     assert holds(name, table) and changes
     for query, values in changes:
         assert not holds(name, changed(table, query, values)), (query, values)
+
+
+def test_one_instance_on_which_all_converge_is_enough_for_the_kindest_reading():
+    rule = CLAIMS["pgrpd_fig1_to_3 (small problems)"].readings[1].tests["l1qp_small"]
+    table = runs(("label == 'palm' and seed > 0", {"status": "diverged"}), label=["pg_rpd", "admm", "palm"])
+    assert rule(table) == (True, "all converge on 1 of 3 instances; on the others palm does not")
+    assert not rule(changed(table, "label == 'admm' and seed == 0", UNSOLVED))[0]
