@@ -44,7 +44,9 @@ def family(rows: pd.DataFrame) -> Summary:
         "lost": listed(everything.lost(_OURS, "SLSQP", "PyGRANSO")),
         "cut short": listed(rows["name"][(rows["status"] == _OUT_OF_TIME) & ~rows["solved"]]),
         "longest": digits(ours["seconds"].max()),
-    }
+        "held out": str(len(held_out)),
+        "time": digits(_time_over_pygranso(held_out, _OURS)),
+    } | {solver: str(held_out.count(solver)) for solver in held_out.solvers}
     summary.targets = [
         Target("held out: right", held_out.count(_OURS), best_rival + 1, at_least=True),
         Target("held out: calls until right over SLSQP's", _calls_over_slsqp(held_out, _OURS), 0.9),
