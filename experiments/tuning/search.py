@@ -228,7 +228,7 @@ class Search:
             limit = self.stop.tol if self.feasible is None else self.feasible
             wanted = "a feasible point" if limit is None else f"a point feasible to {limit:g}"
             said.append(
-                f"no candidate reached {wanted}, so the residuals chose in place of "
+                f"no candidate reached {wanted} on every instance, so the residuals chose in place of "
                 f"{self.by} (tune.feasible sets that limit)"
             )
         return said + list(self._edges(self.best))

@@ -120,6 +120,7 @@ def _choice(each: Search) -> dict[str, Any]:
         "instances": len(each.instances),
         "remarks": each.remarks(),
         "feasible": each.stop.tol if each.feasible is None else each.feasible,
+        "iterate": "best" if each.reads_best else "last",
     }
     if best is None:
         return described | {"values": {}, "mean": float("nan")}

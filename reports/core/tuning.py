@@ -12,7 +12,7 @@ from ...problems.support.columns import is_greater_better
 from .costs import is_cost, is_solved
 from .view import View, point_name
 
-MEASURES = {"unsolved": "instances not solved", "residual": "largest final residual"}
+MEASURES = {"unsolved": "instances not solved", "residual": "largest residual"}
 
 
 def place_of(choice: dict[str, Any]) -> str:
@@ -101,6 +101,8 @@ def sensitivities(view: View) -> Iterator[tuple[str, str, list[tuple[str, pd.Dat
     searches: dict[str, list[tuple[dict[str, Any], pd.DataFrame]]] = {}
     for index, choice in enumerate(view.experiment.manifest["tuning"]["choices"]):
         if not (own := trials[trials["choice"] == index]).empty and choice["by"] in own:
+            if choice.get("iterate") == "best":  # what a run did after that row does not count
+                own = own.replace({"status": dict.fromkeys(("diverged", "unbounded"), "stalled")})
             candidates = _candidates(own, choice["by"], choice.get("feasible", np.inf))
             searches.setdefault(choice["label"], []).append((choice, candidates))
     lines: dict[tuple[str, str], list[tuple[str, pd.DataFrame]]] = {}

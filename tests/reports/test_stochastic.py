@@ -12,7 +12,10 @@ from hypothesis import strategies as st
 
 import fomrun
 from fomrun.experiments.storing.best_iterate import best_so_far
+from fomrun.experiments.storing.summary import read
 from fomrun.problems import InputError
+from fomrun.reports.core.tuning import sensitivities
+from fomrun.reports.core.view import View
 from fomrun.reports.figures.curves import Curve, over_seeds
 
 NOISY = {
@@ -93,6 +96,9 @@ def test_a_search_can_rank_by_the_best_iterate_of_runs_that_diverge(cli):
     least = [log["dres"][log["pres"] <= 100].min() for log in logs]
     assert trials["dres"].tolist() == least and trials["seed"].nunique() == 3
     assert fomrun.load("t").summary["noise.variance"].tolist() == [1e-4]
+    trials.assign(status="diverged").to_parquet("t/tuning.parquet")
+    ((_, _, ((_, line),)),) = sensitivities(View(read(Path("t"))))
+    assert line["value"].tolist() == pytest.approx(trials.groupby("method.eta")["dres"].mean().tolist())
 
 
 @pytest.mark.parametrize(
