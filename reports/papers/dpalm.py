@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..claims import drawing
 from ..claims.evidence import amount, cheapest_first, compared, costing, growth, mean_costs, ratios, rivals_of
-from ..claims.full_size import TO_TOLERANCE, FullSize, problem
+from ..claims.full_size import TO_TOLERANCE, FullSize, NotRun, problem
 from ..claims.items import Found, Item, Made, Seconds, Sheet, Source
 from ..claims.paper import Paper
 from ..claims.published import Cell, PublishedTable, cell_numbers, cell_of, printed, values, within_a_factor
@@ -92,6 +92,8 @@ def far_fewer(runs: pd.DataFrame, scale: float, own: str = "dpalm") -> Outcome:
     """DPALM converges on every instance, with at most half the mean gradients of prox-linear."""
     rows = runs[runs["problem.constraint_scale"] == scale]
     costs = mean_costs(rows, "n_grad")
+    if missing := {own, "prox_linear"} - costs.keys():
+        raise NotRun(f"no run has the label {min(missing)}")
     holds = costs[own] < np.inf and 2 * costs[own] <= costs["prox_linear"]
     return holds, compared(rows, own, ["prox_linear"], "n_grad")
 
@@ -452,7 +454,7 @@ SIZES = {
     "robust_nls": FullSize(
         1,
         problem("robust_nls", d=1000, m=10, n=10, constraint_scale=[1, 1e-3])
-        | {"stop.tol": 1e-2, "label": ["dpalm", "prox_linear"]},
+        | {"stop.tol": 1e-2, "method": ["dpalm", "prox_linear"]},
         TO_TOLERANCE,
     ),
     "lcqp_baselines": FullSize(10, _LCQP | _BASELINES, TO_TOLERANCE),

@@ -205,7 +205,7 @@ def _true_measure(runs: pd.DataFrame) -> str:
     return (
         f"In {len(runs)} runs of {runs['n_grad'].max():,} steps, the proxy for Fritz-John stationarity ends "
         f"at {proxy}. The true measure is at least {lower}, and at most {upper}. That is at least "
-        f"{factors.median():,.0f} times the proxy in the median, and {factors.min():.2g} times in every run."
+        f"{factors.median():,.0f} times the proxy, in the median."
     )
 
 
