@@ -12,6 +12,7 @@ from image_files import cifar_files, fashion_files
 from support import write
 
 from fomrun.experiments.reading import yaml_reader
+from fomrun.experiments.reading.changes import assignments
 from fomrun.experiments.reading.config import load, shipped
 from fomrun.experiments.reading.plan import make_plan
 from fomrun.experiments.reading.yaml_reader import ConfigError, Origin
@@ -272,3 +273,16 @@ def test_a_damaged_config_is_read_or_refused_with_a_place(tmp_path_factory, data
         assert make_plan(load(str(path), sweep=True, quick=True)).runs
     except ConfigError as error:
         assert str(error).startswith(str(path))
+
+
+@pytest.mark.parametrize(
+    ("values", "expected"),
+    [
+        ("a,b", ["a", "b"]),
+        ("[a,b]", ["a", "b"]),
+        ("[a],[a,b]", [["a"], ["a", "b"]]),
+        ("[[a,b]]", [["a", "b"]]),
+    ],
+)
+def test_a_grid_takes_lists(values, expected):
+    assert assignments("--grid", [f"problem.drop={values}"], listed=True) == [("problem.drop", expected)]

@@ -89,3 +89,18 @@ def test_the_tutorial_runs_as_written(cli):
     assert Path("results/tuned/figures/tuning.png").exists() and len(summary("results/tuned")) == 18
     assert set(summary("results/tuned").status) == {"converged"}  # the budget starves no rival
     assert runpy.run_path("own_problem.py", run_name="__main__")["result"].status == "converged"
+
+
+def test_a_script_that_sweeps_itself_is_told_of_the_guard(cli):
+    write("one.py", 'import fomrun\nfomrun.run({"problem": "one.py:make", "methods": ["qnalm"]})\n')
+    said = cli("run", write("c.yaml", 'problem: "one.py:make"\nmethods: [qnalm]'), status=2).stderr
+    assert 'if __name__ == "__main__"' in said and len(said) < 600
+
+
+def test_a_pattern_for_a_plug_in_is_refused_with_a_remedy(cli):
+    write(
+        "mine.py",
+        "from fomrun.problems import nonsmooth\n\ndef make(id='cb2'):\n    return nonsmooth(id=id)\n",
+    )
+    config = 'problem: "mine.py:make"\nmethods: [bfgs_sqp]\nsweep: {problem.id: ["cb*"]}'
+    assert "list the ids one by one" in cli("sweep", write("c.yaml", config), status=2).stderr

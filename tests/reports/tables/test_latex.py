@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdfl
 
 
 def test_every_committed_table_fits_the_page(tmp_path):
-    files = sorted(ROOT.glob("results/paper/*/tables/*.tex"))
+    files = sorted(ROOT.glob("results/paper/*/*/*.tex"))
     assert len(files) > 18 and compile_tables(files, tmp_path) == []
 
 

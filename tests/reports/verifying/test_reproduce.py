@@ -1,6 +1,8 @@
 """`fomrun reproduce`: the papers' tables and figures by their own numbers."""
 
+import html
 import re
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -12,7 +14,7 @@ from support import ROOT, summary
 
 from fomrun.experiments.storing.summary import read
 from fomrun.reports import papers as package
-from fomrun.reports.verifying import making
+from fomrun.reports.verifying import making, stored
 from fomrun.reports.verifying.catalogue import papers
 from fomrun.reports.verifying.verdicts import examine
 
@@ -50,11 +52,11 @@ def test_the_listing_names_the_nineteen_items(cli):
 
 
 @pytest.mark.slow
-def test_the_committed_results_give_every_item_without_a_run(cli, monkeypatch):
+def test_the_shipped_rows_give_every_committed_item_without_a_run(cli, monkeypatch):
     monkeypatch.setattr(
         "matplotlib.figure.Figure.savefig", lambda *arguments, **options: None
     )  # the slow part
-    cli("reproduce", "--from", PAPER, "--out", "made")
+    cli("reproduce", "--stored", "--out", "made")
     assert not list(Path("made").rglob("runs"))
     for slug, keys in ITEMS.items():
         for key in keys.split():
@@ -80,10 +82,14 @@ def test_a_table_has_every_published_cell_beside_ours(cli):
 
 
 @pytest.mark.slow
-def test_a_reduced_table_compares_what_it_can_and_warns_of_the_ranking(cli):
+def test_a_reduced_table_compares_what_it_can_and_shows_the_full_size_if_it_misleads(cli, monkeypatch):
+    for item in papers()[0].items:  # at d = 60, NL-IAPIAL leads
+        monkeypatch.setitem(vars(item.sources[0]), "reduced", ())
     printed = words(result := cli("reproduce", "dpalm", "Table", "2"))
     assert result.stderr.startswith("18 runs to compute at a reduced size")
-    assert "NL-IAPIAL beats DPALM 6 to 0" in printed and "reduced size]" in printed
+    assert "does not give the result of the full one" in printed and "reduced size]" in printed
+    beside = Path("results/reproduce/dpalm/table2-full-size.csv").read_bytes()
+    assert beside == (PAPER / "papers/dpalm/table2.csv").read_bytes()
     cells = pd.read_csv("results/reproduce/dpalm/table2.csv")
     assert (
         set(cells.dropna(subset="ratio").column) <= {"pres", "dres", "compslack"}
@@ -101,9 +107,47 @@ def test_a_reduced_table_compares_what_it_can_and_warns_of_the_ranking(cli):
     assert len(said.splitlines()) == 1 and "reduced" in said and "fomrun reproduce dpalm table2 fig2" in said
 
 
-def test_a_figure_computes_only_its_own_runs(cli):
-    cli("reproduce", "pgssm", "fig4", "--out", "made")
-    assert summary(Path("made/reduced/spr_trajectories"))["problem.p"].tolist() == [91]
+@pytest.mark.slow
+def test_a_figure_computes_only_its_own_runs_and_ranks_them_as_the_full_size_does(cli):
+    printed = words(cli("reproduce", "dpalm", "fig2", "--out", "made"))
+    assert set(summary(Path("made/reduced/qcqp")).seed) == {0}
+    assert "Our full-size runs show" in printed and "Warning" not in printed
+    assert not list(Path("made").glob("*-full-size.*"))
+
+
+def test_the_shipped_rows_are_the_committed_ones_and_small():
+    assert [each.folder.name for each in stored.experiments()] == stored.needed()
+    for each in stored.experiments():
+        pd.testing.assert_frame_equal(each.summary, summary(PAPER / each.folder.name)[list(each.summary)])
+    assert sum(path.stat().st_size for path in stored.FOLDER.glob("*/*")) < 5e6
+
+
+def test_the_index_says_how_to_make_the_item_that_it_shows(cli):
+    text = (PAPER / "index.html").read_text(encoding="utf-8")
+    assert len(re.findall(r"To make it: <code>fomrun reproduce [\w-]+ \w+ --stored<", text)) == 19
+    cli("sweep", "meal_saddle", "--quick", "--out", "my runs/meal_saddle")
+    cli("report", "my runs")
+    page = html.unescape(Path("my runs/index.html").read_text(encoding="utf-8"))
+    cli(*shlex.split(re.search(r"To make it: <code>fomrun (.*?)<", page)[1]), "--out", "made")
+    assert Path("made/fig1.md").read_bytes() == Path("my runs/papers/meal/fig1.md").read_bytes()
+
+
+def test_no_report_has_an_empty_heading_or_an_unexplained_term():
+    for page in [PAPER / "index.html", *PAPER.glob("*/report.html")]:
+        text = page.read_text(encoding="utf-8")
+        assert not re.search(r"</h2>\s*<h2", text) and "dres, the dual residual" in text, page
+
+
+@pytest.mark.parametrize(
+    ("item", "words"),
+    [
+        ("pgssm/table1", "The true measure is at least"),
+        ("ppala/fig2", "the paper's measure of feasibility: PPALA"),
+        ("pg-rpd/fig3", "PALM diverges at ρ = 5, d = 100"),
+    ],
+)
+def test_an_item_says_what_a_referee_would_ask(item, words):
+    assert words in (PAPER / f"papers/{item}.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -115,7 +159,8 @@ def test_a_figure_computes_only_its_own_runs(cli):
         (["--paper"], "name a paper"),
         (["dpalm", "--paper", "--from", PAPER], "either --from or --paper"),
         (["dpalm", "table1", "--from", PAPER / "qcqp"], "no results of lcqp"),
-        (["dpalm", "--from", "nowhere"], "nowhere"),
+        (["dpalm", "--from", "nowhere"], "no folder nowhere; --stored"),
+        (["dpalm", "--stored", "--paper"], "either --stored or --paper"),
     ],
 )
 def test_a_wrong_request_is_refused_with_its_cause(cli, arguments, cause):
@@ -133,7 +178,7 @@ def test_a_file_of_the_user_is_not_replaced(cli):
 
 def test_a_missing_data_set_is_named(cli):
     printed = words(cli("reproduce", "ppala", "fig2", status=2))
-    assert "cifar-10" in printed and "fashion-mnist" in printed
+    assert "cifar-10" in printed and "fashion-mnist" in printed and "--stored" in printed
 
 
 def test_stored_curves_end_where_the_stored_runs_did():
@@ -230,4 +275,4 @@ def test_the_readme_gives_the_counts_of_table_2():
 
 def test_latex_keeps_each_methods_columns_together():
     text = (PAPER / "papers/dpalm/table2.tex").read_text(encoding="utf-8")
-    assert re.findall(r"multicolumn\{(\d)\}\{@\{\}c@\{\}\}\{\w", text) == ["5", "5", "5"]
+    assert re.findall(r"multicolumn\{(\d)\}\{c\}", text) == ["5", "5", "5"]
