@@ -393,10 +393,10 @@ ITEMS = [
         [
             Source(
                 "lcqp",
-                Seconds(60, 180),
+                Seconds(180, 180),
                 {"label": LCQP_METHODS, **_ONE_INSTANCE},
                 ("pres", "dres"),
-                reduced=_reduced(500),
+                reduced=None,
             )
         ],
         partial(_figure, "lcqp", LCQP_METHODS, ("pres", "dres")),

@@ -244,7 +244,8 @@ def _figure(sources: Mapping[str, Found]) -> Made:
     compared = found.runs[solved.groupby(cells).transform("all")]
     if not compared.empty:
         shows += [_costs(compared, count) for count in _COUNTS]
-    means = compared.groupby(["problem.kappa", "label"])["n_grad"].agg(geometric_mean).unstack()
+    spent = found.runs["n_grad"].astype(float).where(solved, np.inf)
+    means = spent.groupby([found.runs["problem.kappa"], found.runs["label"]]).agg(geometric_mean).unstack()
     ranking = {kappa: list(costs.sort_values().index) for kappa, costs in means.iterrows()}
     return Made(figure, shows, ranking=ranking)
 
@@ -261,7 +262,7 @@ ITEMS = [
     Item(
         f"fig{number}",
         f"PG-RPD, ADMM and PALM on the quadratic problem (4.1), at the nonconvexity ρ = {rho:g}.",
-        [Source("l1qp", Seconds(15, 1400), {"problem.rho": [rho]}, ("kkt",), reduced=_REDUCED)],
+        [Source("l1qp", Seconds(40, 1400), {"problem.rho": [rho]}, ("kkt",), reduced=_REDUCED)],
         _figure,
         [f"{_KEY} ({part})" for part in ("ahead", "growing lead", "small problems", "ADMM diverges")],
         _CAUSES,

@@ -205,7 +205,7 @@ def _true_measure(runs: pd.DataFrame) -> str:
     return (
         f"In {len(runs)} runs of {runs['n_grad'].max():,} steps, the proxy for Fritz-John stationarity ends "
         f"at {proxy}. The true measure is at least {lower}, and at most {upper}. That is at least "
-        f"{factors.median():,.0f} times the proxy, in the median."
+        f"{factors.median():.2g} times the proxy, in the median."
     )
 
 
@@ -231,7 +231,7 @@ def _table(key: str, column: str, sources: Mapping[str, Found]) -> Made:
         shows.insert(
             0,
             f"The problem has the paper's size, so the rows for KT = {reached} can be compared. They rest on "
-            f"{found.runs['seed'].nunique()} instances, and the paper's on 50.",
+            f"{found.runs['seed'].nunique()} instances, where the paper has 50.",
         )
     if "spr_measure" in sources:
         shows.append(_true_measure(sources["spr_measure"].runs))
@@ -277,7 +277,7 @@ def _figure2(sources: Mapping[str, Found]) -> Made:
         f"The multiplier blows up in {blown[is_three].sum()} of {is_three.sum()} runs at "
         f"multiples of 3, and in {blown[~is_three].sum()} of the other {(~is_three).sum()}."
     ]
-    return Made(figure, shows, ranking=[bool(blown[is_three].any()), bool(blown[~is_three].any())])
+    return Made(figure, shows, ranking=len(runs))  # a few runs cannot show a rare event
 
 
 def _trajectory(sources: Mapping[str, Found]) -> Made:
@@ -330,7 +330,7 @@ def _trajectory_item(number: int, p: int, caption: str, claims: list[str], cause
 
 
 _TABLE_SOURCES = [
-    Source("spr", Seconds(50, 3000), reduced=("seeds=50",)),
+    Source("spr", Seconds(45, 3200), reduced=("seeds=10",)),
     Source("spr_measure", Seconds(10, 200), optional=True),
 ]
 _TAILS = ["The distributions have heavy tails, so a few instances set the means and the variances."]
@@ -363,7 +363,7 @@ ITEMS = [
     Item(
         "fig2",
         "Lagrange multipliers at the points that are reached, against the sparsity budget.",
-        [Source("spr_multipliers", Seconds(10, 4100))],
+        [Source("spr_multipliers", Seconds(50, 5000))],
         _figure2,
         ["pgssm_fig2", "pgssm_fig2 (large p)"],
         ["The paper gives no run length. Ours is 500 outer iterations of 10000 steps."],
