@@ -48,5 +48,7 @@ def section(title: str, parts: Iterable[str]) -> list[str]:
 
 
 def glossary() -> list[str]:
-    terms = "".join(f"<li><b>{term}:</b> {escape(meaning)}.</li>" for term, meaning in _TERMS.items())
+    terms = "".join(
+        f"<li><strong>{term}:</strong> {escape(meaning)}.</li>" for term, meaning in _TERMS.items()
+    )
     return ['<h2 id="terms">Terms</h2>', f'<ul class="readings">{terms}</ul>']

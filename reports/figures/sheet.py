@@ -23,7 +23,7 @@ _SIDE_MARGIN = 0.3
 _TITLE_HEIGHT = 0.35
 _FOOT_HEIGHT = 0.55  # the x label, and the first line of the legend
 _LEGEND_LINE = 0.22
-_LEGEND_HANDLE = 0.7
+_LEGEND_HANDLE = 0.8
 _LETTER = 0.068
 _TITLE_SCALE = 1.1
 

@@ -178,7 +178,8 @@ def _base_styles(methods: list[str], reserved: list[Any]) -> dict[str, tuple[str
             styles[method] = _STYLES[method]
             used.append(_STYLES[method][0])
     for method in (method for method in methods if method not in styles):
-        colour = max(_SPARE, key=lambda spare: min((_distance(spare, other) for other in used), default=0))
+        gaps = {spare: min((_distance(spare, other) for other in used), default=0) for spare in _SPARE}
+        colour = max(_SPARE, key=lambda spare: (gaps[spare], -used.count(spare)))
         dashes = [dash for _, dash in styles.values()]
         styles[method] = (colour, min(range(len(DASHES)), key=dashes.count))
         used.append(colour)

@@ -64,10 +64,11 @@ def test_mean_sd_and_bold_agree_with_pandas():
         if " ± " in line[:400] and "|" in line
     }
     counts = runs.query("label == 'dpalm'").n_grad
-    assert f" {counts.mean():.0f} ± {counts.std():.0f} " in rows["DPALM"] and "× 10⁻" in rows["DPALM"]
-    cheapest = runs.query("label == 'alm'").n_grad
-    assert f"**{cheapest.mean():.0f} ± {cheapest.std():.0f}**" in rows["ALM"]
-    assert "**" not in rows["HiAPeM"]  # some of its runs did not converge
+    assert f"**{counts.mean():.0f} ± {counts.std():.0f}**" in rows["DPALM"] and "× 10⁻" in rows["DPALM"]
+    others = runs.query("label == 'nl_iapial'").n_grad  # one of its runs did not converge
+    assert (
+        f" {others.mean():.0f} ± {others.std():.0f} " in rows["NL-IAPIAL"] and "**" not in rows["NL-IAPIAL"]
+    )
     assert {line.split(",")[1] for line in files["tables/t.csv"].splitlines()[1:]} == {"mean", "sd"}
 
 

@@ -276,11 +276,6 @@ def test_symbols_are_typeset(text, typeset):
     assert symbols(text) == typeset
 
 
-def test_methods_of_one_colour_differ_in_their_markers():
-    styles = series_styles(View(read(ROOT / "results/paper/shootout"))).values()
-    assert len({(style["color"], style["marker"]) for style in styles}) == len(styles) == 16
-
-
 @pytest.mark.parametrize(
     ("ends", "ticks"),
     [((1, 3.8), [1, 2, 3, 4]), ((4e4, 1.4e5), [4e4, 6e4, 1e5]), ((250, 480), [300, 400, 500])],

@@ -36,7 +36,9 @@ SHORTER = {"pgssm": {"inner_steps": 50}}
 UNFINISHED = {"alm", "nl_iapial", "prox_ialm", "gdpa", "ppala", "pgssm"} | BASELINES
 # Calls that are the monitor's alone: at a final point that the method has not evaluated, and for the others
 # at each point that is not the method's latest. PGSSM's start is also checked once.
-UNCOUNTED = {"pg_rpd": 1, "admm": 1, "pgssm": 2, "alm": 300, "palm": 300} | dict.fromkeys(BASELINES, 1)
+UNCOUNTED = {"pg_rpd": 1, "admm": 1, "pgssm": 2, "alm": 300, "palm": 300, "bfgs_sqp": 20} | dict.fromkeys(
+    BASELINES, 1
+)
 
 
 def distance(h, x, gradient):
