@@ -136,7 +136,19 @@ class Sampler:
         at = self._latest.paid(x, 0)
         return _with_pullback(at, lambda weight, y, z: at.pullback(0.0, y, z)) if of == "constraints" else at
 
+    def _on_fresh_rows(self, x: Array, size: int, of: Wanted, cost: Samples) -> Evaluation:
+        """The usual step, which is short enough for the making of a `Batch` to show in its time."""
+        assert self._means and self._rows
+        self._meter.spend_samples(cost)
+        at = self._means.estimate(np.array(x, dtype=float), self._rows(size), of)
+        at.samples = cost.constraints
+        return at
+
     def sample(self, x: Array, given: Batch | int | None, of: Wanted | None) -> Evaluation:
+        if type(given) is int and not self.noise:
+            of = _checked(of, "all")
+            if cost := self._costs.get((given, of)):
+                return self._on_fresh_rows(x, given, of, cost)
         batch = given if given is None or isinstance(given, Batch) else self.draw(given, of)
         of = _checked(of, batch.of if batch else "all")
         if self._means and (batch or of != "all"):
