@@ -54,7 +54,7 @@ cases:
     methods.pgssm-batch.inner_steps: 30, methods.pgssm-batch.rho_hat: 1.7, methods.ppala.eta: 0.5, methods.ppala.beta: 0.7,
     methods.gdpa.alpha0: 2, methods.gdpa.beta0: 0.3, methods.pgssm.inner_steps: 7, methods.pgssm.rho_hat: 1.01,
     methods.dpalm.beta0: 30, methods.dpalm.rho: 3, methods.hiapem.beta0: 0.1, methods.hiapem.sigma: 1.2, methods.nl_iapial.beta0: 0.1,
-    methods.nl_iapial.lam: 0.3, methods.qnalm.beta0: 0.0078}
+    methods.nl_iapial.lam: 0.3, methods.qnalm.beta0: 0.061}
 - when: {problem.name: neyman_pearson, problem.dataset: compas}
   set: {methods.descent_ascent.eta: 3e-3, methods.descent_ascent.eta_dual: 0.1, methods.ssg.eta: 0.01, methods.ssg.eta_constraint: 0.03,
     methods.ssl_alm.eta: 0.1, methods.ssl_alm.eta_dual: 0.03, methods.penalty.eta: 3e-3, methods.penalty.beta: 10,
@@ -62,14 +62,14 @@ cases:
     methods.pgssm-batch.inner_steps: 30, methods.pgssm-batch.rho_hat: 1.7, methods.ppala.eta: 0.06, methods.ppala.beta: 0.1,
     methods.gdpa.alpha0: 0.5, methods.gdpa.beta0: 0.3, methods.pgssm.inner_steps: 4, methods.pgssm.rho_hat: 1.3,
     methods.dpalm.beta0: 1, methods.dpalm.rho: 1, methods.hiapem.beta0: 0.1, methods.hiapem.sigma: 1.2, methods.nl_iapial.beta0: 1,
-    methods.nl_iapial.lam: 1, methods.qnalm.beta0: 0.68}
+    methods.nl_iapial.lam: 1, methods.qnalm.beta0: 0.061}
 - when: {problem.name: fairness, problem.dataset: a9a}
   set: {methods.descent_ascent.eta: 0.3, methods.descent_ascent.eta_dual: 1e-3, methods.ssg.eta: 0.3, methods.ssg.eta_constraint: 0.1,
     methods.ssl_alm.eta: 0.1, methods.ssl_alm.eta_dual: 3e-3, methods.penalty.eta: 0.3, methods.penalty.beta: 1,
     methods.ppala-batch.eta: 0.03, methods.ppala-batch.beta: 0.95, methods.gdpa-batch.alpha0: 1, methods.gdpa-batch.beta0: 0.01,
     methods.pgssm-batch.inner_steps: 30, methods.pgssm-batch.rho_hat: 1.7, methods.ppala.eta: 2, methods.ppala.beta: 0.95,
     methods.gdpa.alpha0: 8, methods.gdpa.beta0: 0.03, methods.pgssm.inner_steps: 12, methods.pgssm.rho_hat: 2.2,
-    methods.qnalm.beta0: 0.016}
+    methods.qnalm.beta0: 0.031}
 - when: {problem.name: fairness, problem.dataset: compas}
   set: {methods.descent_ascent.eta: 0.01, methods.descent_ascent.eta_dual: 0.01, methods.ssg.eta: 0.03, methods.ssg.eta_constraint: 0.01,
     methods.ssl_alm.eta: 0.03, methods.ssl_alm.eta_dual: 0.03, methods.penalty.eta: 0.01, methods.penalty.beta: 0.3,
