@@ -365,16 +365,16 @@ _LAST_STEP = (
 _ONE_INSTANCE = {"seed": [0]}
 
 
-def _reduced(d: int) -> tuple[str, ...]:
-    """With the seeds and the budget of the full size."""
-    return f"problem.d={d}", "sweep.seeds=10", "stop.max_iter=10000"
+def _reduced(d: int, seeds: int = 10) -> tuple[str, ...]:
+    """With the first seeds of the full size, and its budget."""
+    return f"problem.d={d}", f"sweep.seeds={seeds}", "stop.max_iter=10000"
 
 
 ITEMS = [
     Item(
         "table1",
         "Averages and variances of HiAPeM, NL-IAPIAL, LiMEAL and DPALM on weakly convex LCQP.",
-        [Source("lcqp", Seconds(170, 2100), {"label": LCQP_METHODS}, reduced=_reduced(300))],
+        [Source("lcqp", Seconds(90, 2100), {"label": LCQP_METHODS}, reduced=_reduced(300, seeds=3))],
         partial(_table, "dpalm_table1", "lcqp", LCQP_METHODS),
         _LCQP_CLAIMS,
         [*_LCQP_CAUSES, _LAST_STEP],
