@@ -35,7 +35,7 @@ from ...reports.tables.grid import Grid
 from ...reports.verifying import making, stored
 from ...reports.verifying.catalogue import papers
 from ...reports.verifying.making import Missing, Output
-from ...reports.verifying.verdicts import ClaimVerdict, examine
+from ...reports.verifying.verdicts import examine
 
 ALL = "all"
 
@@ -77,7 +77,7 @@ def listing() -> str:
             )
         parts.append("\n".join([textwrap.fill(f"{paper.slug}: {paper.citation}", _WIDTH), *rows]))
     usage = (
-        "fomrun reproduce PAPER [ITEM...] makes them at a reduced size, each within two minutes.\n"
+        "fomrun reproduce PAPER [ITEM...] makes them at a reduced size, most of them in about a minute.\n"
         "--paper takes the full size, for about the time shown on one core.\n"
         "--stored makes them at the full size from our own runs, and computes nothing."
     )
@@ -142,10 +142,6 @@ def _text(output: Output, folder: Path) -> str:
     return "\n\n".join([*parts, f"Wrote {', '.join(str(folder / name) for name in output.files)}\n"])
 
 
-def _verdicts(experiments: Sequence[Experiment]) -> dict[str, ClaimVerdict]:
-    return {found.claim.name: found for found in examine(experiments).claims}
-
-
 def _read(folder: Path) -> list[Experiment]:
     if not folder.exists():
         raise InputError(f"there is no folder {folder}; --stored takes the results that come with fomrun")
@@ -181,7 +177,8 @@ class _Reproduction:
         say(f"skipped: {message}")
 
     def from_results(self, experiments: Sequence[Experiment]) -> int:
-        verdicts, skipped = _verdicts(experiments), 0
+        verdicts = examine(experiments).by_claim()
+        skipped = 0
         for paper, item in self.chosen:
             try:
                 self._publish(making.make_from(paper, item, experiments, verdicts))
@@ -273,7 +270,7 @@ class _Reproduction:
             self._publish(output := making.make(paper, item, sources, {}, lacking))
             if output.misleads:
                 ours = stored.experiments()
-                self._publish(making.make_from(paper, item, ours, _verdicts(ours), _BESIDE))
+                self._publish(making.make_from(paper, item, ours, examine(ours).by_claim(), _BESIDE))
         return status
 
 

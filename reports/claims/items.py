@@ -79,14 +79,13 @@ class Sheet(NamedTuple):
 
 
 class Made(NamedTuple):
-    """An item's table or figure, what these runs show, and what a reader must not miss.
+    """An item's table or figure, and what these runs show.
 
     `ranking` is what a reduced size must share with the full one to tell the same story.
     """
 
     content: "Sheet | Figure"
     shows: Sequence[str]
-    warnings: Sequence[str] = ()
     ranking: object = None
 
 

@@ -55,9 +55,8 @@ def _normal(text: str) -> str:
 
 def escaped(text: str) -> str:
     """A bracket or a star at its start would be read as a part of the command before it."""
-    joined = re.sub(
-        r"(?<!\\)\$\$", "", "".join(map(_char, _normal(text)))
-    )  # symbols in a row are one formula
+    written = "".join(map(_char, _normal(text)))
+    joined = re.sub(r"(?<!\\)\$\$", "", written)  # symbols in a row are one formula
     return re.sub(r"^\s*[\[*]", r"{\g<0>}", joined)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...algorithms.core.status import RAN_AWAY
 from ...algorithms.driver.judge.judgement import worst
 from ...experiments.storing.parquet import read_table
 from ...problems.support.columns import is_greater_better
@@ -102,7 +103,7 @@ def sensitivities(view: View) -> Iterator[tuple[str, str, list[tuple[str, pd.Dat
     for index, choice in enumerate(view.experiment.manifest["tuning"]["choices"]):
         if not (own := trials[trials["choice"] == index]).empty and choice["by"] in own:
             if choice.get("iterate") == "best":  # what a run did after that row does not count
-                own = own.replace({"status": dict.fromkeys(("diverged", "unbounded"), "stalled")})
+                own = own.replace({"status": dict.fromkeys(map(str, RAN_AWAY), "stalled")})
             candidates = _candidates(own, choice["by"], choice.get("feasible", np.inf))
             searches.setdefault(choice["label"], []).append((choice, candidates))
     lines: dict[tuple[str, str], list[tuple[str, pd.DataFrame]]] = {}

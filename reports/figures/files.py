@@ -22,15 +22,8 @@ from .style import series_styles, settings_of
 
 _MOST_SERIES = 24
 DPI, _PRINT_DPI = 160, 300  # of a PNG file; one of a stated width is for print
-_FROM_THE_SUMMARY = (
-    "final",
-    "box",
-    "rate",
-    "profile",
-    "data_profile",
-    "scad",
-    "scad_sets",
-)  # kinds that need no logs
+# Kinds that need no logs
+_FROM_THE_SUMMARY = ("final", "box", "rate", "profile", "data_profile", "scad", "scad_sets")
 
 
 def _curves(view: View) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...algorithms.core.status import RAN_AWAY
 from ..claims import drawing
 from ..claims.evidence import geometric_mean, growth, mean_ratio
 from ..claims.full_size import TO_TOLERANCE, FullSize, problem
@@ -31,7 +32,7 @@ def _failures(runs: pd.DataFrame) -> list[str]:
     failed = runs[runs["status"] != "converged"]
     said = []
     for (label, status, rho, d), rows in failed.groupby(["label", "status", "problem.rho", "problem.d"]):
-        fate = "diverges" if status in ("diverged", "unbounded") else "uses up its budget"
+        fate = "diverges" if status in RAN_AWAY else "uses up its budget"
         kappas = ", ".join(f"{kappa:g}" for kappa in rows["problem.kappa"].unique())
         said.append(f"{label} {fate} at rho = {rho:g}, d = {d}, kappa = {kappas}.")
     return said
@@ -93,9 +94,8 @@ def small_ones_converge(runs: pd.DataFrame) -> Outcome:
     """At d = 100, all three methods reach 1e-3 at every rho and kappa."""
     small = runs[(runs["problem.d"] == 100) & runs["label"].isin(METHODS)]
     solved = int((small["status"] == "converged").sum())
-    return solved == len(small), " ".join([f"{solved} of {len(small)} runs converge.", *_failures(small)])[
-        :-1
-    ]
+    said = " ".join([f"{solved} of {len(small)} runs converge.", *_failures(small)])
+    return solved == len(small), said.removesuffix(".")
 
 
 def some_instance_converges(runs: pd.DataFrame) -> Outcome:

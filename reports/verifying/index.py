@@ -19,10 +19,9 @@ from ..claims.rules import Reading
 from ..core.html import badge, document, glossary, said
 from ..core.view import View
 from ..tables.formats import html_table
-from . import stored
 from .bounds import Bound
 from .catalogue import papers
-from .making import Missing, Output, make_from, run_ids, sources_in
+from .making import Missing, Output, make_from, run_ids, shipped_sources
 from .verdicts import VERDICTS, ClaimVerdict, Findings, Shown, examine, paper_says
 
 ITEMS_FOLDER = "papers"
@@ -59,10 +58,8 @@ def _anchor(output: Output) -> str:
 def _commands(output: Output, folder: Path) -> str:
     """The first makes the item from the same runs."""
     command = f"fomrun reproduce {output.paper.slug} {output.item.key}"
-    try:
-        is_shipped = output.run_ids == run_ids(sources_in(output.paper, output.item, stored.experiments())[0])
-    except Missing:
-        is_shipped = False
+    shipped = shipped_sources(output.paper, output.item)
+    is_shipped = shipped is not None and output.run_ids == run_ids(shipped)
     is_near = folder.resolve().is_relative_to(Path.cwd().resolve())
     path = os.path.relpath(folder.resolve(), Path.cwd().resolve()) if is_near else folder.resolve().name
     source = "--stored" if is_shipped else f"--from {shlex.quote(path)}"
@@ -113,7 +110,7 @@ class _Index:
         self.unmade: dict[str, list[str]] = {paper.key: [] for paper in self.papers}
 
     def make_items(self, overwrite: bool) -> None:
-        verdicts = {found.claim.name: found for found in self.findings.claims}
+        verdicts = self.findings.by_claim()
         for paper in self.papers:
             for item in paper.items:
                 try:

@@ -12,7 +12,7 @@ from ...algorithms.driver.judge.judgement import STEP_MEASURES
 from ...experiments.storing.summary import Experiment
 from ...problems.support.parameters import InputError
 from ..claims.full_size import NotRun
-from ..claims.items import Found, Item, Made, Sheet, Source
+from ..claims.items import Found, Item, Sheet, Source
 from ..claims.paper import Paper
 from ..core.digest import joined
 from ..core.names import prose
@@ -145,7 +145,7 @@ def _table_files(output: Output, sheet: Sheet, stem: str) -> dict[str, str | byt
     }
 
 
-def sources_in(
+def _sources_in(
     paper: Paper, item: Item, experiments: Sequence[Experiment]
 ) -> tuple[dict[str, Found], list[str]]:
     """Of the first experiment that has each source's name; and why each optional one is not among them."""
@@ -169,10 +169,10 @@ def run_ids(sources: Mapping[str, Found]) -> frozenset[str]:
     return frozenset(run_id for found in sources.values() for run_id in found.runs["run_id"])
 
 
-def _at_full_size(paper: Paper, item: Item) -> Made | None:
-    """Nothing, for a paper whose results do not come with the package."""
+def shipped_sources(paper: Paper, item: Item) -> dict[str, Found] | None:
+    """None for a paper whose full-size results do not come with the package."""
     try:
-        return item.make(sources_in(paper, item, stored.experiments())[0])
+        return _sources_in(paper, item, stored.experiments())[0]
     except Missing:
         return None
 
@@ -188,16 +188,17 @@ def make(
     """`lacking` says why each optional source is not among `sources`. `suffix` ends the files' names."""
     stem, reduced = item.key + suffix, any(found.is_reduced for found in sources.values())
     with matplotlib.rc_context(RC), np.errstate(all="ignore"):
-        made, full = item.make(sources), _at_full_size(paper, item) if reduced else None
+        made = item.make(sources)
+        shipped = shipped_sources(paper, item) if reduced else None
+        full = item.make(shipped) if shipped else None
+        at_full_size = [line for line in full.shows if line not in made.shows] if full else []
         misleads = full is not None and made.ranking != full.ranking
         headed = {
             "The paper says": _claim_lines(paper, item, verdicts),
             "This run shows": made.shows,
-            "Our full-size runs show": [line for line in full.shows if line not in made.shows]
-            if full
-            else [],
+            "Our full-size runs show": at_full_size,
             "Judged by": [_BY_STEP] if any(map(_has_passed_by_step, sources.values())) else [],
-            "Warning": [*[_MISLEADS] * misleads, *made.warnings, *lacking],
+            "Warning": [_MISLEADS, *lacking] if misleads else lacking,
             "Why they may differ": item.causes,
         }
         caption = f"{paper.name} {item.number}. {item.caption}{_size(sources)}"
@@ -221,5 +222,5 @@ def make_from(
     verdicts: Mapping[str, ClaimVerdict],
     suffix: str = "",
 ) -> Output:
-    sources, lacking = sources_in(paper, item, experiments)
+    sources, lacking = _sources_in(paper, item, experiments)
     return make(paper, item, sources, verdicts, lacking, suffix)

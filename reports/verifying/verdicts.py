@@ -62,6 +62,9 @@ class Findings:
     claims: list[ClaimVerdict] = field(default_factory=list)
     bounds: list[Bound] = field(default_factory=list)
 
+    def by_claim(self) -> dict[str, ClaimVerdict]:
+        return {found.claim.name: found for found in self.claims}
+
     def score(self) -> str:
         counts = Counter(claim.verdict for claim in self.claims)
         return ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS)
