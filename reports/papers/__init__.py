@@ -1,1 +1,1 @@
-"""The papers, one a file. Each defines `PAPER`."""
+"""The papers, one a module or a package. Each defines `PAPER`."""

@@ -11,7 +11,7 @@ from support import ROOT, summary
 
 from fomrun.experiments.reading.config import shipped
 from fomrun.experiments.storing.summary import read
-from fomrun.reports.papers.ppala import ppala_ahead
+from fomrun.reports.papers.ppala.claims import ppala_ahead
 from fomrun.reports.verifying.catalogue import papers
 from fomrun.reports.verifying.verdicts import VERDICTS, examine
 
