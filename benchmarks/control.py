@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from fomrun.problems import Problem, control
 
-from .rivals import SOLVERS, trial
+from .rivals import SOLVERS, trial, warm_up
 from .stored import Row
 
 MODELS = ("rocket", "catalyst", "van_der_pol", "steering")
@@ -23,8 +23,7 @@ def _peak_bytes(problem: Problem) -> int:
 
 
 def measure() -> Iterator[Row]:
-    for run in SOLVERS.values():  # loads the libraries
-        run(control(near_d=150), _STOP)
+    warm_up()
     for model in MODELS:
         for size in SIZES:
             for solver, run in SOLVERS.items():

@@ -55,6 +55,7 @@ _SOLVERS: dict[str, Solver] = {
 
 def _trials(file: Path) -> list[Row]:
     problem, rows = nl(file=file), []
+    trial("", problem, "", SOLVERS["qnalm"], {"max_iter": 1})  # CasADi builds the derivatives, as for IPOPT
     for solver, run in _SOLVERS.items():
         once = partial(trial, file.name.partition(".")[0], problem, solver, run, _STOP)
         row = once()

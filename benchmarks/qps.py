@@ -19,7 +19,7 @@ from fomrun.algorithms import scipy_method
 from fomrun.problems import qp
 
 from .plain import Plain
-from .rivals import SOLVERS, Ending, Solver, by_scipy, trial
+from .rivals import SOLVERS, Ending, Solver, by_scipy, trial, warm_up
 from .solved import judged
 from .stored import Row
 from .target import HALVES
@@ -94,6 +94,7 @@ def measure(folder: Path) -> Iterator[Row]:
     ]
     size = "large" if min(problem.d for _, problem, _ in known) > _LARGE else "small"
     stop = {"tol": 1e-6, "relative": True, "max_time": _SECONDS[size]}
+    warm_up()
     for k, (name, problem, optimum) in enumerate(known):
         for solver, run in _SOLVERS.items():
             row = trial(name, problem, solver, run, stop)

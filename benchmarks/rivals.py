@@ -8,8 +8,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from loky import get_reusable_executor
 
-from fomrun.algorithms import scipy_method, solve
-from fomrun.problems import InputError, Problem
+from fomrun.algorithms import Result, scipy_method, solve
+from fomrun.algorithms.external.bridge import External
+from fomrun.algorithms.registry import METHODS
+from fomrun.problems import InputError, Problem, control, lcqp
 from fomrun.problems.core.linalg import Array
 
 from .plain import Plain
@@ -19,7 +21,7 @@ from .target import HALVES
 
 
 class Ending(NamedTuple):
-    """`seconds` are those in the solver, without the driver's monitoring."""
+    """`seconds` include the solver's own test of a solution. That of `qnalm` is the driver's."""
 
     x: Array
     multipliers: Array | None
@@ -28,18 +30,38 @@ class Ending(NamedTuple):
     gradients: float = np.nan
     evaluations: float = np.nan
     stage: str = ""  # of qnalm, that led to x
+    method_seconds: float = np.nan  # of a run under the driver, without the driver's work
 
 
 Solver: TypeAlias = Callable[[Problem, dict[str, Any]], Ending]  # with the keywords of `solve` that stop it
 
 
+def timed(problem: Problem, method: str, **settings: Any) -> tuple[Result, float]:
+    """A run, and the seconds that a user of that method waits for it.
+
+    For our methods that is the whole call. An outside solver has a test of its own, and a direct call of it
+    would not pay for the driver's too.
+    """
+    began = time.perf_counter()
+    result = solve(problem, method, **settings)
+    whole_call = time.perf_counter() - began
+    return result, result.last["time"] if issubclass(METHODS[method], External) else whole_call
+
+
 def driven(method: str, is_plain: bool = False, **parameters: Any) -> Solver:
     def run(problem: Problem, stop: dict[str, Any]) -> Ending:
-        result = solve(Plain(problem).problem() if is_plain else problem, method, **stop, **parameters)
-        last = result.last
-        multipliers = np.concatenate([result.y, result.z])
-        costs = last["time"], last["n_grad"], last["n_oracle"]
-        return Ending(result.x, multipliers, result.status, *costs, result.facts.get("stage", ""))
+        given = Plain(problem).problem() if is_plain else problem
+        result, seconds = timed(given, method, **stop, **parameters)
+        return Ending(
+            x=result.x,
+            multipliers=np.concatenate([result.y, result.z]),
+            status=result.status,
+            seconds=seconds,
+            gradients=result.last["n_grad"],
+            evaluations=result.last["n_oracle"],
+            stage=result.facts.get("stage", ""),
+            method_seconds=result.last["time"],
+        )
 
     return run
 
@@ -63,6 +85,13 @@ SOLVERS: dict[str, Solver] = {
 }
 
 
+def warm_up() -> None:
+    """Load the solvers' libraries, so that no timed run pays for that."""
+    for problem in (lcqp(d=20, n=2), control(near_d=150)):
+        for run in SOLVERS.values():
+            run(problem, {"tol": 1e-3, "max_time": 10})
+
+
 def trial(name: str, problem: Problem, solver: str, run: Solver, stop: dict[str, Any]) -> Row:
     """A solver that refuses the problem has not solved it, and nor has one that uses up its time."""
     row: Row = {"name": name, "variables": problem.d, "solver": solver}
@@ -78,5 +107,5 @@ def trial(name: str, problem: Problem, solver: str, run: Solver, stop: dict[str,
 
 def two_at_a_time(trials: Callable[[Any], list[Row]], names: Iterable[Any]) -> list[Row]:
     """The rows of each problem, with its `half`: they alternate between the tuning half and the held-out."""
-    found = get_reusable_executor(2).map(trials, names)
+    found = get_reusable_executor(2, initializer=warm_up).map(trials, names)
     return [row | {"half": HALVES[k % 2]} for k, rows in enumerate(found) for row in rows]

@@ -6,9 +6,9 @@ The tolerance is the paper's, so a run counts here if the driver finds that it h
 from collections.abc import Iterator
 from typing import Any
 
-from fomrun.algorithms import solve
 from fomrun.problems import Problem, lcqp, qcqp
 
+from .rivals import timed, warm_up
 from .stored import Row
 
 TOL = 1e-3
@@ -26,9 +26,9 @@ PEERS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def _trial(problem: Problem, solver: str, method: str, **settings: Any) -> Row:
-    result = solve(problem, method, tol=TOL, **settings)
+    result, seconds = timed(problem, method, tol=TOL, **settings)
     last = result.last
-    costs = {"seconds": last["time"], "gradients": last["n_grad"]}
+    costs = {"seconds": seconds, "method_seconds": last["time"], "gradients": last["n_grad"]}
     return {"solver": solver, "status": result.status, **costs, "objective": last["objective"]}
 
 
@@ -46,6 +46,7 @@ def _cell(family: Any, rho: float, beta0: float) -> Iterator[Row]:
 
 
 def measure() -> Iterator[Row]:
+    warm_up()
     for family in (lcqp, qcqp):
         for rho, beta0 in DPALM_BETA0[family.__name__].items():
             yield from _cell(family, rho, beta0)

@@ -14,7 +14,7 @@ sys.path.append(str(ROOT))
 from benchmarks import stored  # noqa: E402
 from benchmarks.report import documents  # noqa: E402
 from benchmarks.report.summary import Runs  # noqa: E402
-from benchmarks.rivals import Ending, trial  # noqa: E402
+from benchmarks.rivals import Ending, timed, trial  # noqa: E402
 from benchmarks.solved import judged  # noqa: E402
 
 
@@ -57,6 +57,12 @@ def test_a_solution_that_comes_too_late_does_not_count(seconds, is_solved):
     problem = quadratic_program(np.eye(2), [-1, -2])
     ending = Ending(np.array([1.0, 2.0]), None, "success", seconds)
     assert trial("a", problem, "ours", lambda *_: ending, {"max_time": 10})["solved"] == is_solved
+
+
+@pytest.mark.parametrize(("method", "pays_for_the_driver"), [("qnalm", True), ("slsqp", False)])
+def test_only_our_own_methods_are_charged_for_the_drivers_work(method, pays_for_the_driver):
+    result, seconds = timed(quadratic_program(np.eye(2), [-1, -2]), method)
+    assert (seconds > result.last["time"]) == pays_for_the_driver
 
 
 def test_a_ratio_is_over_the_problems_that_both_solve():
