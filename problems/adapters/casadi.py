@@ -80,6 +80,43 @@ def _matrix(expression: Any, entries: Array) -> Matrix:
     return sparse.csc_array((entries, np.array(rows, dtype=int), np.array(starts)), shape=expression.shape)
 
 
+class _Hessian:
+    """Of a weighted sum of functions. CasADi may need seconds for it, so it is built at its first use.
+
+    The copies of a problem that have another start share this object, and so do not build it again.
+    """
+
+    def __init__(self, ca: Any, x: Any, functions: Any) -> None:
+        self._ca, self._x, self._functions = ca, x, functions
+
+    @cached_property
+    def _built(self) -> tuple[Any, _Numeric]:
+        ca = self._ca
+        weights = type(self._x).sym("weights", self._functions.numel())
+        H = ca.hessian(ca.dot(weights, self._functions), self._x)[0]
+        return H, _Numeric(ca, [self._x, weights], [H])
+
+    def exists(self) -> bool:
+        """A callback may have first derivatives alone."""
+        try:
+            return bool(self._built)
+        except RuntimeError:
+            return False
+
+    @cached_property
+    def ones(self) -> Matrix:
+        """A one in place of each entry that CasADi stores."""
+        H = self._built[0]
+        return _matrix(H, np.ones(H.nnz()))
+
+    @cached_property
+    def _placed(self) -> Selection:
+        return Selection(numbered(self.ones))
+
+    def __call__(self, x: Array, weights: Array) -> Matrix:
+        return self._placed(self._built[1](x, weights)[0])
+
+
 class CasadiProblem(Problem):
     """Its linear equalities come first, and are its A and b."""
 
@@ -100,6 +137,7 @@ class CasadiProblem(Problem):
                 "A Callback needs get_jacobian, or the option enable_fd"
             ) from None
         self._first_order = _Numeric(ca, [x], [f, slope, g, J])
+        self._hessian = _Hessian(ca, x, ca.vertcat(f, g))
         self.kinks = kinks_in(ca, ca.Function("program", [x], [f, g]))
         if self.kinks - {OPAQUE} and linear.any():
             linear[linear] = ~kinked_entries(ca, x, g[np.flatnonzero(linear).tolist(), 0])
@@ -115,7 +153,7 @@ class CasadiProblem(Problem):
         self.b = self.A @ start.x - start.c[:affine]
         is_quadratic = bool(linear.all()) and self._has_a_quadratic_objective(slope)
         holds = {
-            Structure.HESSIAN: self._has_a_hessian(),
+            Structure.HESSIAN: OPAQUE not in self.kinks or self._hessian.exists(),
             Structure.NO_EQUALITIES: ranges.n == 0,
             Structure.LINEAR_CONSTRAINTS: linear.all(),
             Structure.AFFINE_CONSTRAINTS: affine == len(linear),
@@ -133,13 +171,6 @@ class CasadiProblem(Problem):
             return False
         return not any(ca.which_depends(slope, x, 2, True))
 
-    def _has_a_hessian(self) -> bool:
-        """A callback may have first derivatives alone."""
-        try:
-            return OPAQUE not in self.kinks or bool(self._second_order)
-        except RuntimeError:
-            return False
-
     def variable_name(self, index: int) -> str:
         return self.variable_names[index] if self.variable_names else super().variable_name(index)
 
@@ -156,28 +187,13 @@ class CasadiProblem(Problem):
         J = self._rows.dense(entries) if len(self.ranges.index) * self.d <= _SMALL else self._rows(entries)
         return Evaluation.explicit(x, float(f[0]), slope, self.ranges.values(values), J, self.ranges.n)
 
-    @cached_property
-    def _second_order(self) -> tuple[Any, _Numeric]:
-        ca, kind = self._ca, type(self._x)
-        weights = kind.sym("weights", 1 + self._g.numel())
-        H = ca.hessian(ca.dot(weights, ca.vertcat(self._f, self._g)), self._x)[0]
-        return H, _Numeric(ca, [self._x, weights], [H])
-
     def lagrangian_hessian(self, x: Array, weight: float, multipliers: Array) -> Matrix:
         own = np.bincount(self.ranges.index, self.ranges.sign * multipliers, self._row_count)
-        return self._hessian_entries(self._second_order[1](x, np.concatenate([[weight], own]))[0])
-
-    @cached_property
-    def _hessian_entries(self) -> Selection:
-        H = self._second_order[0]
-        return Selection(numbered(_matrix(H, np.ones(H.nnz()))))
+        return self._hessian(x, np.concatenate([[weight], own]))
 
     @cached_property
     def hessian_pattern(self) -> Matrix:
-        if Structure.HESSIAN not in self.declares:
-            return None
-        H = self._second_order[0]
-        return symmetric_pattern(_matrix(H, np.ones(H.nnz())))
+        return symmetric_pattern(self._hessian.ones) if Structure.HESSIAN in self.declares else None
 
     @cached_property
     def Q(self) -> Matrix:

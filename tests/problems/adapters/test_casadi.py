@@ -30,6 +30,16 @@ def test_a_table_lookup_is_not_quadratic_and_a_kink_of_a_parameter_is_a_number()
     assert from_casadi({"x": x, "p": p, "f": ca.fabs(p) * x**2}, p=-2).lipschitz == 4
 
 
+def test_runs_from_other_starts_share_one_hessian(monkeypatch):
+    built, hessian = [], ca.hessian
+    monkeypatch.setattr(ca, "hessian", lambda *given: built.append(given) or hessian(*given))
+    x = ca.SX.sym("x", 2)
+    problem = from_casadi({"x": x, "f": ca.sum1(ca.cosh(x - 1))})
+    for start in ([3, 0], [0, -2]):
+        assert solve(problem, "qnalm", steps="newton", start=start).x == pytest.approx([1, 1], abs=1e-4)
+    assert len(built) == 1
+
+
 class Quartic(ca.Callback):
     def __init__(self, **options):
         ca.Callback.__init__(self)
