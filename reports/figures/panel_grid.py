@@ -15,7 +15,7 @@ from ..core.view import groups, point_name, show
 from . import special_panels
 from .boxes import boxes
 from .panels import SUBOPTIMALITY, Painter, scad_penalty
-from .style import PALETTE, axis_name, literal, name_in, symbols
+from .style import PALETTE, axis_name, literal, name_in, parameter_name, symbols
 
 _MOST_COLUMNS, _MOST_PAGES = 4, 6
 _NARROWEST_PANEL = 0.2  # inches for each point of the font size
@@ -187,7 +187,7 @@ def tuning_pages(painter: Painter) -> Iterator[Page]:
             draw = partial(special_panels.sensitivity, painter, shown)
             title = Typeset(name_in(view, methods.get(label, ""), label))
             measure = tuning.MEASURES.get(shown[0][1]["measure"].iloc[0], by)
-            panels.append(Panel(draw, title, symbols(parameter.replace("_", " ")), measure))
+            panels.append(Panel(draw, title, parameter_name(parameter), measure))
     width = 2 if len(panels) == 4 else 3 if len(panels) <= 9 else _MOST_COLUMNS
     yield Page("tuning", "The best candidate at each value, on the tuning instances", _rows(panels, width))
 

@@ -99,6 +99,14 @@ _AXES = COLUMNS | {
     "gradient_map": r"$\|x - \Pi(x - \nabla L)\|$",
     "beta": r"penalty $\beta$",
 }
+# Parameters that stand for a symbol, but do not spell it as `symbols` expects
+_PARAMETERS = {
+    "lam": r"$\lambda$",
+    "sigma": r"$\sigma$",
+    "rho_hat": r"$\hat\rho$",
+    "eta_dual": r"$\eta_\mathrm{dual}$",
+    "eta_constraint": r"$\eta_\mathrm{constraint}$",
+}
 _GREEK = "|".join(LETTERS)
 _NORMS = {"ℓ₁": r"$\ell_1$", "ℓ₂": r"$\ell_2$", "ℓ∞": r"$\ell_\infty$"}
 
@@ -133,14 +141,19 @@ def literal(text: str) -> str:
 
 
 def axis_name(column: str) -> str:
-    return _AXES.get(column) or symbols(column.rpartition(".")[2].replace("_", " "))
+    return _AXES.get(column) or parameter_name(column.rpartition(".")[2])
+
+
+def parameter_name(name: str) -> str:
+    """A method's parameter may be called as a column is, and mean something else."""
+    return _PARAMETERS.get(name) or symbols(name.replace("_", " "))
 
 
 def symbols(text: str) -> str:
     """`rho = 1` with a Greek letter, and `l1` so that it does not read as 11; all else literal."""
     text = re.sub(rf"\b({_GREEK}) (?=\d)", r"\1 = ", literal(text))
     text = re.sub(rf"\b({_GREEK})\b(?= = | from |$)", r"$\\\1$", text)
-    text = re.sub(r"\b(alpha|beta)0(?= = |$)", r"$\\\1_0$", text)
+    text = re.sub(rf"\b({_GREEK})0(?= = |$)", r"$\\\1_0$", text)
     text = re.sub("|".join(_NORMS), lambda found: _NORMS[found[0]], with_settings(text))
     return re.sub(r"(?<![\w\\])([cdmnpq])(?= = |$)", r"$\1$", text)
 
@@ -212,6 +225,7 @@ def series_styles(view: View) -> dict[str, dict[str, Any]]:
     cycle = _users_settings(view.style).get("axes.prop_cycle")
     colours = itertools.cycle(cycle.by_key().get("color", [None]) if cycle else [None])
     counts = {method: itertools.count() for method in bases}
+    further_markers = itertools.cycle(_MARKERS)  # shared, as the darker shades of two methods look alike
     styles: dict[str, dict[str, Any]] = {}
     labels = set[str]()
     for series in view.series:
@@ -223,7 +237,7 @@ def series_styles(view: View) -> dict[str, dict[str, Any]]:
         style = {
             "color": to_rgb(next(colours) or shaded),
             "linestyle": DASHES[(dash + k) % len(DASHES)],
-            "marker": _MARKERS[(k - 1) % len(_MARKERS)] if k else None,
+            "marker": next(further_markers) if k else None,
             "markersize": 4,
             "markerfacecolor": "white",
             "label": with_variant(name_in(view, method, label), label, suffix),

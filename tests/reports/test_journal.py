@@ -220,6 +220,11 @@ def test_no_two_methods_look_alike(style):
         assert first["marker"] != second["marker"] or math.dist(first["color"], second["color"]) > 0.2
 
 
+def test_the_further_series_of_two_methods_have_different_markers():
+    styles = series_styles(View(read(ROOT / "results/paper/learning_tuned")))
+    assert len({styles[label]["marker"] for label in ("ppala", "gdpa", "pgssm")}) == 3
+
+
 def test_a_line_passes_over_a_few_zeros_and_breaks_at_many():
     y = bridged(np.array([0, 1, 0, 100, *[0] * 10, 5, 0], float))
     assert y[1:4] == pytest.approx([1, 10, 100]) and np.isnan(y[[0, 4, 13, 15]]).all() and y[14] == 5

@@ -265,6 +265,7 @@ def test_a_run_that_took_no_time_does_not_stretch_a_profile():
         ("outer = linf", r"outer = $\ell_\infty$"),
         ("regularizer = scad, tau 0.1", r"regularizer = SCAD, $\tau$ = 0.1"),
         ("with beta from (24)", r"with $\beta$ from (24)"),
+        ("tau0", r"$\tau_0$"),
         ("file = scad.mps", "file = scad.mps"),
         ("stop.max_iter = 5, inner_steps = 3", "stop.max_iter = 5, inner steps = 3"),
         ("file = l1.mps", "file = l1.mps"),
