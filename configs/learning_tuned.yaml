@@ -65,8 +65,6 @@ quick:
   tune.seeds: 1
 report:
   title: Classifiers under constraints, with every method tuned alike
-  style:
-    methods: {ppala-batch: {name: PPALA}, gdpa-batch: {name: GDPA}, pgssm-batch: {name: PGSSM}}
   tables:
     - name: summary
       columns: [objective, pres, test_objective, test_violation, test_accuracy, epochs]
