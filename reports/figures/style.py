@@ -99,7 +99,7 @@ _AXES = COLUMNS | {
     "gradient_map": r"$\|x - \Pi(x - \nabla L)\|$",
     "beta": r"penalty $\beta$",
 }
-# Parameters that stand for a symbol, but do not spell it as `symbols` expects
+# Parameters whose symbol `symbols` does not know
 _PARAMETERS = {
     "lam": r"$\lambda$",
     "sigma": r"$\sigma$",
@@ -145,7 +145,7 @@ def axis_name(column: str) -> str:
 
 
 def parameter_name(name: str) -> str:
-    """A method's parameter may be called as a column is, and mean something else."""
+    """Unlike `axis_name`, it adds no meaning: a method's `beta` need not be a penalty."""
     return _PARAMETERS.get(name) or symbols(name.replace("_", " "))
 
 

@@ -21,7 +21,7 @@ from fomrun.reports.core.view import View
 from fomrun.reports.figures.curves import Curve, least_to_show, over_seeds, performance_ratios
 from fomrun.reports.figures.panels import Painter, log_scale
 from fomrun.reports.figures.special_panels import sensitivity
-from fomrun.reports.figures.style import series_styles, symbols
+from fomrun.reports.figures.style import parameter_name, series_styles, symbols
 from fomrun.reports.page import report_page
 from fomrun.reports.tables import formats
 from fomrun.reports.tables.summaries import tables
@@ -275,6 +275,13 @@ def test_a_run_that_took_no_time_does_not_stretch_a_profile():
 )
 def test_symbols_are_typeset(text, typeset):
     assert symbols(text) == typeset
+
+
+@pytest.mark.parametrize(
+    ("name", "typeset"), [("beta", r"$\beta$"), ("lam", r"$\lambda$"), ("inner_steps", "inner steps")]
+)
+def test_a_parameter_is_typeset_without_the_meaning_of_a_column(name, typeset):
+    assert parameter_name(name) == typeset
 
 
 @pytest.mark.parametrize(
